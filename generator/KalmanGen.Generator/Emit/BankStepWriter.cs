@@ -1,0 +1,100 @@
+using KalmanGen.Generator.Kernels;
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+using static KalmanGen.Generator.Emit.CodeWriter;
+
+namespace KalmanGen.Generator.Emit;
+
+/// <summary>Writes one f or h of a bank: its kernel in vector lanes, and the way to a single filter for the lanes that need one.</summary>
+internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string engine, FunctionNames names, Kernel? kernel, int[]? blocks)
+{
+    private readonly LaneDialect _lanes = new(filter.Precision, filter.HasMultiplyAdd);
+    private readonly Node[] _inputs = kernel is null ? [] : LaneInputs.Of(kernel);
+    private readonly VectorModel _output = names.Model.Output;
+
+    public void Write(int sensor)
+    {
+        bool isSensor = sensor >= 0;
+        code.Comment($"{names.Model.Name} for the bank{(kernel is null ? ". It does not fit vector lanes, so the filters are stepped one by one" : "")}.");
+        using CodeWriter.Block block = code.Open($"private sealed class {names.Lanes} : {(isSensor ? $"BankSensor<{_lanes.Scalar}, {_output.TypeName}>" : $"BankTransition<{_lanes.Scalar}>")}");
+        code.Line($"private readonly {filter.TypeName} filter;");
+        foreach ((ParameterModel parameter, string name) in names.Arguments) code.Line($"private PerFilter<{parameter.TypeName}> {name};");
+        code.Gap();
+        code.Line(Invariant($"internal {names.Lanes}({filter.TypeName} filter) : base(inputs: {(kernel is null ? -1 : _inputs.Length)}{(isSensor ? Invariant($", sensor: {sensor}") : "")}) => this.filter = filter;"));
+        code.Gap();
+        using (code.Open($"internal {names.Lanes} With({string.Join(", ", names.Arguments.Select(argument => $"PerFilter<{argument.Parameter.TypeName}> {argument.Name}").Prepend("int slots"))})"))
+        {
+            code.Line("Begin(slots);");
+            foreach ((ParameterModel parameter, string name) in names.Arguments) code.Line($"this.{name} = Take({name}, \"{parameter.Name}\");");
+            code.Line("return this;");
+        }
+
+        IEnumerable<string> own = names.Passed.Select(name => name + "[slot]");
+        code.Gap();
+        code.Line(isSensor ? $"public override UpdateResult<{_output.TypeName}> Update(FilterEngine engine, {_output.TypeName} z, int slot) =>" : "public override bool Predict(FilterEngine engine, int slot) =>");
+        code.Line($"    (({engine})engine).{names.Step}({string.Join(", ", isSensor ? ["z", .. own, "default", "apply: true"] : own)});");
+        if (kernel is null) return;
+        if (isSensor) WriteGather();
+        WriteInputs(kernel);
+        WriteRun(kernel);
+    }
+
+    private void WriteGather()
+    {
+        string[] numbers = VectorCode.Numbers(_output, "readings[lane]");
+        code.Gap();
+        using (code.Open($"public override void Gather(ReadOnlySpan<{_output.TypeName}> readings, Span<{_lanes.Scalar}> rows, int rowLength)"))
+        {
+            for (int i = 0; i < numbers.Length; i++) code.Line(Invariant($"Span<{_lanes.Scalar}> row{i} = rows.Slice({i} * rowLength, readings.Length);"));
+            using (code.Open("for (int lane = 0; lane < readings.Length; lane++)"))
+            {
+                for (int i = 0; i < numbers.Length; i++) code.Line(Invariant($"row{i}[lane] = {VectorCode.Cast(filter.State.IsFloat && !_output.IsFloat, numbers[i])};"));
+            }
+        }
+    }
+
+    private void WriteInputs(Kernel step)
+    {
+        code.Comment("What does not depend on the state: once for the whole bank, unless an argument differs from filter to filter.");
+        using (code.Open($"protected override void ReadInputs(int slot, Span<{_lanes.Scalar}> inputs)"))
+        {
+            foreach ((ParameterModel parameter, string name) in names.Arguments) code.Line($"{parameter.TypeName} {name} = this.{name}[slot];");
+            var printer = new GraphPrinter(_inputs.Concat(step.Checks), new(filter.HasMultiplyAdd), names.Locals(), names.Inputs);
+            printer.WriteLocals(code);
+            code.Gap();
+            for (int i = 0; i < _inputs.Length; i++) code.Line($"{Layouts.At("inputs", i)} = {_lanes.AsNumber(_inputs[i], printer[_inputs[i]])};");
+        }
+    }
+
+    private void WriteRun(Kernel step)
+    {
+        string vector = _lanes.VectorType;
+        int slots = BeliefAccess.LaneSlots(filter.State, blocks);
+        List<Store> reports = step.Outcome is not { } outcome ? [] :
+        [
+            new(Innovations.TileRow(1), outcome.Nis),
+            new(Innovations.TileRow(2), outcome.Dimensions),
+            .. outcome.Innovation.Select((row, i) => new Store(Innovations.TileRow(Innovations.ReadingRow + i), row)),
+            .. outcome.Factors.Select((factor, i) => new Store(Innovations.TileRow(Innovations.ReadingRow + _output.Length + i), factor)),
+        ];
+        int lastRow = step.Outcome is null ? 0 : Innovations.ReadingRow + _output.Length + _output.Size - 1;
+        Dictionary<Node, Code> given = _inputs.Select((node, i) => (node, i)).ToDictionary(pair => pair.node, pair => _lanes.FromNumbers(pair.node, Layouts.At("shared", pair.i)));
+
+        code.Comment(RoutineWriter.Cost(step));
+        using CodeWriter.Block method = code.Open($"protected override bool Run(Span<{vector}> beliefs, ReadOnlySpan<{vector}> inputs, int inputStride, Span<{vector}> tile)");
+        code.Line($"{vector} all = ~{vector}.Zero;");
+        using (code.Open(Invariant($"for (int block = 0, blocks = beliefs.Length / {slots}; block < blocks; block++)")))
+        {
+            code.Line(Invariant($"Span<{vector}> belief = beliefs.Slice(block * {slots}, {slots}), rows = tile.Slice(block, {lastRow * Innovations.TileVectors + 1});"));
+            code.Line(Invariant($"ReadOnlySpan<{vector}> shared = inputs.Slice(block * inputStride, {_inputs.Length});"));
+            var printer = new GraphPrinter(step.Roots.Where(root => !step.Checks.Contains(root)), _lanes, names.Locals(), names.Inputs, node => given.TryGetValue(node, out Code known) ? known : null);
+            printer.WriteLocals(code);
+            code.Comment("A lane that is not sound keeps its belief, and the runtime steps it as a single filter.");
+            code.Line($"{vector} stepped = {printer[step.IsSound]};");
+            code.Line("all &= rows[0] = stepped;");
+            foreach (Store store in step.Stores) code.Line($"{store.Target} = Vector.ConditionalSelect(stepped, {printer[store.Value]}, {store.Target});");
+            foreach (Store report in reports) code.Line($"{report.Target} = {printer[report.Value]};");
+        }
+        code.Line("return Vector.AsVectorByte(all) == ~Vector<byte>.Zero;");
+    }
+}

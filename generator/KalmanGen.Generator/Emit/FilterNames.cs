@@ -1,0 +1,75 @@
+using KalmanGen.Generator.Kernels;
+using KalmanGen.Generator.Models;
+
+namespace KalmanGen.Generator.Emit;
+
+/// <summary>The names of a filter's private members, clear of the user's.</summary>
+internal sealed class FilterNames
+{
+    public FilterNames(FilterModel filter)
+    {
+        var members = new NameScope(filter.TakenNames);
+        (Field, Property, Engine, Simulation) = (members.Take("_kalman"), members.Take("Kalman"), members.Take("KalmanEngine"), members.Take("Simulation"));
+        var stems = new NameScope(["Transition", "Sensor", "Model"]);
+        Functions = [.. filter.Functions.Select(function => new FunctionNames(function, stems.Take(Layouts.Word(function.Name)).TrimStart('@'), Engine))];
+    }
+
+    public string Field { get; }
+
+    public string Property { get; }
+
+    public string Engine { get; }
+
+    public string Simulation { get; }
+
+    public FunctionNames[] Functions { get; }
+}
+
+/// <summary>The names that belong to one f or h inside the engine, where its parameters are renamed to stay clear of the generated code's own.</summary>
+internal sealed class FunctionNames
+{
+    private static readonly string[] Own =
+    (
+        "filter engine x p z noise apply result value jacobian gain sources additive density figures solution belief beliefs inputs shared inputStride tile rows rowLength "
+        + "readings slot slots block blocks lane stepped all numbers a b Mean Rows Applied IsPlain Phase Figures Solution LogDeterminant Value Jacobian Noise NoiseGain Sources "
+        + "Additive Density TimeStep With Shape Engine Evaluate Linearize ReadNoise ReadMatrices EvaluateLanes Repeat Predict Update Inspect Forecast JacobianAt "
+        + "Rejections Run ReadInputs Gather Begin Take Inputs"
+    ).Split(' ');
+
+    private readonly NameScope _scope;
+
+    public FunctionNames(FunctionModel function, string stem, string engine)
+    {
+        Model = function;
+        (Class, Instance, Lanes) = (stem + "Function", NameScope.Camel(stem) + "Call", stem + "Lanes");
+        Step = (function.Role == FunctionRole.Observation ? "UpdateBy" : "PredictBy") + stem;
+        _scope = new([.. Own, Class, Instance, Lanes, Step, engine]);
+        Inputs = [.. function.Parameters.Select(parameter => _scope.Take(parameter.Name))];
+    }
+
+    public FunctionModel Model { get; }
+
+    /// <summary>The class through which the runtime calls the function.</summary>
+    public string Class { get; }
+
+    /// <summary>The engine's field that holds one.</summary>
+    public string Instance { get; }
+
+    /// <summary>The engine's method that makes a whole step.</summary>
+    public string Step { get; }
+
+    /// <summary>The bank's class for the function.</summary>
+    public string Lanes { get; }
+
+    /// <summary>A name for each of the function's parameters.</summary>
+    public string[] Inputs { get; }
+
+    /// <summary>The step's arguments, with these names.</summary>
+    public (ParameterModel Parameter, string Name)[] Arguments => [.. Model.Arguments.Select(argument => (argument, Inputs[Model.Parameters.ToList().IndexOf(argument)]))];
+
+    public IEnumerable<string> Declared => Arguments.Select(argument => $"{argument.Parameter.TypeName} {argument.Name}");
+
+    public IEnumerable<string> Passed => Arguments.Select(argument => argument.Name);
+
+    public NameScope Locals() => _scope.Inner();
+}

@@ -1,0 +1,135 @@
+using KalmanGen.Generator.Kernels;
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+using static KalmanGen.Generator.Emit.CodeWriter;
+
+namespace KalmanGen.Generator.Emit;
+
+/// <summary>Writes the class through which the runtime evaluates and linearises one f or h.</summary>
+internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string engine, FunctionNames names, FunctionPlan plan)
+{
+    private readonly FunctionModel _model = plan.Model;
+    private readonly Dialect _dialect = new(filter.HasMultiplyAdd);
+
+    private bool IsSensor => _model.Role == FunctionRole.Observation;
+
+    public void Write()
+    {
+        code.Comment($"{_model.Name} as the runtime sees it.");
+        using CodeWriter.Block block = code.Open($"internal sealed class {names.Class} : {(IsSensor ? $"SensorFunction<{_model.Output.TypeName}>" : "TransitionFunction")}");
+        WriteShape();
+        WriteBinding();
+        if (plan.Kernel is not null) WriteRepeat();
+        WriteEvaluate();
+
+        var routines = new RoutineWriter(code, names, _dialect);
+        if (plan.ReadNoise.Stores.Count > 0) routines.Write(plan.ReadNoise, "string?", "ReadNoise", takesState: false, WriteFigureChecks, "return null;");
+        if (plan.Linearize is { } linearize) routines.Write(linearize, "void", "Linearize", takesState: true);
+        if (plan.Matrices is { } matrices) routines.Write(matrices, "void", "ReadMatrices", takesState: false);
+        if (plan.Lanes is { } lanes) WriteLanes(lanes);
+    }
+
+    private void WriteShape()
+    {
+        string[] rows = plan.Jacobian is { } jacobian ? [.. RemarksWriter.Pattern(jacobian).Select(row => $"\"{row}\"")] : [];
+        (bool Holds, string Setting)[] settings =
+        [
+            (_model.IsLinear, "IsLinear = true"),
+            (_model.Role == FunctionRole.Dynamics, Invariant($"IsContinuous = true, Substeps = {_model.Substeps}")),
+            (plan.GivesNoiseGain, "GivesNoiseGain = true"),
+            (plan.Terms.IsWhite.Length > 0, $"Sources = \"{string.Concat(plan.Terms.IsWhite.Select(white => white ? 'w' : 'h'))}\""),
+            (_model.Iterations > 1, Invariant($"Iterations = {_model.Iterations}")),
+            (IsSensor && (_model.IsGated || filter.Options.Kind == Kind.Particle), Invariant($"MaxRejections = {_model.MaxRejections}")),
+            (_model.IsGated, $"GateLimits = new[] {{ {string.Join(", ", (_model.IsGated ? ChiSquare.Limits(_model) : []).Select(limit => Dialect.Number(limit)))} }}"),
+        ];
+        string initializer = string.Join(", ", settings.Where(setting => setting.Holds).Select(setting => setting.Setting));
+        string[] lines = [$"\"{_model.Name}\", {VectorCode.Codec(filter.State)}.Layout, {VectorCode.Codec(_model.Output)}.Layout", .. rows];
+        code.Line("private static readonly FunctionShape Shape = new FunctionShape(");
+        for (int i = 0; i < lines.Length; i++) code.Line($"    {lines[i]}{(i < lines.Length - 1 ? "," : initializer.Length > 0 ? $") {{ {initializer} }};" : ");")}");
+    }
+
+    private void WriteBinding()
+    {
+        code.Gap();
+        code.Line($"private readonly {engine} engine;");
+        foreach ((ParameterModel parameter, string name) in names.Arguments)
+        {
+            if (parameter.SpanElement is { } element) code.Line($"private readonly SpanArgument<{element}> {Copy(name)} = new SpanArgument<{element}>();");
+            code.Line(parameter.SpanElement is null ? $"private {parameter.TypeName} {name};" : $"private {parameter.TypeName} {name} => {Copy(name)}.Items;");
+        }
+        code.Gap();
+        code.Line($"internal {names.Class}({engine} engine) : base(engine, Shape{(IsSensor ? ", " + VectorCode.Codec(_model.Output) : "")}) => this.engine = engine;");
+        code.Gap();
+        code.Line($"private {filter.TypeName} filter => engine.filter;");
+        code.Gap();
+        using (code.Open($"internal {names.Class} With({string.Join(", ", names.Declared)})"))
+        {
+            foreach ((ParameterModel parameter, string name) in names.Arguments)
+            {
+                code.Line(parameter.SpanElement is null ? $"this.{name} = {name};" : $"{Copy(name)}.Set({name});");
+                if (parameter.Seconds is { } seconds) code.Line($"TimeStep = {new Snippet(seconds, "double", true).Fill(_ => name)};");
+            }
+            code.Line("return this;");
+        }
+
+        static string Copy(string name) => "copyOf_" + name.TrimStart('@');
+    }
+
+    private void WriteRepeat()
+    {
+        code.Gap();
+        code.Line(IsSensor
+            ? $"protected override UpdateResult<{_model.Output.TypeName}> Repeat({_model.Output.TypeName} z, ReadOnlySpan<double> noise) => engine.{names.Step}({string.Join(", ", ["z", .. names.Passed, "noise"])}, apply: true);"
+            : $"protected override bool Repeat() => engine.{names.Step}({string.Join(", ", names.Passed)});");
+    }
+
+    private void WriteEvaluate()
+    {
+        List<string> arguments = [$"{VectorCode.Codec(filter.State)}.Unpack(x)"];
+        int source = 0;
+        foreach ((ParameterModel parameter, string name) in _model.Parameters.Zip(names.Inputs, (parameter, name) => (parameter, name)).Where(pair => pair.parameter.IsDeclared))
+        {
+            arguments.Add(parameter.Noise is null ? name : Noisy(parameter, name, source));
+            source += parameter.Noise?.Size ?? 0;
+        }
+        code.Gap();
+        code.Line("protected override void Evaluate(ReadOnlySpan<double> x, ReadOnlySpan<double> noise, Span<double> result) =>");
+        code.Line($"    {VectorCode.Codec(_model.Output)}.Pack({(_model.IsStatic ? filter.TypeName : "filter")}.{LibraryNames.Escape(_model.Name)}({string.Join(", ", arguments)}), result);");
+    }
+
+    private static string Noisy(ParameterModel parameter, string name, int source)
+    {
+        if (parameter.Component is not { } component) return Invariant($"{VectorCode.Codec(parameter.Vector!)}.{(parameter.IsPassed ? $"Perturb({name}, " : "FromError(")}noise.Slice({source}))");
+        string[] numbers = [.. Enumerable.Range(source, component.Size).Select(i => VectorCode.Cast(component is { IsFloat: true, IsRotation: false }, Layouts.At("noise", i)))];
+        return component.IsRotation
+            ? $"{(component.IsFloat ? "(Quaternion)" : "")}Rotation.FromRotationVector({VectorCode.Component(ComponentType.Vec3, numbers)})"
+            : VectorCode.Component(component.Type, numbers);
+    }
+
+    private void WriteFigureChecks()
+    {
+        foreach ((string name, Node value) in plan.Terms.Members) code.Line($"if (!Covariances.IsFigure({value.Head.Snippet!.Fill(_ => "filter")})) return \"{name}\";");
+    }
+
+    private void WriteLanes(Routine routine)
+    {
+        var lanes = new LaneDialect(NodeType.Double, filter.HasMultiplyAdd);
+        Node[] shared = LaneInputs.Of(routine);
+        NameScope locals = names.Locals();
+        code.Comment(RoutineWriter.Cost(routine));
+        using (code.Open("protected override bool EvaluateLanes(ReadOnlySpan<Vector<double>> x, ReadOnlySpan<Vector<double>> noise, Span<Vector<double>> result, int blocks)"))
+        {
+            var once = new GraphPrinter(shared.Concat(routine.Checks), _dialect, locals, names.Inputs);
+            once.WriteLocals(code);
+            Dictionary<Node, Code> spread = shared.ToDictionary(node => node, _ => new Code(locals.Take("same")));
+            foreach (Node node in shared) code.Line($"var {spread[node]} = {lanes.FromNumbers(node, $"new {lanes.VectorType}({lanes.AsNumber(node, once[node])})")};");
+            using (code.Open("for (int block = 0; block < blocks; block++)"))
+            {
+                var each = new GraphPrinter(routine.Stores.Select(store => store.Value), lanes, locals, names.Inputs, node => spread.TryGetValue(node, out Code given) ? given : null);
+                each.WriteLocals(code);
+                foreach (Store store in routine.Stores) code.Line($"{store.Target} = {each[store.Value]};");
+            }
+            code.Line("return true;");
+        }
+    }
+}

@@ -1,0 +1,121 @@
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Emit;
+
+/// <summary>Prints part of a graph as locals. A value gets one if it has a name, is used twice, or would make a line too long.</summary>
+internal sealed class GraphPrinter
+{
+    private const int LongestExpression = 7;
+
+    private readonly Dialect _dialect;
+    private readonly NameScope _names;
+    private readonly IReadOnlyList<string> _inputs;
+    private readonly Func<Node, Code?> _given;
+    private readonly List<Node> _order;
+    private readonly HashSet<Node> _locals = [];
+    private readonly Dictionary<Node, Code> _codes = [];
+    private readonly ILookup<Node, Node> _sinesAndCosines;
+
+    /// <summary>Decides which values get locals.</summary>
+    /// <param name="roots">The values that will be asked for.</param>
+    /// <param name="dialect">Scalars or lanes.</param>
+    /// <param name="names">The method's names.</param>
+    /// <param name="inputs">The name of each of the model function's parameters.</param>
+    /// <param name="given">Code for the nodes that are computed elsewhere.</param>
+    public GraphPrinter(IEnumerable<Node> roots, Dialect dialect, NameScope names, IReadOnlyList<string> inputs, Func<Node, Code?>? given = null)
+    {
+        (_dialect, _names, _inputs, _given) = (dialect, names, inputs, given ?? (_ => null));
+        Node[] wanted = [.. roots];
+        _order = Graph.Reachable(wanted, node => _given(node) is not null);
+        _sinesAndCosines = _order.Where(IsSineOrCosine).ToLookup(node => node[0]);
+
+        // A sign is printed at each use, so its operand is used that often too.
+        Dictionary<Node, int> uses = _order.ToDictionary(node => node, _ => 0), sizes = [];
+        foreach (Node root in wanted.Where(uses.ContainsKey)) uses[root]++;
+        for (int i = _order.Count - 1; i >= 0; i--)
+        {
+            foreach (Node operand in _order[i].Operands.Where(uses.ContainsKey)) uses[operand] += IsSign(_order[i]) ? uses[_order[i]] : 1;
+        }
+        foreach (Node node in _order)
+        {
+            int size = node.Operands.Sum(operand => sizes.TryGetValue(operand, out int known) ? known : 0) + (node.Operands.Length > 0 && !IsSign(node) ? 1 : 0);
+            bool isLeaf = node.Op is Op.Constant or Op.Input || (node.Op == Op.Variable && node.Name is null);
+            if (!isLeaf && !IsSign(node) && (uses[node] > 1 || node.Name is not null || size > LongestExpression || MustStandAlone(node) || Partner(node) is not null)) _locals.Add(node);
+            else sizes[node] = size;
+        }
+    }
+
+    public Code this[Node node] => _given(node) ?? _codes[node];
+
+    public void WriteLocals(CodeWriter code)
+    {
+        string? stage = null;
+        foreach (Node node in _order)
+        {
+            if (_codes.ContainsKey(node)) continue;
+            if (!_locals.Contains(node))
+            {
+                _codes[node] = Expression(node, "");
+                continue;
+            }
+            if (node.Stage != stage && node.Stage is not null) code.Comment(stage = node.Stage);
+            WriteLocal(code, node);
+        }
+    }
+
+    private static bool IsSign(Node node) => node.Op is Op.Negate or Op.Not && node.Name is null;
+
+    // A snippet that may throw, allocate or change an object has to run once, and in its turn.
+    private static bool MustStandAlone(Node node) =>
+        (node.Op == Op.Opaque && (!node[0].Is(1) || node.Number != 0 || node.Head.Snippet!.LocalFunction is not null || node.Head.Snippet.TypeName == "void")) || (node.Op == Op.Select && node.Type == NodeType.Other);
+
+    private static bool IsSineOrCosine(Node node) => node.Calls(Function.Sin) || node.Calls(Function.Cos);
+
+    /// <summary>The cosine that goes with a sine, or the reverse. The two come from one call.</summary>
+    private Node? Partner(Node node) => IsSineOrCosine(node) ? _sinesAndCosines[node[0]].FirstOrDefault(other => other != node) : null;
+
+    private void WriteLocal(CodeWriter code, Node node)
+    {
+        if (Partner(node) is { } partner)
+        {
+            (Node sin, Node cos) = node.Calls(Function.Sin) ? (node, partner) : (partner, node);
+            (_codes[sin], _codes[cos]) = (new(Name(sin)), new(Name(cos)));
+            code.Line($"var ({_codes[sin]}, {_codes[cos]}) = {_dialect.SinCos(this[node[0]])};");
+            return;
+        }
+        if (node is { Op: Op.Opaque, Head.Snippet.TypeName: "void" })
+        {
+            code.Line($"{(node[0].Is(1) ? "" : $"if ({this[node[0]]}) ")}{Fill(node, "")};");
+            _codes[node] = new("");
+            return;
+        }
+
+        string? function = node.Head.Snippet?.LocalFunction, functionName = function is null ? "" : _names.Take("AsWritten");
+        Code value = Expression(node, functionName);
+        _codes[node] = new(Name(node));
+        code.Line($"{_dialect.TypeOf(node)} {_codes[node]} = {value};");
+        if (function is not null) code.Line(function.Replace(Snippet.FunctionName, functionName));
+    }
+
+    private string Name(Node node) => _names.Take(NameScope.Camel(node.Name ?? node.Op switch
+    {
+        Op.Call => node.Head.Function + Subject(node[0]),
+        Op.Divide when node[0].Is(1) => "inverse" + Subject(node[1]),
+        Op.Multiply when node[0] == node[1] && node[0].Name is not null => node[0].Name + "Squared",
+        Op.Opaque => "given",
+        _ => node.Type == NodeType.Bool ? "holds" : "t",
+    }));
+
+    private static string Subject(Node node) => node.Name is { Length: > 0 } name ? Kernels.Layouts.Word(name) : "";
+
+    private Code Expression(Node node, string functionName)
+    {
+        if (node.Op == Op.Constant) return _dialect.Constant(node);
+        if (node.Op is Op.Input or Op.Variable) return new(node is { Op: Op.Input, Number: >= 0 } ? _inputs[(int)node.Number] : node.Head.Snippet!.Code);
+        if (node.Op != Op.Opaque) return _dialect.Print(node, [.. node.Operands.Select(operand => this[operand])]);
+        var filled = new Code(Fill(node, functionName), node.Head.Snippet!.IsPrimary ? Binding.Primary : Binding.Conditional);
+        return node[0].Is(1) ? filled : new($"{this[node[0]].In(Binding.Or)} ? {filled.In(Binding.Or)} : default({_dialect.TypeOf(node)})", Binding.Conditional);
+    }
+
+    private string Fill(Node node, string functionName) => node.Head.Snippet!.Fill(hole => this[node[hole + 1]].In(Binding.Primary)).Replace(Snippet.FunctionName, functionName);
+}

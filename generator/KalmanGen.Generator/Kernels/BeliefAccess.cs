@@ -1,0 +1,117 @@
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Kernels;
+
+/// <summary>How a kernel reads and writes a belief: one filter's, in <c>x</c> and <c>p</c>, or a vector of filters', in <c>belief</c>.</summary>
+internal sealed class BeliefAccess
+{
+    private readonly int[]? _blocks;
+    private readonly Dictionary<(int, int), string> _entries = [];
+    private readonly string[] _rowNames;
+    private readonly List<Store> _stores = [];
+    private readonly List<Node> _sizes = [];
+    private Node _isSound;
+
+    public BeliefAccess(FilterModel filter, int[]? blocks, bool inLanes)
+    {
+        (State, _blocks, InLanes, Zero, _isSound) = (filter.State, blocks, inLanes, Graph.Constant(0, filter.Precision), Graph.True);
+        _rowNames = [.. State.RowNames.Select(Layouts.Word)];
+        for (int i = 0; i < State.Size; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                if (AreLinked(i, j)) _entries[(i, j)] = inLanes ? Layouts.At("belief", State.Length + _entries.Count) : Layouts.At("p", i, j, State.Size);
+            }
+        }
+        Graph.Stage = "The estimate.";
+        Mean = [.. State.NumberNames.Select((name, i) => Graph.Variable(i, inLanes ? Zero.Type : NodeType.Double, MeanCode(i)).Named("x" + Layouts.Word(name)))];
+    }
+
+    public Graph Graph { get; } = new();
+
+    public VectorModel State { get; }
+
+    public bool InLanes { get; }
+
+    public Node Zero { get; }
+
+    public Node[] Mean { get; }
+
+    private double Largest => Zero.Type == NodeType.Single ? 1e36 : 1e300;
+
+    public static int LaneSlots(VectorModel state, int[]? blocks) =>
+        state.Length + Enumerable.Range(0, state.Size).Sum(i => Enumerable.Range(0, i + 1).Count(j => blocks is null || blocks[i] == blocks[j]));
+
+    public bool AreLinked(int row, int column) => _blocks is null || _blocks[row] == _blocks[column];
+
+    public int BlockSize(int row) => Enumerable.Range(0, State.Size).Count(column => AreLinked(row, column));
+
+    /// <summary>An entry of P. It is loaded where it is first asked for, which keeps fewer values in registers.</summary>
+    public Node Covariance(int row, int column) => row < column ? Covariance(column, row)
+        : AreLinked(row, column) ? Graph.Variable(-1, Zero.Type, _entries[(row, column)]).Named(EntryName("p", row, column)) : Zero;
+
+    public string EntryName(string prefix, int row, int column) => $"{prefix}{_rowNames[Math.Min(row, column)]}_{_rowNames[Math.Max(row, column)]}";
+
+    public string RowName(int row) => _rowNames[row];
+
+    public void Require(Node condition) => _isSound &= condition;
+
+    /// <summary>Requires a value that is not negative to be finite too. All of these share one comparison.</summary>
+    public void RequireBounded(Node size) => _sizes.Add(size.To(Zero.Type));
+
+    /// <summary>Wraps the angles, scales the rotations to unit length, and stores what changed.</summary>
+    public void SetMean(Node[] mean, Node? keepRotations = null)
+    {
+        Graph.Stage = "The new estimate.";
+        Node[] next = [.. mean];
+        foreach ((ComponentModel component, int at, _) in State.Placements)
+        {
+            if (Enumerable.Range(at, component.Length).All(i => IsUnchanged(mean[i], i))) continue;
+            for (int i = at; i < at + component.Length; i++) next[i] = Wrap(mean[i].To(InLanes ? Zero.Type : component.NumberType), component.Angle);
+            if (!component.IsRotation) continue;
+            Node[] q = Linearizer.Slice(next, at);
+            RequireBounded(Spatial.Dot(q, q));
+            Node[] unit = Spatial.Scale(q, 1 / Spatial.Dot(q, q).Apply(Function.Sqrt));
+            for (int i = 0; i < 4; i++) next[at + i] = keepRotations?.Choose(Mean[at + i], unit[i]) ?? unit[i];
+        }
+
+        int[] changed = [.. Enumerable.Range(0, next.Length).Where(i => !IsUnchanged(next[i], i))];
+        _stores.AddRange(changed.Select(i => new Store(MeanCode(i), next[i].Named("new" + Layouts.Word(State.NumberNames[i])).To(Mean[i].Type))));
+
+        // A NaN or an infinity survives any sum. A bank marks the lanes that it keeps elsewhere by NaN in the first number.
+        Graph.Stage = "One test for all results.";
+        IEnumerable<Node> numbers = changed.Select(i => next[i].To(Zero.Type));
+        RequireBounded(Sum([.. InLanes ? numbers.Append(Mean[0]) : numbers]).Apply(Function.Abs));
+    }
+
+    /// <summary>Stores the entries that changed, given the lower triangle.</summary>
+    public void SetCovariance(Func<int, int, Node?> changed, bool canGrow)
+    {
+        foreach (KeyValuePair<(int Row, int Column), string> entry in _entries.OrderBy(entry => entry.Key))
+        {
+            if (changed(entry.Key.Row, entry.Key.Column) is not { } value || (value.Op == Op.Variable && value.Head.Snippet!.Code == entry.Value)) continue;
+            _stores.Add(new(entry.Value, value.Named(EntryName("new", entry.Key.Row, entry.Key.Column))));
+            if (entry.Key.Row != entry.Key.Column) continue;
+
+            // A NaN or an overflow anywhere in a row reaches its diagonal entry.
+            Require(value.AtLeast(0));
+            if (canGrow) RequireBounded(value);
+        }
+    }
+
+    public Kernel Finish(IReadOnlyList<Node> checks)
+    {
+        Graph.Stage = "One test for all results.";
+        return new(_stores, checks, _isSound & Sum([.. _sizes]).AtMost(Largest));
+    }
+
+    public static Node Wrap(Node value, AngleUnit unit) => unit == AngleUnit.None ? value : value.Apply(unit == AngleUnit.Degrees ? Function.WrapDegrees : Function.Wrap);
+
+    // In pairs, so that the additions do not wait for each other.
+    private Node Sum(Node[] terms) => terms.Length == 0 ? Zero : terms.Length == 1 ? terms[0] : Sum([.. terms.Take(terms.Length / 2)]) + Sum([.. terms.Skip(terms.Length / 2)]);
+
+    private bool IsUnchanged(Node value, int index) => value == Mean[index] || (value.Op == Op.Convert && IsUnchanged(value[0], index));
+
+    private string MeanCode(int index) => Layouts.At(InLanes ? "belief" : "x", index);
+}

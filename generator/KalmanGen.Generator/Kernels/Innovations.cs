@@ -1,0 +1,66 @@
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Kernels;
+
+/// <summary>What every kind of update kernel does with a reading before and after its own algebra.</summary>
+internal static class Innovations
+{
+    /// <summary>The first row of a bank's tile that holds a reading, and the vectors in a row. They mirror the runtime's BankTile.</summary>
+    public const int ReadingRow = 3;
+    public const int TileVectors = 32;
+
+    public static string TileRow(int row) => Layouts.At("rows", row * TileVectors);
+
+    /// <summary>The numbers of the reading z.</summary>
+    public static Node[] Reading(VectorModel measurement, BeliefAccess belief)
+    {
+        belief.Graph.Stage = "The innovation: z − h(x), the short way round.";
+        return [.. measurement.Placements.SelectMany(placed => placed.Component.Parts.Select((part, i) => belief.InLanes
+            ? belief.Graph.Variable(-1, belief.Zero.Type, TileRow(ReadingRow + placed.At + i)).Named("z" + Layouts.Word(placed.Component.Name) + part)
+            : belief.Graph.Variable(-1, placed.Component.NumberType, ComponentModel.Join("z." + LibraryNames.Escape(placed.Component.Name), part))))];
+    }
+
+    /// <summary>z ⊖ h, a row for each number of the covariance.</summary>
+    public static Node[] Subtract(VectorModel measurement, Node[] z, Node[] expected, BeliefAccess belief)
+    {
+        var rows = new List<Node>();
+        foreach ((ComponentModel component, int at, _) in measurement.Placements)
+        {
+            if (!component.IsRotation)
+            {
+                rows.AddRange(Enumerable.Range(at, component.Size).Select(i => BeliefAccess.Wrap(z[i] - expected[i], component.Angle)));
+                continue;
+            }
+            Node[] turn = Spatial.Product(Spatial.Conjugate(Linearizer.Slice(expected, at)), Linearizer.Slice(z, at));
+            belief.RequireBounded(Spatial.Dot(turn, turn));
+            rows.AddRange(Spatial.Log(turn));
+        }
+        return [.. rows.Zip(measurement.RowNames, (row, name) => row.To(belief.Zero.Type).Named("innovation" + Layouts.Word(name)))];
+    }
+
+    /// <summary>The numbers of the measurement that reports an innovation.</summary>
+    public static Node[] AsMeasurement(VectorModel measurement, Node[] innovation) =>
+    [
+        .. measurement.Placements.SelectMany(placed =>
+        {
+            Node[] rows = [.. innovation.Skip(placed.Row).Take(placed.Component.Size).Select(row => row.To(placed.Component.NumberType))];
+            return placed.Component.IsRotation ? Spatial.Exp(rows) : rows;
+        }),
+    ];
+
+    /// <summary>x ⊕ shift.</summary>
+    public static Node[] Shifted(BeliefAccess belief, Node[] shift)
+    {
+        belief.Graph.Stage = "The new estimate.";
+        return
+        [
+            .. belief.State.Placements.SelectMany(placed =>
+            {
+                Node[] moves = [.. shift.Skip(placed.Row).Take(placed.Component.Size)];
+                Node[] numbers = [.. belief.Mean.Skip(placed.At).Take(placed.Component.Length).Select(number => number.To(belief.Zero.Type))];
+                return placed.Component.IsRotation ? Spatial.Product(numbers, Spatial.Exp(moves)) : Spatial.Add(numbers, moves);
+            }),
+        ];
+    }
+}

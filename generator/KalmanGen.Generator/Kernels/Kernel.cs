@@ -1,0 +1,37 @@
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Kernels;
+
+/// <summary>An assignment to code such as <c>p[8]</c>.</summary>
+internal readonly record struct Store(string Target, Node Value);
+
+/// <summary>Straight-line code: values to compute and store, and snippets to run because they may throw.</summary>
+internal record Routine(IReadOnlyList<Store> Stores, IReadOnlyList<Node> Checks)
+{
+    public virtual IEnumerable<Node> Roots => Stores.Select(store => store.Value).Concat(Checks);
+
+    /// <summary>The nodes that cost something.</summary>
+    public List<Node> Work => [.. Graph.Reachable(Roots).Where(node => node.Op is not (Op.Constant or Op.Input or Op.Variable or Op.Negate or Op.Not))];
+
+    /// <summary>Whether every value that depends on the state is plain arithmetic, which vector lanes can do.</summary>
+    public bool FitsLanes => Work.All(node => !node.Varies || (node.Op != Op.Opaque && node.Type != NodeType.Other));
+}
+
+/// <summary>A step that stores its results only where they are sound. The runtime takes every other case.</summary>
+internal sealed record Kernel(IReadOnlyList<Store> Stores, IReadOnlyList<Node> Checks, Node IsSound) : Routine(Stores, Checks)
+{
+    /// <summary>For an update, what the caller gets back.</summary>
+    public Outcome? Outcome { get; init; }
+
+    public override IEnumerable<Node> Roots => base.Roots.Append(IsSound).Concat(Outcome?.Roots ?? []);
+}
+
+/// <summary>The result of an update.</summary>
+/// <param name="Innovation">For one filter, the numbers of a measurement; for lanes, its rows.</param>
+/// <param name="Nis">yᵀS⁻¹y.</param>
+/// <param name="Dimensions">How many numbers were measured.</param>
+/// <param name="Factors">Numbers whose product is det S.</param>
+internal sealed record Outcome(Node[] Innovation, Node Nis, Node Dimensions, Node[] Factors)
+{
+    public IEnumerable<Node> Roots => [.. Innovation, Nis, Dimensions, .. Factors];
+}

@@ -1,0 +1,19 @@
+using System.Globalization;
+
+namespace KalmanGen.Generator.Kernels;
+
+/// <summary>Where the runtime keeps numbers.</summary>
+internal static class Layouts
+{
+    /// <summary>The runtime pads each matrix row to a multiple of 8 numbers.</summary>
+    public static int Stride(int columns) => (columns + 7) & ~7;
+
+    public static int TriangleIndex(int row, int column) => row * (row + 1) / 2 + column;
+
+    public static string At(string span, int index) => $"{span}[{index.ToString(CultureInfo.InvariantCulture)}]";
+
+    public static string At(string span, int row, int column, int columns) => At(span, row * Stride(columns) + column);
+
+    /// <summary>A component's name as part of an identifier: Position.X gives PositionX.</summary>
+    public static string Word(string name) => string.Concat(name.Split('.').Select(part => part.Length == 0 ? "" : char.ToUpperInvariant(part[0]) + part.Substring(1)));
+}

@@ -1,0 +1,82 @@
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Kernels;
+
+/// <summary>A function's noise figures as matrices.</summary>
+internal sealed class NoiseTerms
+{
+    private readonly Graph _graph;
+    private readonly Node _zero;
+
+    public NoiseTerms(Graph graph, FunctionModel function, NodeType precision)
+    {
+        _graph = graph;
+        _zero = graph.Constant(0, precision);
+        bool continuous = function.Role == FunctionRole.Dynamics;
+        TimeStep = function.TimeStep is { } step ? Seconds(function, step) : null;
+
+        // In continuous time a density stays a density. In a step it is a variance once it is multiplied by dt.
+        Node? span = continuous ? _zero.Like(1) : TimeStep?.To(precision);
+        Sources = Covariance([.. function.Parameters.Select(parameter => parameter.Noise).OfType<NoiseModel>()], span);
+        NoiseModel additive = function.Additive ?? new(Enumerable.Repeat(NoiseFigure.None, function.Output.Size).ToArray());
+        Additive = Covariance([additive], continuous ? _zero : span);
+        Densities = [.. additive.Figures.Select(figure => continuous && figure.Kind == FigureKind.Density ? Read(figure).To(precision) : _zero)];
+        IsWhite = [.. function.Sources.Select(figure => continuous && figure.Kind == FigureKind.Density)];
+        Members = [.. function.Sources.Concat(additive.Figures).Where(figure => figure.Member is not null).Select(figure => (figure.Member!, Read(figure))).Distinct()];
+    }
+
+    /// <summary>dt, as a double.</summary>
+    public Node? TimeStep { get; }
+
+    /// <summary>W, for the noisy parameters.</summary>
+    public NodeMatrix Sources { get; }
+
+    public bool[] IsWhite { get; }
+
+    public NodeMatrix Additive { get; }
+
+    /// <summary>The white noise on each rate of a continuous model.</summary>
+    public Node[] Densities { get; }
+
+    /// <summary>The figures that are read at run time.</summary>
+    public (string Name, Node Value)[] Members { get; }
+
+    /// <summary>Whether no figure and no time step is negative, NaN or infinite.</summary>
+    public Node AreSound
+    {
+        get
+        {
+            // An infinite figure spoils the results by itself, but a model need not use its time step.
+            Node sound = TimeStep is null ? _graph.True : TimeStep.AtLeast(0) & TimeStep.AtMost(double.MaxValue);
+            return Members.Aggregate(sound, (all, member) => all & member.Value.AtLeast(0));
+        }
+    }
+
+    private Node Seconds(FunctionModel function, ParameterModel step)
+    {
+        Node input = _graph.Input(function.Parameters.ToList().IndexOf(step), step.NodeType, step.Name, step.TypeName);
+        return input.IsNumeric ? input.To(NodeType.Double) : _graph.Opaque(new(step.Seconds!, "double", false), NodeType.Double, _graph.True, [input]);
+    }
+
+    private Node Read(NoiseFigure figure) => figure.Access is null
+        ? _graph.Constant(figure.Constant)
+        : _graph.Opaque(new(figure.Access, "double", figure.Access[0] != '('), NodeType.Double, _graph.True, [_graph.Input(FunctionModel.FilterInput, NodeType.Other, "filter")]).Named(figure.Member);
+
+    private NodeMatrix Covariance(NoiseModel[] parts, Node? span)
+    {
+        int size = parts.Sum(part => part.Size), start = 0;
+        var matrix = new NodeMatrix(size, size, _zero);
+        foreach (NoiseModel part in parts)
+        {
+            for (int i = 0; i < part.Size; i++)
+            {
+                Node figure = Read(part.Figures[i]).To(_zero.Type);
+                matrix[start + i, start + i] = part.Figures[i].Kind switch { FigureKind.StdDev => figure * figure, FigureKind.Density => figure * span!, _ => figure };
+                for (int j = 0; part.Matrix.Count > 0 && j <= i; j++) matrix[start + i, start + j] = matrix[start + j, start + i] = _zero.Like(part.Matrix[i * part.Size + j]);
+            }
+            start += part.Size;
+        }
+        return matrix;
+    }
+}

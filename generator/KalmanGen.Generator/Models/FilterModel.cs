@@ -1,0 +1,57 @@
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Models;
+
+/// <summary>Mirrors the runtime's FilterKind.</summary>
+internal enum Kind
+{
+    Extended,
+    SquareRoot,
+    Information,
+    SteadyState,
+    Unscented,
+    Particle,
+}
+
+/// <summary>The arguments of [KalmanFilter].</summary>
+internal sealed record FilterOptions(Kind Kind, bool Bank, double Alpha, double Beta, double Kappa, int Particles, int Seed)
+{
+    public bool NeedsDerivatives => Kind is not (Kind.Unscented or Kind.Particle);
+}
+
+internal sealed record TunableModel(string Name, bool IsFloat, bool IsNoise);
+
+/// <summary>All that a filter's generated file depends on.</summary>
+/// <param name="Declaration">Where the code goes.</param>
+/// <param name="Name">The class's own name, not escaped.</param>
+/// <param name="TypeName">Its full name in code.</param>
+/// <param name="Options">The arguments of its attribute.</param>
+/// <param name="State">What it estimates.</param>
+/// <param name="Transition">f, which only a broken model lacks.</param>
+/// <param name="Sensors">Each h.</param>
+internal sealed record FilterModel(
+    TypeDeclaration Declaration, string Name, string TypeName, FilterOptions Options, VectorModel State, FunctionModel? Transition, EquatableArray<FunctionModel> Sensors)
+{
+    /// <summary>The first error. Such a filter gets members that throw it, so that its uses still compile.</summary>
+    public string? Error { get; init; }
+
+    public bool HasConstructor { get; init; }
+
+    /// <summary>Whether the target framework has MultiplyAddEstimate.</summary>
+    public bool HasMultiplyAdd { get; init; }
+
+    /// <summary>Names of the user's own members that generated members must avoid; for a method, its signature too.</summary>
+    public EquatableArray<string> TakenNames { get; init; }
+
+    /// <summary>Members that let the model's code reach what it could not from a nested class.</summary>
+    public EquatableArray<string> Accessors { get; init; }
+
+    /// <summary>The classes of the extension methods that snippets call.</summary>
+    public EquatableArray<string> ExtensionClasses { get; init; }
+
+    public EquatableArray<TunableModel> Tunables { get; init; }
+
+    public NodeType Precision => State.IsFloat ? NodeType.Single : NodeType.Double;
+
+    public IEnumerable<FunctionModel> Functions => Transition is null ? Sensors : Sensors.Prepend(Transition);
+}

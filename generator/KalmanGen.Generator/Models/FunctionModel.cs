@@ -1,0 +1,85 @@
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Models;
+
+internal enum FunctionRole
+{
+    Transition,
+    Dynamics,
+    Observation,
+}
+
+/// <summary>A parameter of f or h after the state.</summary>
+/// <param name="Name">Its name, not escaped.</param>
+/// <param name="TypeName">Its type in code.</param>
+/// <param name="Reach">How far the filter can show that type.</param>
+internal sealed record ParameterModel(string Name, string TypeName, Reach Reach)
+{
+    public NodeType NodeType { get; init; } = NodeType.Other;
+
+    /// <summary>Its default value in code.</summary>
+    public string? Default { get; init; }
+
+    public bool IsParams { get; init; }
+
+    /// <summary>For a span, the type of its elements.</summary>
+    public string? SpanElement { get; init; }
+
+    /// <summary>For the time step, code that gives it in a double, with a hole for the parameter.</summary>
+    public string? Seconds { get; init; }
+
+    /// <summary>Whether the caller passes it. Noise is not passed, but a noisy control is.</summary>
+    public bool IsPassed { get; init; } = true;
+
+    /// <summary>False for the time step of a continuous model whose method does not take it.</summary>
+    public bool IsDeclared { get; init; } = true;
+
+    public NoiseModel? Noise { get; init; }
+
+    /// <summary>The layout of a noisy parameter that is a vector.</summary>
+    public VectorModel? Vector { get; init; }
+
+    /// <summary>The layout of a noisy parameter that is one component.</summary>
+    public ComponentModel? Component { get; init; }
+}
+
+/// <summary>An f or an h.</summary>
+/// <param name="Name">The method's name, not escaped.</param>
+/// <param name="Role">Which it is.</param>
+/// <param name="Output">What it returns.</param>
+/// <param name="Parameters">All after the state, in order.</param>
+internal sealed record FunctionModel(string Name, FunctionRole Role, VectorModel Output, EquatableArray<ParameterModel> Parameters)
+{
+    /// <summary>The index of the input that stands for the filter. A parameter's input has the parameter's index.</summary>
+    public const int FilterInput = -1;
+
+    public bool IsStatic { get; init; }
+
+    /// <summary>The noise declared on the result's type.</summary>
+    public NoiseModel? Additive { get; init; }
+
+    /// <summary>The result's numbers in terms of the state's, followed by the noise's. Null where the body cannot be read.</summary>
+    public Formula? Body { get; init; }
+
+    public bool IsLinear { get; init; }
+
+    public int Substeps { get; init; } = 1;
+
+    public int Iterations { get; init; } = 1;
+
+    public double Gate { get; init; } = 1;
+
+    public int MaxRejections { get; init; } = 5;
+
+    public bool IsGated => Gate < 1;
+
+    public bool HasNoise => Additive is not null || Parameters.Any(parameter => parameter.Noise is not null);
+
+    public ParameterModel? TimeStep => Parameters.FirstOrDefault(parameter => parameter.Seconds is not null);
+
+    /// <summary>The parameters of the generated step. A continuous model takes its time step first.</summary>
+    public ParameterModel[] Arguments => [.. Parameters.Where(parameter => parameter.IsPassed).OrderBy(parameter => Role == FunctionRole.Dynamics && parameter.Seconds is not null ? 0 : 1)];
+
+    /// <summary>The figure of each noisy number that the method takes.</summary>
+    public NoiseFigure[] Sources => [.. Parameters.SelectMany(parameter => parameter.Noise?.Figures ?? default)];
+}

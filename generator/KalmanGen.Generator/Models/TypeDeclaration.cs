@@ -1,0 +1,18 @@
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Models;
+
+/// <summary>The widest accessibility that a generated member which mentions a type can have.</summary>
+internal enum Reach
+{
+    Private,
+    Internal,
+    Public,
+}
+
+/// <summary>Where a generated part of a type goes.</summary>
+/// <param name="Namespace">Empty for the global namespace.</param>
+/// <param name="Headers">The partial declarations from the outermost type in, such as "partial record struct Motion".</param>
+/// <param name="HintName">The generated file's name.</param>
+/// <param name="ShadowedNames">The <see cref="LibraryNames"/> that mean something else inside the type.</param>
+internal sealed record TypeDeclaration(string Namespace, EquatableArray<string> Headers, string HintName, EquatableArray<string> ShadowedNames);

@@ -1,0 +1,180 @@
+using System.Collections.Immutable;
+using KalmanGen.Generator.Symbolic;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace KalmanGen.Generator.Reading.Bodies;
+
+internal sealed partial class Interpreter
+{
+    /// <summary>Pure calls already read. Without this, helpers that each call the next twice would take exponential time.</summary>
+    private readonly Dictionary<EquatableArray<object>, Value> _calls = [];
+
+    /// <summary>Copies of structs that live outside the body. A call that changes one would have changed the original.</summary>
+    private readonly Dictionary<int, IOperation> _borrowed = [];
+
+    private Value? Call(IInvocationOperation call)
+    {
+        IMethodSymbol method = call.TargetMethod;
+        if (method.IsOurs()) throw Generated(call, method);
+        if (method.MethodKind == MethodKind.DelegateInvoke)
+        {
+            return call.Instance is not null && Evaluate(call.Instance) is Closure closure ? Call(closure, Arguments(call.Arguments, method.Parameters.Length), call) : null;
+        }
+        if (method.Name == "GetLength" && call is { Instance: { Type: IArrayTypeSymbol } array, Arguments: [var dimension] })
+        {
+            return Lengths(Evaluate(array)) is { } lengths && Number(Evaluate(dimension.Value)) is { IsConstant: true, Number: >= 0 } rank && rank.Number < lengths.Length
+                ? new Scalar(Graph.Constant(lengths[(int)rank.Number]))
+                : null;
+        }
+        if (!_scope.HasSource(method) && !IsLibrary(method) && method.Attribute("Derivative") is null) return null;
+        Place? receiver = Receiver(call.Instance, method);
+        return Invoke(method, receiver, Arguments(call.Arguments, method.Parameters.Length), call, isVirtual: call.IsVirtual);
+    }
+
+    private Value? Call(Closure closure, Argument[] arguments, IOperation at)
+    {
+        if (closure.Method.MethodKind is not (MethodKind.LambdaMethod or MethodKind.LocalFunction))
+        {
+            return Invoke(closure.Method, closure.Receiver is null ? null : Temporary(closure.Receiver), arguments, at);
+        }
+        IOperation? body = closure.Source is IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda } ? lambda.Body : _scope.Body(closure.Method);
+        return body is null ? null : Enter(closure.Method, NewFrame(closure.Method, at, closure.Frame), closure.Frame.This, arguments, () => Execute(body));
+    }
+
+    private Closure? CreateClosure(IDelegateCreationOperation creation)
+    {
+        Frame.IsCaptured = true;
+        Frame seen = Frame.Inner(Frame.Method, Frame.Caller, Frame.Outer);
+        return creation.Target switch
+        {
+            IAnonymousFunctionOperation lambda => new(lambda.Symbol, creation, seen, null),
+            IMethodReferenceOperation group when group.Instance is null || !group.Method.IsStatic =>
+                new(group.Method, creation, seen, group.Instance is null || group.Method.MethodKind == MethodKind.LocalFunction ? null : Evaluate(group.Instance)),
+            _ => null,
+        };
+    }
+
+    // A struct's method works on the variable itself, unless that is readonly and C# makes a copy.
+    private Place? Receiver(IOperation? instance, IMethodSymbol method)
+    {
+        if (instance is null || method.MethodKind == MethodKind.LocalFunction) return null;
+        if (Resolve(instance.Type)?.IsValueType != true || method.IsReadOnly || !_scope.HasSource(method)) return Temporary(Evaluate(instance));
+        bool copied = instance is IPropertyReferenceOperation { Property.ReturnsByRef: false } or IFieldReferenceOperation { Field.IsReadOnly: true } or IParameterReferenceOperation { Parameter.RefKind: RefKind.In };
+        if (!copied && PlaceOf(instance) is { } place) return place;
+        Place copy = Temporary(Evaluate(instance));
+        if (!copied && instance is IFieldReferenceOperation or IArrayElementReferenceOperation) _borrowed[copy.Slot] = instance;
+        return copy;
+    }
+
+    private Argument[] Arguments(ImmutableArray<IArgumentOperation> given, int count)
+    {
+        var arguments = new Argument[count];
+        foreach (IArgumentOperation argument in given)
+        {
+            if (argument.Parameter is not { } parameter || parameter.Ordinal >= count) throw Unbound(argument);
+            bool byReference = parameter.RefKind is RefKind.Ref or RefKind.Out;
+            Place? place = byReference ? PlaceOf(argument.Value) ?? throw SideEffects.Write(argument.Value, _root) : null;
+            arguments[parameter.Ordinal] = new(place is null ? Evaluate(argument.Value) : Read(place), place);
+        }
+        return arguments.Any(argument => argument.Value is null) ? throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} does not compile.") : arguments;
+    }
+
+    private Value? Invoke(IMethodSymbol method, Place? receiver, Argument[] arguments, IOperation at, bool isVirtual = true)
+    {
+        Value? self = receiver is null ? null : Read(receiver);
+        if (arguments.Length != method.Parameters.Length) throw Unbound(at);
+        if (method.Attribute("Derivative") is { } attribute && !_now.ValuesOnly) return CallSupplied(method, attribute, receiver, arguments, at);
+        if (!_scope.HasSource(method)) return Library(method, self, arguments, at);
+        if ((isVirtual && method.CanBeOverridden()) || _scope.Body(method) is not { } body) return null;
+
+        bool isLocal = method.MethodKind == MethodKind.LocalFunction;
+        Value[] given = [.. arguments.Select(argument => argument.Value), .. self is null ? [] : new[] { self }];
+        bool isPure = (!isLocal || method.IsStatic) && Frame.TypeArguments.IsEmpty && arguments.All(argument => argument.Place is null) && given.All(value => value.IsPlain);
+        EquatableArray<object> key = isPure ? (object[])[method, Guard, _now.ValuesOnly, .. given.Select(value => value is Scalar scalar ? scalar.Node : (object)value)] : default(EquatableArray<object>);
+        if (isPure && _calls.TryGetValue(key, out Value? known)) return known;
+
+        Machine before = _now;
+        Frame frame = NewFrame(method, at, isLocal ? Frame : null);
+        frame.Given = given;
+        Value result = Enter(method, frame, isLocal ? Frame.This : receiver, arguments, () => Execute(body));
+        bool changedReceiver = receiver is not null && Read(receiver) != self && !(self is Scalar old && Read(receiver) is Scalar now && old.Node == now.Node);
+        if (changedReceiver && _borrowed.TryGetValue(receiver!.Slot, out IOperation? original)) throw SideEffects.Write(original, _root);
+        if (isPure && result.IsPlain && !changedReceiver && _now.Failure == before.Failure && _now.Checks == before.Checks) _calls[key] = result;
+        return result;
+    }
+
+    private Frame NewFrame(IMethodSymbol method, IOperation at, Frame? lexical = null)
+    {
+        for (Frame? caller = Frame; caller is not null && method.MethodKind != MethodKind.LambdaMethod; caller = caller.Caller)
+        {
+            if (caller.Method.OriginalDefinition.Same(method.OriginalDefinition))
+            {
+                throw Unreadable(at, $"{method.Name} calls itself on a value that depends on the state, so it cannot be unrolled. Write it as a loop with a constant bound.", Rule.TooLarge);
+            }
+        }
+        Reached reached = Frame.Outer.And(_now.Reached);
+        Frame frame = lexical?.Inner(method, Frame, reached) ?? new(method, Frame, reached);
+        var parameters = method.OriginalDefinition.TypeParameters.Concat(method.ContainingType.OriginalDefinition.TypeParameters);
+        foreach ((ITypeParameterSymbol parameter, ITypeSymbol actual) in parameters.Zip(method.TypeArguments.Concat(method.ContainingType.TypeArguments), (a, b) => (a, Resolve(b)!)))
+        {
+            if (!parameter.Same(actual)) frame.TypeArguments = frame.TypeArguments.SetItem(parameter, actual);
+        }
+        return frame;
+    }
+
+    private Value Enter(IMethodSymbol method, Frame frame, Place? receiver, Argument[] arguments, Action run)
+    {
+        Machine caller = _now;
+        _now = _now with { Frame = frame, Reached = Always, Exits = ImmutableList<Exit>.Empty };
+        frame.This = receiver;
+        IMethodSymbol declared = method.OriginalDefinition.PartialImplementationPart ?? method.OriginalDefinition;
+        foreach ((IParameterSymbol parameter, Argument argument) in declared.Parameters.Zip(arguments, (parameter, argument) => (parameter, argument)))
+        {
+            frame.Variables = frame.Variables.SetItem(parameter, argument.Place ?? Temporary(argument.Value));
+        }
+
+        Machine start = _now;
+        run();
+        if (!_now.Reached.Never && !method.ReturnsVoid) throw new UnreadableException(Rule.AlreadyReported, method.Where(), $"{method.Name} does not always return a value.");
+        Value result = Land(null, start);
+        if (!frame.IsCaptured) _now.Store = _now.Store.RemoveRange(frame.Slots);
+        _now = _now with { Frame = caller.Frame, Exits = caller.Exits, Reached = _now.Reached.Never ? _now.Reached : caller.Reached };
+        return result;
+    }
+
+    private Scalar? CallSupplied(IMethodSymbol wrapper, AttributeData attribute, Place? receiver, Argument[] arguments, IOperation at)
+    {
+        var problems = new Problems();
+        SuppliedSlope[] slopes = DerivativeReader.Read(wrapper, attribute, problems)
+            ?? throw new UnreadableException(_scope.HasSource(wrapper) ? Rule.AlreadyReported : Rule.NotDifferentiable, at.Syntax.GetLocation(), problems.FirstError!);
+        IEnumerable<Value> undifferentiated = wrapper.Parameters.Where(parameter => !parameter.Type.IsNumber() && parameter.Type.AsNodeType() != NodeType.Bool).Select(parameter => arguments[parameter.Ordinal].Value);
+        if (undifferentiated.Concat(receiver is null ? [] : [Read(receiver)]).Any(value => Varies(value)))
+        {
+            throw new UnreadableException(Rule.NotDifferentiable, at.Syntax.GetLocation(), $"[Derivative] gives the slopes of {wrapper.Name} by its doubles and floats only, and here another argument depends on the state. Pass its numbers one by one.") { IsFinal = true };
+        }
+        SuppliedSlope[] needed = [.. slopes.Where(slope => Varies(arguments[slope.Parameter.Ordinal].Value))];
+        if (needed.Length == 0 && !arguments.Any(argument => Varies(argument.Value))) return WrittenCall(wrapper, receiver, arguments);
+
+        _now.ValuesOnly = true;
+        Node value = Number(ValueOf(wrapper));
+        (Node, Node)[] pairs = [.. needed.Select(slope => (Number(arguments[slope.Parameter.Ordinal].Value), Number(slope.Item is null ? ValueOf(slope.Method) : Field(ValueOf(slope.Method), new(slope.Item)))))];
+        _now.ValuesOnly = false;
+        return new Scalar(Graph.Supplied(value, pairs));
+
+        Value ValueOf(IMethodSymbol method) => WrittenCall(method, method.IsStatic ? null : receiver, arguments) ?? Invoke(method, method.IsStatic ? null : receiver, arguments, at)
+            ?? throw Unreadable(at, $"The generated code of {_scope.Filter.Name} cannot call {method.ContainingType.Name}.{method.Name}. Make it internal or public.");
+    }
+
+    private Scalar? WrittenCall(IMethodSymbol method, Place? receiver, Argument[] arguments)
+    {
+        if (!_scope.CanReach(method) || method.IsGenericMethod) return null;
+        List<(Value, ITypeSymbol)> holes = [.. arguments.Select((argument, i) => (argument.Value, method.Parameters[i].Type))];
+        string list = string.Join(", ", holes.Select((_, i) => Snippet.Hole(i))), target = receiver is null ? method.ContainingType.BareCode() : Snippet.Hole(holes.Count);
+        if (receiver is not null) holes.Add((Read(receiver), method.ContainingType));
+        return Written($"{target}.{method.Code()}({list})", method.ReturnType, holes);
+    }
+
+    /// <summary>An argument's value, and for ref and out its place.</summary>
+    private readonly record struct Argument(Value Value, Place? Place = null);
+}

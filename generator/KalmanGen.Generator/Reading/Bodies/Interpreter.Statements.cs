@@ -1,0 +1,180 @@
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace KalmanGen.Generator.Reading.Bodies;
+
+internal sealed partial class Interpreter
+{
+    /// <summary>A loop that does not depend on the state is kept as written rather than unrolled past this.</summary>
+    private const int ShortLoop = 128;
+
+    /// <summary>Runs a statement, or returns false for a kind that is not on the list.</summary>
+    private bool Follow(IOperation statement)
+    {
+        switch (statement)
+        {
+            case IBlockOperation block:
+                foreach (IOperation inner in block.Operations) Execute(inner);
+                return true;
+            case IVariableDeclarationGroupOperation group when group.Syntax is not LocalDeclarationStatementSyntax { UsingKeyword.RawKind: not 0 }:
+                foreach (IVariableDeclaratorOperation variable in group.Declarations.SelectMany(declaration => declaration.Declarators)) DeclareLocal(variable);
+                return true;
+            case IExpressionStatementOperation { Operation: var expression }:
+                return Perform(expression);
+            case IConditionalOperation branch:
+                Branch(Condition(branch.Condition), () => Do(branch.WhenTrue), () => Do(branch.WhenFalse));
+                return true;
+            case IReturnOperation { Kind: OperationKind.Return } exit:
+                Leave(null, exit.ReturnedValue is null ? Value.Nothing : Evaluate(exit.ReturnedValue));
+                return true;
+            case IBranchOperation { BranchKind: BranchKind.Break or BranchKind.Continue } jump:
+                Leave(jump.Target, Value.Nothing);
+                return true;
+            case IThrowOperation thrown:
+                return Throw(thrown) is not null;
+            case IForLoopOperation loop:
+                return Loop(loop, loop.Before, _ => Continues(loop, loop.Condition), loop.AtLoopBottom);
+            case IWhileLoopOperation loop:
+                return Loop(loop, [], turn => (turn == 0 && !loop.ConditionIsTop) || Continues(loop, loop.Condition), []);
+            case IForEachLoopOperation loop:
+                return ForEach(loop);
+            case ISwitchOperation choice:
+                Switch(choice);
+                return true;
+            case ILocalFunctionOperation or IEmptyOperation:
+                return true;
+            case IInvalidOperation:
+                throw Unbound(statement);
+            default:
+                return false;
+        }
+    }
+
+    private Value Do(IOperation? statement)
+    {
+        Execute(statement);
+        return Value.Nothing;
+    }
+
+    private void DeclareLocal(IVariableDeclaratorOperation variable)
+    {
+        IOperation? initial = variable.GetVariableInitializer()?.Value;
+        if (variable.Symbol.IsRef && PlaceOf(initial) is { } aliased) Frame.Variables = Frame.Variables.SetItem(variable.Symbol, aliased);
+        else if (variable.Symbol.RefKind == RefKind.Ref) throw Unreadable(variable, $"'{Quote(variable)}' is a writable reference to something outside the method. Copy the value instead.", Rule.SideEffect);
+        else Declare(variable.Symbol, initial is null ? Default(variable.Symbol.Type) : Evaluate(initial));
+    }
+
+    private bool Perform(IOperation expression)
+    {
+        if (expression is IInvocationOperation call && _scope.Body(call.TargetMethod) is null)
+        {
+            if (SideEffects.IsAssertion(call.TargetMethod)) return true;
+            if (SideEffects.IsArgumentCheck(call.TargetMethod)) return Check(call, "");
+        }
+        if (expression is not (IInvocationOperation or IConditionalAccessOperation))
+        {
+            Evaluate(expression);
+            return true;
+        }
+
+        // A call that is not followed has to stay a statement, so that what it does can be judged.
+        return Compute(expression) is not null;
+    }
+
+    private Value? Throw(IThrowOperation thrown)
+    {
+        Node reached = Frame.Outer.Exact & _now.Reached.Exact;
+        IOperation? exception = thrown.Exception is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : thrown.Exception;
+        if (reached.Varies || exception is null || !Check(exception, "throw ")) _now.Failure |= reached;
+        _now.Reached = new(Graph.False, Graph.False);
+        return Value.Nothing;
+    }
+
+    private bool Continues(ILoopOperation loop, IOperation? condition)
+    {
+        Node holds = condition is null ? Graph.True : Number(Evaluate(condition));
+        if (holds.IsConstant) return !holds.IsZero;
+        throw Unreadable(loop, holds.Varies
+            ? "How often this loop runs depends on the state. Give it a constant bound; a break inside it may depend on the state."
+            : "This loop works on the state, so it is unrolled and needs a constant bound. Use a constant, and skip the turns that are not needed with an if.", Rule.TooLarge);
+    }
+
+    private bool Loop(ILoopOperation loop, IEnumerable<IOperation> before, Func<int, bool> continues, IEnumerable<IOperation> after)
+    {
+        Machine start = _now;
+        foreach (IOperation statement in before) Execute(statement);
+        for (int turn = 0; !_now.Reached.Never && continues(turn); turn++)
+        {
+            if (turn == ShortLoop)
+            {
+                Machine unrolled = _now;
+                _now = start;
+                if (AsWritten(loop, isStatement: true, out _) is not null) return true;
+                _now = unrolled;
+            }
+            if (turn == Limits.LoopTurns) throw Unreadable(loop, FormattableString.Invariant($"This loop works on the state and runs more than {Limits.LoopTurns} times, which is too many to unroll."), Rule.TooLarge);
+
+            Machine top = _now;
+            Execute(loop.Body);
+            Land(loop.ContinueLabel, top);
+            foreach (IOperation statement in after) Execute(statement);
+        }
+        Land(loop.ExitLabel, start);
+        return true;
+    }
+
+    private bool ForEach(IForEachLoopOperation loop)
+    {
+        IOperation source = loop.Collection is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : loop.Collection;
+        if (Items(Evaluate(source), source.Type) is not var (items, itemType))
+        {
+            throw Unreadable(loop, "This loop works on the state, so it is unrolled and needs a collection of constant length, such as an array made in the method or a readonly one.", Rule.TooLarge);
+        }
+        if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol.RefKind: RefKind.Ref }) return false;
+        return Loop(loop, [], turn =>
+        {
+            if (turn == items.Count) return false;
+            Value item = items.At(turn);
+            if (loop.LoopControlVariable is IVariableDeclaratorOperation variable) Declare(variable.Symbol, Convert(item, itemType, variable.Symbol.Type) ?? throw Explain(loop, true));
+            else if (!Deconstruct(loop.LoopControlVariable, item, itemType, loop)) throw Explain(loop, true);
+            return true;
+        }, []);
+    }
+
+    private void Switch(ISwitchOperation choice)
+    {
+        Machine start = _now;
+        Value value = Evaluate(choice.Value);
+        ISwitchCaseOperation? fallback = choice.Cases.FirstOrDefault(section => section.Clauses.Any(clause => clause.CaseKind == CaseKind.Default));
+        Section(0);
+        Land(choice.ExitLabel, start);
+
+        Value Section(int index)
+        {
+            if (index == choice.Cases.Length) return Body(fallback);
+            _now.Depth++;
+            Spend(1, choice);
+            Node matches = Graph.False;
+            foreach (ICaseClauseOperation clause in choice.Cases[index].Clauses) matches |= Under(!matches, () => Matches(clause));
+            Branch(matches, () => Body(choice.Cases[index]), () => Section(index + 1));
+            _now.Depth--;
+            return Value.Nothing;
+        }
+
+        Node Matches(ICaseClauseOperation clause) => clause switch
+        {
+            ISingleValueCaseClauseOperation single => MatchConstant(value, choice.Value.Type, single.Value),
+            IPatternCaseClauseOperation pattern => MatchArm(value, pattern.Pattern, pattern.Guard),
+            _ => Graph.False,
+        };
+
+        Value Body(ISwitchCaseOperation? section)
+        {
+            foreach (IOperation statement in section?.Body ?? Enumerable.Empty<IOperation>()) Execute(statement);
+            return Value.Nothing;
+        }
+    }
+}

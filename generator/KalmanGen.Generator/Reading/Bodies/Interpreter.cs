@@ -1,0 +1,158 @@
+using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace KalmanGen.Generator.Reading.Bodies;
+
+/// <summary>
+/// Runs a body on symbols. Loops unroll, calls inline, and both arms of a branch run and are merged. Where it meets
+/// code that it does not follow, it falls back to the smallest enclosing code that does not depend on the state, and
+/// keeps that as written. If there is none, the code is a problem.
+/// </summary>
+internal sealed partial class Interpreter
+{
+    private readonly FilterScope _scope;
+    private readonly IMethodSymbol _root;
+    private readonly Scalar _filter;
+    private Machine _now;
+    private int _steps;
+    private int _serial;
+
+    public Interpreter(FilterScope scope, IMethodSymbol root)
+    {
+        (_scope, _root) = (scope, root);
+        _filter = new(Graph.Input(FunctionModel.FilterInput, NodeType.Other, "filter", scope.Filter.BareCode()));
+        _now = new(new(root, null, Always), ImmutableDictionary<int, Value>.Empty, Always, ImmutableList<Exit>.Empty, Graph.False, ImmutableList<Node>.Empty, 0, false);
+    }
+
+    public Graph Graph { get; } = new();
+
+    public SourceNotes Notes { get; } = new();
+
+    /// <summary>When the body throws because of the state. Its result is then NaN, so that the step is refused.</summary>
+    public Node Failure => _now.Failure;
+
+    public IReadOnlyList<Node> Checks => _now.Checks;
+
+    private Reached Always => new(Graph.True, Graph.True);
+
+    private Frame Frame => _now.Frame;
+
+    /// <summary>The condition that a snippet runs under.</summary>
+    private Node Guard => _now.ValuesOnly ? Frame.Outer.Exact & _now.Reached.Exact : Frame.Outer.Loose & _now.Reached.Loose;
+
+    public Value Run(IReadOnlyList<Value> arguments)
+    {
+        IOperation body = _scope.Body(_root) ?? throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} has no body.");
+        return Enter(_root, new(_root, null, Always), _root.IsStatic ? null : Allocate(_filter), [.. arguments.Select(value => new Argument(value))], () => Execute(body));
+    }
+
+    private static UnreadableException Unreadable(IOperation at, string message, Rule rule = Rule.NotDifferentiable) => new(rule, at.Syntax.GetLocation(), message);
+
+    private static UnreadableException Unbound(IOperation at) =>
+        Unreadable(at, $"'{Quote(at)}' does not compile without generated code, which a model cannot use.", Rule.AlreadyReported);
+
+    private static string Quote(IOperation operation)
+    {
+        string text = operation.Syntax.Span.Length > 400 ? operation.Syntax.GetFirstToken().Text + " …" : string.Join(" ", operation.Syntax.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        return text.Length > 60 ? text.Substring(0, 57) + "…" : text;
+    }
+
+    private Value Evaluate(IOperation operation)
+    {
+        if (operation.ConstantValue.HasValue && Constant(operation.ConstantValue.Value, operation.Type) is { } constant) return constant;
+        return Attempt(operation, isStatement: false);
+    }
+
+    private void Execute(IOperation? statement)
+    {
+        if (statement is not null && !_now.Reached.Never) Attempt(statement, isStatement: true);
+    }
+
+    private Value Attempt(IOperation operation, bool isStatement)
+    {
+        Machine before = _now;
+        _now.Depth++;
+        Spend(1, operation);
+        UnreadableException? failure = null;
+        try
+        {
+            if ((isStatement ? Follow(operation) ? Value.Nothing : null : Compute(operation)) is { } value)
+            {
+                _now.Depth--;
+                return value;
+            }
+        }
+        catch (UnreadableException stop) when (!stop.IsFinal)
+        {
+            failure = stop;
+        }
+
+        _now = before;
+        if (AsWritten(operation, isStatement, out bool dependsOnState) is { } written) return written;
+        failure ??= Explain(operation, dependsOnState);
+        failure.IsFinal = dependsOnState;
+        throw failure;
+    }
+
+    private UnreadableException Explain(IOperation operation, bool dependsOnState)
+    {
+        if (!dependsOnState) return Unreadable(operation, $"'{Quote(operation)}' uses something that the generated code cannot reach. Make what it uses internal or public, or move it into a method of the filter.");
+        const string Supply = "Call it through a method marked [Derivative], or use FilterKind.Unscented, which needs no derivatives.";
+        return operation switch
+        {
+            IInvocationOperation call => new(new Problem(Rule.NotDifferentiable, call.Syntax.GetLocation(), $"Cannot differentiate '{Quote(call)}': {WhyOpaque(call.TargetMethod)}. {Supply}") { Fix = "Derivative" }),
+            IArrayElementReferenceOperation or IPropertyReferenceOperation { Arguments.Length: > 0 } => Unreadable(operation, $"Cannot differentiate '{Quote(operation)}', a lookup that depends on the state. {Supply}"),
+            _ => Unreadable(operation, $"Cannot differentiate '{Quote(operation)}': the generator does not follow this kind of code where it depends on the state. Rewrite it with plain arithmetic, or use FilterKind.Unscented."),
+        };
+    }
+
+    private string WhyOpaque(IMethodSymbol method) =>
+        method.MethodKind == MethodKind.DelegateInvoke ? "a delegate can point to any code"
+        : method.CanBeOverridden() ? $"{method.Name} can be overridden"
+        : _scope.HasSource(method) ? $"{method.Name} has no body to read"
+        : $"the source of {method.ContainingType.Name}.{method.Name} is not in this project";
+
+    private void Spend(int steps, IOperation? at = null)
+    {
+        _scope.Cancellation.ThrowIfCancellationRequested();
+        string? excess =
+            (_steps += steps) > Limits.ReadingSteps ? FormattableString.Invariant($"takes more than {Limits.ReadingSteps} steps to unroll")
+            : Graph.Count > Limits.Operations ? FormattableString.Invariant($"unrolls to more than {Limits.Operations} operations")
+            : _now.Depth > Limits.Depth || (_now.Depth % 8 == 0 && !HasStack()) ? FormattableString.Invariant($"nests calls and expressions more than {Limits.Depth} deep")
+            : null;
+        if (excess is null) return;
+        Location location = at is not null && _now.Depth > Limits.Depth && at.Syntax.SyntaxTree == _root.Where().SourceTree && Frame.Caller is null ? at.Syntax.GetLocation() : _root.Where();
+        throw new UnreadableException(Rule.TooLarge, location, $"{_root.Name} {excess}, which is past the limit. Simplify it, or use FilterKind.Unscented, which calls it as written.") { IsFinal = true };
+
+        static bool HasStack()
+        {
+            try
+            {
+                RuntimeHelpers.EnsureSufficientExecutionStack();
+                return true;
+            }
+            catch (InsufficientExecutionStackException)
+            {
+                return false;
+            }
+        }
+    }
+
+    private ITypeSymbol? Resolve(ITypeSymbol? type) => type is ITypeParameterSymbol && Frame.TypeArguments.TryGetValue(type, out ITypeSymbol? actual) ? actual : type;
+
+    /// <summary>All that running code changes. It is a value, so that a failed attempt is undone by assigning the old one.</summary>
+    /// <param name="Frame">The current call.</param>
+    /// <param name="Store">Each variable and each object, by its slot.</param>
+    /// <param name="Reached">When the current point is reached, within its call.</param>
+    /// <param name="Exits">The call's jumps that have not landed yet.</param>
+    /// <param name="Failure">See <see cref="Interpreter.Failure"/>.</param>
+    /// <param name="Checks">Snippets that throw on bad arguments.</param>
+    /// <param name="Depth">How deep calls and expressions nest here.</param>
+    /// <param name="ValuesOnly">Whether this code's derivative is supplied, so that snippets may depend on the state.</param>
+    private record struct Machine(
+        Frame Frame, ImmutableDictionary<int, Value> Store, Reached Reached, ImmutableList<Exit> Exits, Node Failure, ImmutableList<Node> Checks, int Depth, bool ValuesOnly);
+}

@@ -1,0 +1,87 @@
+namespace KalmanGen.Generator.Symbolic;
+
+/// <summary>One node of a <see cref="Formula"/>, with its operands by position.</summary>
+internal readonly record struct Instruction(Head Head, EquatableArray<int> Operands, string? Name);
+
+/// <summary>Part of a graph, frozen into a value that can be compared and kept between compilations.</summary>
+/// <param name="Instructions">Operands come before their users.</param>
+/// <param name="Outputs">The results.</param>
+/// <param name="Checks">Code that is evaluated only because it may throw.</param>
+internal sealed record Formula(EquatableArray<Instruction> Instructions, EquatableArray<int> Outputs, EquatableArray<int> Checks)
+{
+    public static Formula Freeze(IReadOnlyList<Node> outputs, IReadOnlyList<Node> checks)
+    {
+        var positions = new Dictionary<Node, int>();
+        var instructions = new List<Instruction>();
+        foreach (Node node in Graph.Reachable(outputs.Concat(checks)))
+        {
+            positions[node] = instructions.Count;
+            instructions.Add(new(node.Head, Array.ConvertAll(node.Operands, operand => positions[operand]), node.Name));
+        }
+        return new(instructions.ToArray(), outputs.Select(node => positions[node]).ToArray(), checks.Select(node => positions[node]).ToArray());
+    }
+
+    /// <summary>Builds every instruction in a graph, with these nodes for the variables and the inputs.</summary>
+    public Node[] Thaw(Graph graph, Func<Head, Node> leaf)
+    {
+        var nodes = new Node[Instructions.Count];
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            (Head head, EquatableArray<int> operands, string? name) = Instructions[i];
+            nodes[i] = head.Op is Op.Variable or Op.Input ? leaf(head) : graph.Rebuild(head, [.. operands.Select(operand => nodes[operand])]).Named(name);
+        }
+        return nodes;
+    }
+
+    /// <summary>Whether every output is affine in the variables.</summary>
+    public bool IsLinear()
+    {
+        var degrees = new int[Instructions.Count];
+        for (int i = 0; i < degrees.Length; i++)
+        {
+            int[] x = [.. Instructions[i].Operands.Select(operand => degrees[operand])];
+            degrees[i] = Instructions[i].Head.Op switch
+            {
+                Op.Variable => 1,
+                _ when x.Sum() == 0 => 0,
+                Op.Add or Op.Subtract or Op.Negate or Op.Convert => x.Max(),
+                Op.Multiply => Math.Min(2, x.Sum()),
+                Op.Divide when x[1] == 0 => x[0],
+                Op.Select when x[0] == 0 => x.Max(),
+                _ => 2,
+            };
+        }
+        return Outputs.All(output => degrees[output] <= 1);
+    }
+
+    /// <summary>For a linear formula: whether a slope depends on an input that the predicate picks.</summary>
+    public bool SlopesDependOn(Func<Head, bool> isPicked)
+    {
+        bool[] varies = new bool[Instructions.Count], value = new bool[Instructions.Count], slope = new bool[Instructions.Count];
+        for (int i = 0; i < varies.Length; i++)
+        {
+            (Head head, EquatableArray<int> operands, _) = Instructions[i];
+            varies[i] = head.Op == Op.Variable || operands.Any(operand => varies[operand]);
+            value[i] = (head.Op == Op.Input && isPicked(head)) || operands.Any(operand => value[operand]);
+            slope[i] = operands.Any(operand => slope[operand]) || (varies[i] && head.Op switch
+            {
+                Op.Multiply or Op.Divide => operands.Any(operand => !varies[operand] && value[operand]),
+                Op.Select => value[operands[0]] && !HasSameVariables(operands[1], operands[2]),
+                _ => false,
+            });
+        }
+        return Outputs.Any(output => slope[output]);
+
+        // `c ? x + u : x` has the slope of x on both arms.
+        bool HasSameVariables(int a, int b) => VaryingPart(a) == VaryingPart(b);
+
+        int VaryingPart(int at)
+        {
+            while (Instructions[at] is { Head.Op: Op.Add or Op.Subtract, Operands: var x } && (!varies[x[1]] || (!varies[x[0]] && Instructions[at].Head.Op == Op.Add)))
+            {
+                at = varies[x[1]] ? x[1] : x[0];
+            }
+            return at;
+        }
+    }
+}
