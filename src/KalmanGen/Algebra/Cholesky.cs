@@ -1,0 +1,104 @@
+namespace KalmanGen.Algebra;
+
+/// <summary>Lower Cholesky factors of matrices that may be singular. A direction without variance gets a zero column.</summary>
+internal static class Cholesky
+{
+    /// <summary>A pivot this far below its diagonal entry is rounding error.</summary>
+    public const double DoubleRounding = 2e-15;
+
+    /// <summary>Reads the lower triangle of <paramref name="source"/>, and returns whether it has full rank.</summary>
+    public static bool Factor(Matrix source, Matrix factor, double rounding = DoubleRounding) => Factor(source, factor, source.Rows, rounding);
+
+    /// <summary>Factors the leading <paramref name="size"/> rows and columns.</summary>
+    public static bool Factor(Matrix source, Matrix factor, int size, double rounding = DoubleRounding)
+    {
+        factor.Clear();
+        bool fullRank = true;
+        for (int i = 0; i < size; i++)
+        {
+            Span<double> row = factor.Row(i);
+            double variance = source[i, i], left = variance;
+            for (int j = 0; j < i; j++)
+            {
+                double pivot = factor[j, j];
+                if (pivot == 0) continue;
+                double entry = (source[i, j] - Matrix.Dot(row[..j], factor.Row(j))) / pivot;
+
+                // Rounding over a tiny pivot must not claim more variance than the row has.
+                if (entry * entry > left) entry = Math.Sign(entry) * Math.Sqrt(Math.Max(left, 0));
+                row[j] = entry;
+                left -= entry * entry;
+            }
+            if (left <= rounding * variance && left < double.PositiveInfinity) fullRank = false;
+            else row[i] = Math.Sqrt(left);
+        }
+        return fullRank;
+    }
+
+    /// <summary>v = L⁻¹·v, with zero in each direction that has no variance.</summary>
+    public static void SolveLower(Matrix factor, Span<double> v)
+    {
+        for (int i = 0; i < v.Length; i++)
+        {
+            double pivot = factor[i, i];
+            v[i] = pivot == 0 ? 0 : (v[i] - Matrix.Dot(v[..i], factor.Row(i))) / pivot;
+        }
+    }
+
+    /// <summary>v = L⁻ᵀ·v, likewise.</summary>
+    public static void SolveUpper(Matrix factor, Span<double> v)
+    {
+        for (int i = v.Length - 1; i >= 0; i--)
+        {
+            double pivot = factor[i, i];
+            v[i] = pivot == 0 ? 0 : v[i] / pivot;
+            Matrix.AddScaled(v, -v[i], factor.Row(i)[..i]);
+        }
+    }
+
+    /// <summary>v = (L·Lᵀ)⁻¹·v, by a generalised inverse where the matrix is singular.</summary>
+    public static void Solve(Matrix factor, Span<double> v)
+    {
+        SolveLower(factor, v);
+        SolveUpper(factor, v);
+    }
+
+    /// <summary>ln det(L·Lᵀ) of the leading rows and columns.</summary>
+    public static double LogDeterminant(Matrix factor, int size)
+    {
+        double sum = 0;
+        for (int i = 0; i < size; i++) sum += Math.Log(factor[i, i]);
+        return 2 * sum;
+    }
+
+    /// <summary>Turns the columns of a wide matrix until it is lower triangular. A·Aᵀ does not change.</summary>
+    public static void Triangularize(Matrix wide)
+    {
+        for (int i = 0; i < wide.Rows; i++)
+        {
+            for (int j = wide.Columns - 1; j > i; j--)
+            {
+                if (wide[i, j] == 0) continue;
+                (double cos, double sin, wide[i, i]) = Givens(wide[i, i], wide[i, j]);
+                wide[i, j] = 0;
+                for (int k = i + 1; k < wide.Rows; k++) Turn(ref wide[k, i], ref wide[k, j], cos, sin);
+            }
+            if (wide[i, i] >= 0) continue;
+            for (int k = i; k < wide.Rows; k++) wide[k, i] = -wide[k, i];
+        }
+    }
+
+    /// <summary>The plane rotation that takes (a, b) to (length, 0). b is not zero.</summary>
+    public static (double Cos, double Sin, double Length) Givens(double a, double b)
+    {
+        double length = Math.Sqrt(a * a + b * b);
+        if (length is < 1e-140 or > 1e140)
+        {
+            double scale = Math.Max(Math.Abs(a), Math.Abs(b));
+            length = scale * Math.Sqrt(a / scale * (a / scale) + b / scale * (b / scale));
+        }
+        return (a / length, b / length, length);
+    }
+
+    public static void Turn(ref double a, ref double b, double cos, double sin) => (a, b) = (cos * a + sin * b, cos * b - sin * a);
+}

@@ -1,0 +1,28 @@
+namespace KalmanGen;
+
+/// <summary>Turns a partial class with an f and at least one h into a filter.</summary>
+/// <param name="kind">The algorithm.</param>
+[AttributeUsage(AttributeTargets.Class, Inherited = false)]
+public sealed class KalmanFilterAttribute(FilterKind kind = FilterKind.Extended) : Attribute
+{
+    /// <summary>The algorithm.</summary>
+    public FilterKind Kind { get; } = kind;
+
+    /// <summary>Adds a nested <c>Bank</c> class, which steps many filters in vector lanes.</summary>
+    public bool Bank { get; set; }
+
+    /// <summary>Unscented: how far the sigma points spread.</summary>
+    public double Alpha { get; set; } = 1;
+
+    /// <summary>Unscented: the centre point's extra weight in the covariance; 2 suits a Gaussian.</summary>
+    public double Beta { get; set; } = 2;
+
+    /// <summary>Unscented: the secondary spread.</summary>
+    public double Kappa { get; set; }
+
+    /// <summary>Particle: the number of particles that a new filter has.</summary>
+    public int Particles { get; set; } = 1000;
+
+    /// <summary>Particle: the seed that a new filter has.</summary>
+    public int Seed { get; set; }
+}

@@ -1,0 +1,39 @@
+namespace KalmanGen;
+
+/// <summary>Marks f, which takes the state first and returns the next state.</summary>
+[AttributeUsage(AttributeTargets.Method, Inherited = false)]
+public sealed class TransitionAttribute : Attribute;
+
+/// <summary>Marks a continuous-time model, which takes the state first and returns its rate of change.</summary>
+[AttributeUsage(AttributeTargets.Method, Inherited = false)]
+public sealed class DynamicsAttribute : Attribute
+{
+    /// <summary>The Runge–Kutta steps in each <c>Predict</c>. A linear model is solved exactly and needs none.</summary>
+    public int Substeps { get; set; } = 1;
+}
+
+/// <summary>Marks an h, which takes the state first and returns the reading that a sensor would give.</summary>
+[AttributeUsage(AttributeTargets.Method, Inherited = false)]
+public sealed class ObservationAttribute : Attribute
+{
+    /// <summary>The χ² probability past which a reading is refused, such as 0.999. The default, 1, refuses none.</summary>
+    public double Gate { get; set; } = 1;
+
+    /// <summary>After this many gated readings in a row, the covariance is widened and the next is accepted.</summary>
+    public int MaxRejections { get; set; } = 5;
+
+    /// <summary>The most linearisations of one update. Above 1 gives the iterated filter.</summary>
+    public int Iterations { get; set; } = 1;
+}
+
+/// <summary>Supplies the derivatives of a method whose body the generator cannot read.</summary>
+/// <param name="slopes">
+/// Methods beside this one and with its parameters: one for each <see cref="double"/> or <see cref="float"/> parameter,
+/// in order. One method that returns a tuple of them all also works.
+/// </param>
+[AttributeUsage(AttributeTargets.Method, Inherited = false)]
+public sealed class DerivativeAttribute(params string[] slopes) : Attribute
+{
+    /// <summary>The names of the methods that give the partial derivatives.</summary>
+    public IReadOnlyList<string> Slopes { get; } = slopes;
+}

@@ -1,0 +1,25 @@
+namespace KalmanGen;
+
+/// <summary>
+/// Declares zero-mean Gaussian noise on a vector, a component, or a parameter of f or h. Set exactly one figure.
+/// A figure is a number, or the name of a field or property of the filter, which is then read at each step.
+/// </summary>
+[AttributeUsage(AttributeTargets.Struct | AttributeTargets.Parameter | AttributeTargets.Field | AttributeTargets.Property)]
+public sealed class NoiseAttribute : Attribute
+{
+    /// <summary>The standard deviation, σ.</summary>
+    public object? StdDev { get; set; }
+
+    /// <summary>The variance, σ².</summary>
+    public object? Variance { get; set; }
+
+    /// <summary>The variance per unit of time.</summary>
+    public object? Density { get; set; }
+
+    /// <summary>A full covariance matrix, row by row.</summary>
+    public double[]? Covariance { get; set; }
+}
+
+/// <summary>Marks a field or property of a filter that <c>Tuning.Fit</c> may change.</summary>
+[AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
+public sealed class TunableAttribute : Attribute;

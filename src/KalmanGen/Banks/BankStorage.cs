@@ -1,0 +1,111 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using KalmanGen.Rows;
+using KalmanGen.Runtime;
+
+namespace KalmanGen.Banks;
+
+/// <summary>
+/// The beliefs of a bank, a vector of filters at a time: their means, then the covariance entries within blocks.
+/// A filter whose covariance links blocks is kept aside, with NaN in its lane so that the kernels pass it by.
+/// </summary>
+internal sealed class BankStorage<T>
+    where T : unmanaged
+{
+    private readonly VectorLayout _layout;
+    private readonly int[] _kept;
+    private readonly int _sensors;
+    private T[] _numbers = [];
+    private int _start;
+    private double[]?[]? _aside;
+    private int[]?[] _rejections;
+    private bool[] _active = [];
+
+    public BankStorage(FilterEngine engine, int[]? blocks)
+    {
+        _layout = engine.Layout;
+        _sensors = engine.Sensors.Count;
+        _kept = [.. Enumerable.Range(0, _layout.Length), ..
+            from i in Enumerable.Range(0, _layout.Size)
+            from j in Enumerable.Range(0, i + 1)
+            where blocks is null || blocks[i] == blocks[j]
+            select _layout.Length + Covariances.Index(i, j)];
+        _rejections = [.. engine.Sensors.Select(sensor => sensor.Shape.GateLimits.Count > 0 ? Array.Empty<int>() : null)];
+    }
+
+    public int Capacity => _active.Length;
+
+    /// <summary>The numbers of a belief as an engine stores it: the mean, then the lower triangle.</summary>
+    public int PayloadLength => _layout.Length + _layout.TriangleLength;
+
+    private static int Width => Vector<T>.Count;
+
+    public bool IsActive(int slot) => _active[slot];
+
+    /// <summary>Each slot's run of gated readings, or null for a sensor without a gate.</summary>
+    public int[]? Rejections(int sensor) => _rejections[sensor];
+
+    /// <summary>Makes room for slots, which start free.</summary>
+    public void Grow(int capacity)
+    {
+        int old = Capacity;
+        capacity = checked(capacity + Width - 1) / Width * Width;
+        (T[] numbers, int start) = Allocate(checked(capacity * _kept.Length));
+        _numbers.AsSpan(_start, old * _kept.Length).CopyTo(numbers.AsSpan(start));
+        numbers.AsSpan(start + old * _kept.Length).Fill(Precision<T>.From(double.NaN));
+        (_numbers, _start) = (numbers, start);
+        Array.Resize(ref _active, capacity);
+        if (_aside is not null) Array.Resize(ref _aside, capacity);
+        _rejections = [.. _rejections.Select(runs => runs is null ? null : (int[])[.. runs, .. new int[capacity - old]])];
+    }
+
+    /// <summary>The vectors that hold a run of slots, the first of which starts a vector.</summary>
+    public Span<Vector<T>> Vectors(int first, int count) =>
+        MemoryMarshal.Cast<T, Vector<T>>(_numbers.AsSpan(_start + first * _kept.Length, (count + Width - 1) / Width * Width * _kept.Length));
+
+    public void Read(int slot, Span<double> payload)
+    {
+        Span<T> lane = Lane(slot);
+        if (double.IsNaN(Precision<T>.ToDouble(lane[0])))
+        {
+            _aside![slot].CopyTo(payload);
+            return;
+        }
+        payload.Clear();
+        for (int k = 0; k < _kept.Length; k++) payload[_kept[k]] = Precision<T>.ToDouble(lane[k * Width]);
+    }
+
+    public void Write(int slot, ReadOnlySpan<double> payload, bool isCoupled)
+    {
+        Span<T> lane = Lane(slot);
+        for (int k = 0; k < _kept.Length; k++) lane[k * Width] = Precision<T>.From(isCoupled ? double.NaN : payload[_kept[k]]);
+        if (isCoupled) payload.CopyTo((_aside ??= new double[Capacity][])[slot] ??= new double[PayloadLength]);
+    }
+
+    public void Activate(int slot)
+    {
+        _active[slot] = true;
+        for (int sensor = 0; sensor < _sensors; sensor++) _rejections[sensor]?[slot] = 0;
+    }
+
+    public void Free(int slot)
+    {
+        _active[slot] = false;
+        Lane(slot)[0] = Precision<T>.From(double.NaN);
+    }
+
+    // Vectors that straddle cache lines are slow, so the numbers start on one.
+    private static unsafe (T[] Numbers, int Start) Allocate(int length)
+    {
+#if NET
+        T[] numbers = GC.AllocateUninitializedArray<T>(length + 64 / sizeof(T), pinned: true);
+        return (numbers, (int)(-(long)Unsafe.AsPointer(ref numbers[0]) & 63) / sizeof(T));
+#else
+        return (new T[length], 0);
+#endif
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<T> Lane(int slot) => _numbers.AsSpan(_start + slot / Width * Width * _kept.Length + slot % Width);
+}

@@ -1,0 +1,151 @@
+using KalmanGen.Algebra;
+using KalmanGen.Runtime;
+
+namespace KalmanGen.Continuous;
+
+/// <summary>
+/// Runge–Kutta 4 on a model's rates as they are written, for the kinds that use no derivatives. Over a substep, each
+/// channel of white noise is a level and a slope, two unit normals, which give its integral and double integral exactly.
+/// </summary>
+internal sealed class Integrator
+{
+    private readonly ModelFunction _rates;
+    private readonly VectorLayout _layout;
+    private readonly double[] _white, _noise, _quiet, _stage, _slope, _sum, _centre, _plus, _minus, _column;
+    private readonly Matrix _spread, _factor;
+
+    public Integrator(ModelFunction rates)
+    {
+        _rates = rates;
+        _layout = rates.Shape.State;
+        int sources = rates.Shape.Sources.Length, n = _layout.Size;
+        (_white, _noise, _quiet, _column) = (new double[2 * (sources + n)], new double[sources], new double[sources], new double[n]);
+        (_stage, _slope, _sum, _centre, _plus, _minus) = (Value(), Value(), Value(), Value(), Value(), Value());
+        (_spread, _factor) = (new(n, n), new(n, n));
+
+        double[] Value() => new double[_layout.Length];
+    }
+
+    private int Substeps => _rates.Elapsed == 0 ? 0 : _rates.Shape.Substeps;
+
+    public static double Weight(int stage) => stage is 0 or 3 ? 1.0 / 6 : 1.0 / 3;
+
+    /// <summary>Adds a stage's slope to the sum, and finds where the next stage is evaluated.</summary>
+    public static void TakeStage(int stage, double h, ReadOnlySpan<double> start, ReadOnlySpan<double> slope, Span<double> next, Span<double> sum)
+    {
+        double weight = h * Weight(stage), reach = stage == 2 ? h : h / 2;
+        for (int i = 0; i < start.Length; i++)
+        {
+            sum[i] += weight * slope[i];
+            next[i] = start[i] + reach * slope[i];
+        }
+    }
+
+    /// <summary>The whole step, with no white noise.</summary>
+    public void Integrate(ReadOnlySpan<double> state, ReadOnlySpan<double> held, Span<double> result)
+    {
+        state.CopyTo(result);
+        _white.AsSpan().Clear();
+        for (int substep = 0; substep < Substeps; substep++) Substep(result, held);
+    }
+
+    /// <summary>The whole step, with white noise drawn for each substep.</summary>
+    public void Draw(ReadOnlySpan<double> state, ReadOnlySpan<double> held, Span<double> result, ref Sampler sampler)
+    {
+        state.CopyTo(result);
+        for (int substep = 0; substep < Substeps; substep++)
+        {
+            for (int channel = 0; channel < _white.Length / 2; channel++)
+            {
+                if (Density(channel) > 0) sampler.FillNormal(_white.AsSpan(2 * channel, 2));
+                else _white.AsSpan(2 * channel, 2).Clear();
+            }
+            Substep(result, held);
+        }
+    }
+
+    /// <summary>Adds what white noise does to the path from a state, carried along by pairs of points one σ to each side.</summary>
+    public void AddWhiteNoise(ReadOnlySpan<double> state, Matrix covariance)
+    {
+        state.CopyTo(_centre);
+        _spread.Clear();
+        _white.AsSpan().Clear();
+        for (int substep = 0; substep < Substeps; substep++)
+        {
+            Cholesky.Factor(_spread, _factor);
+            _spread.Clear();
+            for (int j = 0; j < _column.Length; j++)
+            {
+                if (_factor[j, j] == 0) continue;
+                _factor.ReadColumn(j, _column);
+                AddPair(-1);
+            }
+            for (int k = 0; k < _white.Length; k++)
+            {
+                _column.AsSpan().Clear();
+                if (Density(k / 2) > 0) AddPair(k);
+            }
+            Substep(_centre, _quiet);
+        }
+        covariance.Add(_spread);
+    }
+
+    private void AddPair(int coefficient)
+    {
+        for (int sign = 1; sign >= -1; sign -= 2)
+        {
+            double[] point = sign > 0 ? _plus : _minus;
+            _layout.Add(_centre, _column, point, sign);
+            if (coefficient >= 0) _white[coefficient] = sign;
+            Substep(point, _quiet);
+        }
+        if (coefficient >= 0) _white[coefficient] = 0;
+        _layout.Subtract(_plus, _minus, _column);
+        _spread.AddOuter(_column, 0.25);
+    }
+
+    private double Density(int channel) => channel >= _noise.Length
+        ? _rates.Densities[channel - _noise.Length]
+        : _rates.Shape.Sources[channel] == 'w' ? _rates.SourceCovariance[channel, channel] : 0;
+
+    private void Substep(Span<double> state, ReadOnlySpan<double> held)
+    {
+        double h = _rates.Elapsed / _rates.Shape.Substeps;
+        state.CopyTo(_stage);
+        state.CopyTo(_sum);
+        for (int stage = 0; stage < 4; stage++)
+        {
+            double tilt = stage == 0 ? -Math.Sqrt(3) : stage == 3 ? Math.Sqrt(3) : 0;
+            for (int k = 0; k < _noise.Length; k++) _noise[k] = _rates.Shape.Sources[k] == 'w' ? White(k, tilt, h) : held[k];
+            _rates.Call(_stage, _noise, _slope);
+            AddStateNoise(tilt, h);
+            TakeStage(stage, h, state, _slope, _stage, _sum);
+        }
+        _sum.CopyTo(state);
+        _layout.Normalize(state);
+    }
+
+    private double White(int channel, double tilt, double h)
+    {
+        double value = _white[2 * channel] + tilt * _white[2 * channel + 1];
+        return value == 0 ? 0 : value * Math.Sqrt(Density(channel) / h);
+    }
+
+    private void AddStateNoise(double tilt, double h)
+    {
+        foreach ((ComponentKind kind, int at, int row) in _layout.Slots)
+        {
+            int channel = _noise.Length + row;
+            if (kind != ComponentKind.Rotation)
+            {
+                _slope[at] += White(channel, tilt, h);
+                continue;
+            }
+
+            // A body rate ω gives q̇ = ½·q·ω.
+            Rotation turn = VectorLayout.ReadRotation(_stage, at) * new Rotation(0, White(channel, tilt, h), White(channel + 1, tilt, h), White(channel + 2, tilt, h));
+            Rotation slope = VectorLayout.ReadRotation(_slope, at);
+            VectorLayout.Write(_slope, at, new(slope.W + turn.W / 2, slope.X + turn.X / 2, slope.Y + turn.Y / 2, slope.Z + turn.Z / 2));
+        }
+    }
+}

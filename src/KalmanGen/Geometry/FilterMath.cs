@@ -1,0 +1,36 @@
+using System.Runtime.CompilerServices;
+
+namespace KalmanGen;
+
+/// <summary>Functions that models need and <see cref="Math"/> lacks. The generator differentiates them.</summary>
+public static class FilterMath
+{
+    /// <summary>The same angle in (−π, π].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Wrap(double radians) => Math.Abs(radians) < Math.PI ? radians : Reduce(radians, Math.PI);
+
+    /// <inheritdoc cref="Wrap(double)"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Wrap(float radians) => Math.Abs(radians) < MathF.PI ? radians : (float)Reduce(radians, MathF.PI);
+
+    /// <summary>The same angle in (−180, 180].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double WrapDegrees(double degrees) => Math.Abs(degrees) < 180 ? degrees : Reduce(degrees, 180);
+
+    /// <inheritdoc cref="WrapDegrees(double)"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float WrapDegrees(float degrees) => Math.Abs(degrees) < 180 ? degrees : (float)Reduce(degrees, 180);
+
+    /// <summary>sin x / x, which is 1 at 0. It writes a turn model without a special case for going straight.</summary>
+    public static double Sinc(double x) => x == 0 ? 1 : Math.Sin(x) / x;
+
+    /// <inheritdoc cref="Sinc(double)"/>
+    public static float Sinc(float x) => x == 0 ? 1 : MathF.Sin(x) / x;
+
+    private static double Reduce(double angle, double halfTurn)
+    {
+        // The remainder is exact, and so is the one shift after it.
+        double rest = angle % (2 * halfTurn);
+        return rest > halfTurn ? rest - 2 * halfTurn : rest <= -halfTurn ? rest + 2 * halfTurn : rest;
+    }
+}

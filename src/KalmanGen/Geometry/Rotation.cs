@@ -1,0 +1,86 @@
+using System.Numerics;
+
+namespace KalmanGen;
+
+/// <summary>
+/// A rotation as a Hamilton quaternion of doubles. In a covariance it is three numbers: a small turn δ in the body
+/// frame, with q ⊕ δ = q · exp(δ).
+/// </summary>
+/// <param name="W">The scalar part.</param>
+/// <param name="X">The i part.</param>
+/// <param name="Y">The j part.</param>
+/// <param name="Z">The k part.</param>
+public readonly record struct Rotation(double W, double X, double Y, double Z)
+{
+    /// <summary>No rotation.</summary>
+    public static Rotation Identity => new(1, 0, 0, 0);
+
+    /// <summary>The rotation that undoes this one, which must have unit length.</summary>
+    public Rotation Inverse => new(W, -X, -Y, -Z);
+
+    /// <summary>This quaternion scaled to unit length.</summary>
+    public Rotation Normalized
+    {
+        get
+        {
+            double scale = 1 / Math.Sqrt(W * W + X * X + Y * Y + Z * Z);
+            return new(W * scale, X * scale, Y * scale, Z * scale);
+        }
+    }
+
+    /// <summary>The turn about <paramref name="v"/> by its length in radians.</summary>
+    public static Rotation FromRotationVector(Vec3 v)
+    {
+        double half = v.Length / 2, scale = FilterMath.Sinc(half) / 2;
+        return new(Math.Cos(half), v.X * scale, v.Y * scale, v.Z * scale);
+    }
+
+    /// <summary>Yaw about Z, then pitch about the new Y, then roll about the new X, all in radians.</summary>
+    public static Rotation FromYawPitchRoll(double yaw, double pitch, double roll) =>
+        new Rotation(Math.Cos(yaw / 2), 0, 0, Math.Sin(yaw / 2))
+        * new Rotation(Math.Cos(pitch / 2), 0, Math.Sin(pitch / 2), 0)
+        * new Rotation(Math.Cos(roll / 2), Math.Sin(roll / 2), 0, 0);
+
+    /// <summary>The axis times the angle, the short way round, so that q and −q give the same.</summary>
+    public Vec3 ToRotationVector()
+    {
+        var axis = new Vec3(X, Y, Z);
+        double sine = axis.Length;
+        double scale = sine == 0 ? 2 / Math.Abs(W) : 2 * Math.Atan2(sine, Math.Abs(W)) / sine;
+        return axis * (W < 0 ? -scale : scale);
+    }
+
+    /// <summary>The angles of <see cref="FromYawPitchRoll"/>. At a pitch of ±90° the roll is 0.</summary>
+    public (double Yaw, double Pitch, double Roll) ToYawPitchRoll()
+    {
+        double east = W * W + X * X - Y * Y - Z * Z, north = 2 * (W * Z + X * Y);
+        double level = Math.Sqrt(east * east + north * north), pitch = Math.Atan2(2 * (W * Y - X * Z), level);
+        return level < 1e-8
+            ? (Math.Atan2(2 * (W * Z - X * Y), W * W - X * X + Y * Y - Z * Z), pitch, 0)
+            : (Math.Atan2(north, east), pitch, Math.Atan2(2 * (W * X + Y * Z), W * W - X * X - Y * Y + Z * Z));
+    }
+
+    /// <summary>Takes a vector from the body frame to the world frame.</summary>
+    public Vec3 Rotate(Vec3 v)
+    {
+        var axis = new Vec3(X, Y, Z);
+        Vec3 twice = Vec3.Cross(axis, v) * 2;
+        return v + twice * W + Vec3.Cross(axis, twice);
+    }
+
+    /// <summary>The Hamilton product: <paramref name="b"/> turns in the body frame of <paramref name="a"/>.</summary>
+    public static Rotation operator *(Rotation a, Rotation b) => new(
+        a.W * b.W - a.X * b.X - a.Y * b.Y - a.Z * b.Z,
+        a.W * b.X + a.X * b.W + a.Y * b.Z - a.Z * b.Y,
+        a.W * b.Y - a.X * b.Z + a.Y * b.W + a.Z * b.X,
+        a.W * b.Z + a.X * b.Y - a.Y * b.X + a.Z * b.W);
+
+    /// <summary>Widens a quaternion of floats.</summary>
+    public static implicit operator Rotation(Quaternion value) => new(value.W, value.X, value.Y, value.Z);
+
+    /// <summary>Rounds to a quaternion of floats.</summary>
+    public static explicit operator Quaternion(Rotation value) => new((float)value.X, (float)value.Y, (float)value.Z, (float)value.W);
+
+    /// <inheritdoc/>
+    public override string ToString() => FormattableString.Invariant($"(W {W}, X {X}, Y {Y}, Z {Z})");
+}

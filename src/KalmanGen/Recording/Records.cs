@@ -1,0 +1,67 @@
+using KalmanGen.Runtime;
+
+namespace KalmanGen.Recording;
+
+/// <summary>One entry of a history: the filtered belief, and the link back to it from the entry after.</summary>
+internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbers)
+{
+    private const int Header = 2;
+
+    private readonly Span<double> _numbers = numbers;
+
+    public ref double Time => ref _numbers[0];
+
+    /// <summary>Whether the next entry follows by a time update, rather than by a reset.</summary>
+    public bool IsLinked
+    {
+        get => _numbers[1] != 0;
+        set => _numbers[1] = value ? 1 : 0;
+    }
+
+    /// <summary>The filtered mean; where the belief is not determined, only the point of linearisation.</summary>
+    public Span<double> Mean => _numbers.Slice(Header, layout.Length);
+
+    /// <summary>The lower triangle, all NaN where the belief is not determined.</summary>
+    public Span<double> Covariance => _numbers.Slice(Header + layout.Length, layout.TriangleLength);
+
+    public Span<double> PredictedMean => _numbers.Slice(Header + layout.Length + layout.TriangleLength, layout.Length);
+
+    /// <summary>The covariance of this state given the next.</summary>
+    public Span<double> Conditional => _numbers.Slice(Header + 2 * layout.Length + layout.TriangleLength, layout.TriangleLength);
+
+    /// <summary>The smoother's gain, row by row.</summary>
+    public Span<double> Gain => _numbers[(Header + 2 * layout.Length + 2 * layout.TriangleLength)..];
+
+    public static int Width(VectorLayout layout) => Header + 2 * layout.Length + 2 * layout.TriangleLength + layout.Size * layout.Size;
+}
+
+/// <summary>One update in a history.</summary>
+internal readonly ref struct UpdateRecord(Span<double> numbers)
+{
+    private const int Header = 6;
+
+    private readonly Span<double> _numbers = numbers;
+
+    /// <summary>The entry's number since recording began.</summary>
+    public long Entry => (long)_numbers[0];
+
+    public int Sensor => (int)_numbers[1];
+
+    public UpdateStatus Status => (UpdateStatus)(int)_numbers[2];
+
+    public int Dimensions => (int)_numbers[3];
+
+    public double Nis => _numbers[4];
+
+    public double LogLikelihood => _numbers[5];
+
+    public Span<double> Innovation => _numbers.Slice(Header, (_numbers.Length - Header) / 2);
+
+    /// <summary>The innovation's standard deviations as the filter expected them; NaN while it had no estimate.</summary>
+    public Span<double> StdDevs => _numbers[(Header + Innovation.Length)..];
+
+    public static int Width(int largestReading) => Header + 2 * largestReading;
+
+    public void Describe(long entry, int sensor, UpdateStatus status, int dimensions, double nis, double logLikelihood) =>
+        (_numbers[0], _numbers[1], _numbers[2], _numbers[3], _numbers[4], _numbers[5]) = (entry, sensor, (int)status, dimensions, nis, logLikelihood);
+}

@@ -1,0 +1,42 @@
+namespace KalmanGen;
+
+/// <summary>The outcome of one measurement update.</summary>
+/// <typeparam name="TMeasurement">The sensor's reading.</typeparam>
+public readonly struct UpdateResult<TMeasurement>
+    where TMeasurement : struct
+{
+    // det S = _determinant · e^_logScale, so that a step takes no logarithm unless one is asked for.
+    private readonly double _determinant;
+    private readonly double _logScale;
+
+    internal UpdateResult(UpdateStatus status, TMeasurement innovation, double nis, int dimensions, double determinant, double logScale)
+    {
+        Status = status;
+        Innovation = innovation;
+        Nis = nis;
+        Dimensions = dimensions;
+        _determinant = determinant;
+        _logScale = logScale;
+    }
+
+    /// <summary>What became of the reading.</summary>
+    public UpdateStatus Status { get; }
+
+    /// <summary>Whether the reading was used.</summary>
+    public bool Applied => Status == UpdateStatus.Applied;
+
+    /// <summary>The reading minus the predicted reading, with angles wrapped. A component that was not measured is NaN.</summary>
+    public TMeasurement Innovation { get; }
+
+    /// <summary>The normalised innovation squared, yᵀS⁻¹y. It is 0 for a missing reading and ∞ for an invalid or singular one.</summary>
+    public double Nis { get; }
+
+    /// <summary>How many numbers the reading held; the NIS of an honest filter averages this.</summary>
+    public int Dimensions { get; }
+
+    /// <summary>The reading's log-density given the past. It is 0 for a missing reading and −∞ for an invalid or singular one.</summary>
+    public double LogLikelihood => Status == UpdateStatus.Missing ? 0 : Algebra.Gaussian.LogDensity(Dimensions, Math.Log(_determinant) + _logScale, Nis);
+
+    /// <inheritdoc/>
+    public override string ToString() => FormattableString.Invariant($"{Status}, NIS {Nis:G4} in {Dimensions} dimensions");
+}

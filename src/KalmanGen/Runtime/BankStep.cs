@@ -1,0 +1,92 @@
+using System.ComponentModel;
+using System.Numerics;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// One f or h of a bank, holding the arguments of the current call. Its kernel steps a tile of filters, a vector of
+/// them at a time, and leaves each lane that it is not sure of unchanged, for a single filter to step.
+/// </summary>
+/// <typeparam name="T">The precision.</typeparam>
+/// <param name="inputs">How many numbers the kernel needs that do not depend on the state, or −1 where there is no kernel.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class BankStep<T>(int inputs)
+    where T : unmanaged
+{
+    internal int Inputs { get; } = inputs;
+
+    /// <summary>Whether an argument differs from filter to filter.</summary>
+    internal bool Varies { get; private set; }
+
+    internal int Slots { get; private set; }
+
+    /// <summary>Begins a call on a bank with this many slots.</summary>
+    public void Begin(int slots) => (Slots, Varies) = (slots, false);
+
+    /// <summary>Checks an argument's length, and notes whether it is shared.</summary>
+    public PerFilter<TArgument> Take<TArgument>(PerFilter<TArgument> argument, string name)
+    {
+        if (argument.Length is { } length && length != Slots) throw new ArgumentException($"The bank has {Slots} slots, and {name} has {length} values.", name);
+        Varies |= argument.Length is not null;
+        return argument;
+    }
+
+    internal void LoadInputs(int slot, Span<T> inputs) => ReadInputs(slot, inputs);
+
+    internal bool RunKernel(Span<Vector<T>> beliefs, ReadOnlySpan<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) => Run(beliefs, inputs, inputStride, tile);
+
+    /// <summary>Computes the kernel's inputs from one slot's arguments.</summary>
+    protected virtual void ReadInputs(int slot, Span<T> inputs)
+    {
+    }
+
+    /// <summary>
+    /// Steps the vectors of a tile, and returns whether every lane was stepped. The tile has rows of
+    /// 32 vectors: a mask of the lanes that were stepped, and for a sensor the NIS, the
+    /// dimensions, the reading (which the innovation replaces) and the variances whose product is det S.
+    /// </summary>
+    protected virtual bool Run(Span<Vector<T>> beliefs, ReadOnlySpan<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) => false;
+}
+
+/// <summary>A bank's f.</summary>
+/// <typeparam name="T">The precision.</typeparam>
+/// <param name="inputs">How many inputs the kernel needs, or −1 where there is no kernel.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class BankTransition<T>(int inputs) : BankStep<T>(inputs)
+    where T : unmanaged
+{
+    /// <summary>Steps one filter, which the engine holds, with a slot's arguments.</summary>
+    public abstract bool Predict(FilterEngine engine, int slot);
+}
+
+/// <summary>A bank's h.</summary>
+/// <typeparam name="T">The precision.</typeparam>
+/// <typeparam name="TMeasurement">The sensor's reading.</typeparam>
+/// <param name="inputs">How many inputs the kernel needs, or −1 where there is no kernel.</param>
+/// <param name="sensor">The sensor's place among the filter's sensors.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class BankSensor<T, TMeasurement>(int inputs, int sensor) : BankStep<T>(inputs)
+    where T : unmanaged
+    where TMeasurement : struct
+{
+    internal int Sensor { get; } = sensor;
+
+    /// <summary>Updates one filter, which the engine holds, with a slot's arguments.</summary>
+    public abstract UpdateResult<TMeasurement> Update(FilterEngine engine, TMeasurement z, int slot);
+
+    /// <summary>Writes each number of the readings into its own row.</summary>
+    public virtual void Gather(ReadOnlySpan<TMeasurement> readings, Span<T> rows, int rowLength)
+    {
+    }
+}
+
+/// <summary>The layout of the scratch rows that a bank's kernels share with the runtime. The generator has the same numbers.</summary>
+internal static class BankTile
+{
+    /// <summary>The vectors in a row: few enough that a tile stays in the first-level cache.</summary>
+    public const int Vectors = 32;
+
+    public const int NisRow = 1;
+    public const int DimensionsRow = 2;
+    public const int ReadingRow = 3;
+}

@@ -1,0 +1,132 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using KalmanGen.Algebra;
+using KalmanGen.Engines;
+using KalmanGen.Rows;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// The filter in covariance form. A step is tried by the generated kernel, then by the row kernel, and last on a
+/// Cholesky factor, which is slow but cannot lose definiteness.
+/// </summary>
+/// <typeparam name="T">The precision of the covariance: <see cref="double"/> or <see cref="float"/>.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class ExtendedEngine<T> : GaussianEngine
+    where T : unmanaged
+{
+    private readonly int[]? _blocks;
+    private readonly RowKernel<T> _rows;
+    private readonly Matrix _full;
+    private readonly Matrix _factor;
+    private readonly Matrix _product;
+    private readonly SquareRootUpdate _careful;
+
+    /// <summary>Makes an engine with no belief.</summary>
+    /// <param name="layout">The state's layout.</param>
+    /// <param name="blocks">For each row, its block of the state, where the generated kernels keep blocks apart.</param>
+    protected ExtendedEngine(VectorLayout layout, int[]? blocks)
+        : this(FilterKind.Extended, layout, blocks) => ReserveTrials();
+
+    private protected ExtendedEngine(FilterKind kind, VectorLayout layout, int[]? blocks)
+        : base(kind, layout)
+    {
+        int n = layout.Size;
+        _blocks = blocks;
+        _rows = new(n);
+        (_full, _factor, _product) = (new(n, n), new(n, n), new(n, n));
+        _careful = new(n);
+    }
+
+    internal override int PayloadLength => Layout.Length + Layout.TriangleLength;
+
+    private protected static double Rounding => typeof(T) == typeof(float) ? 1e-7 : Cholesky.DoubleRounding;
+
+    internal override void ReadCovariance(Span<double> triangle) => _rows.ReadTriangle(triangle);
+
+    internal override void ReadCovariance(Matrix covariance) => _rows.Read(covariance);
+
+    internal override void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle)
+    {
+        mean.CopyTo(MeanNumbers);
+        _full.ReadTriangle(triangle);
+        SetCovariance(_full);
+    }
+
+    internal override void Store(Span<double> payload)
+    {
+        MeanNumbers.CopyTo(payload);
+        _rows.ReadTriangle(payload[Layout.Length..]);
+    }
+
+    internal override void Load(ReadOnlySpan<double> payload)
+    {
+        payload[..Layout.Length].CopyTo(MeanNumbers);
+        _full.ReadTriangle(payload[Layout.Length..]);
+        _rows.Stage(_full);
+        _rows.Commit();
+        if (_blocks is not null) IsCoupled = _rows.Links(_blocks, 0);
+    }
+
+    /// <summary>The estimate's numbers, for a generated kernel. A constant length spares it all bounds checks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected Span<double> Mean(int length) => MemoryMarshal.CreateSpan(ref MeanNumbers[0], length);
+
+    /// <summary>The covariance's padded rows, of which the lower triangle counts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected Span<T> Rows(int length) => _rows.Current(length);
+
+    private protected void SetCovariance(Matrix covariance)
+    {
+        _rows.Stage(covariance);
+        CommitCovariance();
+    }
+
+    private protected override RefusalCause? StagePrediction(Linearization step)
+    {
+        if (_rows.TryPredict(step)) return null;
+        if (!step.Complete()) return RefusalCause.Jacobian;
+
+        // (F·L)·(F·L)ᵀ + Q, with Q made a Gram matrix too.
+        FactorCovariance();
+        _product.SetProduct(step.Jacobian, _factor);
+        _full.SetGram(_product);
+        Cholesky.Factor(step.Noise, _factor);
+        _full.AddSymmetricProduct(_factor, _factor);
+        return _rows.Stage(_full) ? null : RefusalCause.Covariance;
+    }
+
+    private protected override Correction StageCorrection(Residual residual)
+    {
+        if (_rows.TryCorrect(residual, Shift, out Correction correction)) return correction;
+
+        FactorCovariance();
+        correction = _careful.Apply(_factor, residual, Shift);
+        _full.SetGram(_factor);
+        return !correction.Applied || _rows.Stage(_full) ? correction : Correction.Refused(UpdateStatus.Invalid);
+    }
+
+    private protected override void CommitCovariance()
+    {
+        _rows.Commit();
+        if (_blocks is null) return;
+
+        // Links between blocks die away. Once they are far below rounding they are dropped, and the generated kernels take over.
+        IsCoupled = _rows.Links(_blocks, Rounding / 1000);
+        if (!IsCoupled) _rows.Unlink(_blocks);
+    }
+
+    private protected override void Widen(double factor)
+    {
+        _rows.Read(_full);
+        _full.Scale(factor);
+        SetCovariance(_full);
+    }
+
+    private void FactorCovariance()
+    {
+        _rows.Read(_full);
+        Cholesky.Factor(_full, _factor, Rounding);
+    }
+}

@@ -1,0 +1,227 @@
+using System.ComponentModel;
+using KalmanGen.Algebra;
+using KalmanGen.Engines;
+using KalmanGen.Recording;
+using KalmanGen.Saving;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// The belief of one filter, and the rules that hold for every kind: checks, gates, trials and saving.
+/// A subclass for each kind adds the algebra, and the generated subclass of that adds the model.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract partial class FilterEngine
+{
+    private readonly List<SensorFunction> _sensors = [];
+    private Recorder? _recorder;
+    private bool _started;
+    private bool _coupled;
+    private Refusal _refusal;
+
+    private protected FilterEngine(FilterKind kind, VectorLayout layout)
+    {
+        Kind = kind;
+        Layout = layout;
+        MeanNumbers = new double[layout.Length];
+        Candidate = new double[layout.Length];
+    }
+
+    /// <summary>The numbers of the estimate.</summary>
+    public ReadOnlySpan<double> Estimate
+    {
+        get
+        {
+            if (!_started || !IsDetermined) throw NoEstimate();
+            return MeanNumbers;
+        }
+    }
+
+    /// <summary>Whether the readings so far fix every direction of the state.</summary>
+    public bool IsDetermined { get; private protected set; } = true;
+
+    /// <summary>The longest current run of gated readings of any sensor.</summary>
+    public int Rejections
+    {
+        get
+        {
+            int longest = 0;
+            foreach (SensorFunction sensor in _sensors) longest = Math.Max(longest, sensor.Rejections);
+            return longest;
+        }
+    }
+
+    internal FilterKind Kind { get; }
+
+    internal VectorLayout Layout { get; }
+
+    internal TransitionFunction Transition { get; private set; } = null!;
+
+    internal List<SensorFunction> Sensors => _sensors;
+
+    internal double[] MeanNumbers { get; }
+
+    /// <summary>Set while <c>Tuning.Fit</c> scores this filter.</summary>
+    internal RefusalLedger? Ledger { get; set; }
+
+    internal Recorder? Recorder
+    {
+        get => _recorder;
+        set
+        {
+            _recorder = value;
+            Refresh();
+        }
+    }
+
+    /// <summary>Whether the covariance links blocks of the state that the generated kernels keep apart.</summary>
+    internal bool IsCoupled
+    {
+        get => _coupled;
+        set
+        {
+            _coupled = value;
+            Refresh();
+        }
+    }
+
+    /// <summary>Whether a generated kernel may step the filter without the runtime.</summary>
+    protected bool IsPlain { get; private set; }
+
+    /// <summary>The next mean, until the step is known to succeed.</summary>
+    private protected double[] Candidate { get; }
+
+    /// <summary>The covariance of the estimate.</summary>
+    public TCovariance Covariance<TCovariance>()
+        where TCovariance : unmanaged
+    {
+        if (!_started || !IsDetermined) throw NoEstimate();
+        TCovariance covariance = default;
+        ReadCovariance(Covariances.Writable(ref covariance));
+        return covariance;
+    }
+
+    /// <summary>Replaces the belief.</summary>
+    public void Reset<TState>(VectorCodec<TState> codec, in TState estimate, ReadOnlySpan<double> covariance)
+        where TState : struct
+    {
+        codec.Pack(estimate, Candidate);
+        if (!Layout.Normalize(Candidate))
+        {
+            throw new ArgumentException($"{Layout.Name}.{Layout.FirstNotFinite(Candidate)} is not finite, or is a quaternion of length zero.", nameof(estimate));
+        }
+        foreach (double entry in covariance)
+        {
+            if (!double.IsFinite(Layout.IsFloat ? (float)entry : entry)) throw new ArgumentException($"The {Layout.Name} covariance is too large for the state's precision.", nameof(covariance));
+        }
+        _recorder?.BeforeJump();
+        Start(Candidate, covariance);
+        Started();
+    }
+
+    /// <summary>(truth ⊖ estimate)ᵀ·P⁻¹·(truth ⊖ estimate). An error in a direction with no variance gives ∞.</summary>
+    public double Nees<TState>(VectorCodec<TState> codec, in TState truth)
+        where TState : struct
+    {
+        Span<double> numbers = stackalloc double[Layout.Length];
+        codec.Pack(truth, numbers);
+        return NormalizedError(numbers);
+    }
+
+    /// <summary>The exception that explains the last refused time update.</summary>
+    public Exception Refusal() => _refusal.ToException();
+
+    /// <summary>The belief in the saved format.</summary>
+    public byte[] Save()
+    {
+        RequireStarted();
+        return SavedFilter.Write(this);
+    }
+
+    /// <summary>Replaces the belief by a saved one.</summary>
+    public void Restore(ReadOnlySpan<byte> bytes)
+    {
+        (double[] payload, int[] rejections) = SavedFilter.Read(bytes, this);
+        _recorder?.BeforeJump();
+        Load(payload);
+        Started();
+        for (int i = 0; i < rejections.Length; i++) _sensors[i].Rejections = rejections[i];
+    }
+
+    /// <summary>Takes the belief of an engine of the same type.</summary>
+    public virtual void CopyFrom(FilterEngine source)
+    {
+        if (!source._started) return;
+        Load(source.Payload());
+        Started();
+        for (int i = 0; i < _sensors.Count; i++) _sensors[i].Rejections = source._sensors[i].Rejections;
+    }
+
+    internal virtual void Attach(TransitionFunction transition) => Transition = transition;
+
+    internal virtual int Attach(SensorFunction sensor)
+    {
+        _sensors.Add(sensor);
+        return _sensors.Count - 1;
+    }
+
+    internal void RequireStarted()
+    {
+        if (!_started) throw NoEstimate();
+    }
+
+    /// <summary>Writes the lower triangle.</summary>
+    internal abstract void ReadCovariance(Span<double> triangle);
+
+    /// <summary>Replaces the belief, or throws with nothing changed.</summary>
+    internal abstract void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle);
+
+    /// <summary>The result of a reading that a generated kernel applied, with det S = determinant·e^logScale.</summary>
+    protected static UpdateResult<TMeasurement> Applied<TMeasurement>(TMeasurement innovation, double nis, int dimensions, double determinant, double logScale = 0)
+        where TMeasurement : struct => new(UpdateStatus.Applied, innovation, nis, dimensions, determinant, logScale);
+
+    private protected void Started()
+    {
+        _started = true;
+        foreach (SensorFunction sensor in _sensors) sensor.Rejections = 0;
+        Refresh();
+        _recorder?.AfterJump();
+    }
+
+    private protected bool Refuse(RefusalCause cause, string? subject = null)
+    {
+        _refusal = new(cause, subject ?? Transition.Shape.Name, Transition.Elapsed);
+        return false;
+    }
+
+    private void Refresh() => IsPlain = _started && !_coupled && _recorder is null;
+
+    private InvalidOperationException NoEstimate() => new(_started
+        ? "The estimate is not determined yet: the readings since ResetToUnknown() do not fix every direction of the state. Check IsDetermined first."
+        : "The filter has no estimate yet. Call Reset(estimate, covariance) first, in your constructor for instance.");
+
+    private double NormalizedError(ReadOnlySpan<double> truth)
+    {
+        int n = Layout.Size;
+        double[] error = new double[n], triangle = new double[Layout.TriangleLength];
+        Layout.Subtract(truth, Estimate, error);
+        ReadCovariance(triangle);
+        Matrix covariance = new(n, n), factor = new(n, n);
+        covariance.ReadTriangle(triangle);
+        Cholesky.Factor(covariance, factor, Layout.IsFloat ? 1e-7 : 1e-13);
+        double[] whitened = [.. error];
+        Cholesky.SolveLower(factor, whitened);
+
+        double tolerance = Layout.IsFloat ? 1e-3 : 1e-6;
+        foreach ((ComponentKind kind, int at, int first) in Layout.Slots)
+        {
+            for (int row = first; row < first + (kind == ComponentKind.Rotation ? 3 : 1); row++)
+            {
+                double size = kind == ComponentKind.Rotation ? 1 : Math.Abs(truth[at]);
+                double unexplained = Math.Abs(error[row] - Matrix.Dot(factor.Row(row), whitened));
+                if (factor[row, row] == 0 && unexplained > tolerance * (Math.Sqrt(covariance[row, row]) + 1e-3 * size)) return double.PositiveInfinity;
+            }
+        }
+        return Matrix.Dot(whitened, whitened);
+    }
+}

@@ -1,0 +1,14 @@
+using System.ComponentModel;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>What <c>Tuning.Fit</c> needs of a filter. A filter with <see cref="TunableAttribute"/> members implements it.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public interface ITunable
+{
+    /// <summary>The filter's engine.</summary>
+    FilterEngine Engine { get; }
+
+    /// <summary>The tunable members. One that is a noise figure has to stay positive.</summary>
+    IReadOnlyList<(string Name, bool IsNoise, Func<double> Get, Action<double> Set)> Members { get; }
+}

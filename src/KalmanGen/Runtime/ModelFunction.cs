@@ -1,0 +1,129 @@
+using System.ComponentModel;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using KalmanGen.Algebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// An f or an h as the runtime sees it. The generated subclass holds the arguments of the current call, and writes into
+/// the matrices here, whose rows are padded to a multiple of 8 numbers.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class ModelFunction
+{
+    private readonly Matrix _gainScratch;
+
+    private protected ModelFunction(FilterEngine engine, FunctionShape shape)
+    {
+        int outputs = shape.Output.Size, sources = shape.Sources.Length;
+        Engine = engine;
+        Shape = shape;
+        Local = new(shape, shape.Sparsity);
+        SourceCovariance = new(sources, sources);
+        AdditiveCovariance = new(outputs, outputs);
+        Gain = new(shape.GivesNoiseGain ? outputs : 0, sources);
+        _gainScratch = new(Gain.Rows, sources);
+        Densities = new double[shape.IsContinuous ? outputs : 0];
+    }
+
+    internal FilterEngine Engine { get; }
+
+    internal FunctionShape Shape { get; }
+
+    /// <summary>The method itself, linearised; for a continuous model, its rates.</summary>
+    internal Linearization Local { get; }
+
+    internal Matrix SourceCovariance { get; }
+
+    internal Matrix AdditiveCovariance { get; }
+
+    internal Matrix Gain { get; }
+
+    internal double[] Densities { get; }
+
+    /// <summary>The time step of the current call.</summary>
+    protected double TimeStep { get; set; } = 1;
+
+    /// <summary>The result at zero noise.</summary>
+    protected Span<double> Value => Local.Value;
+
+    /// <summary>∂result/∂state.</summary>
+    protected Span<double> Jacobian => Local.Jacobian.Numbers;
+
+    /// <summary>The lower triangle of all the noise in the result.</summary>
+    protected Span<double> Noise => Local.Noise.Numbers;
+
+    /// <summary>G = ∂result/∂noise.</summary>
+    protected Span<double> NoiseGain => Gain.Numbers;
+
+    /// <summary>The lower triangle of W, the covariance of the noisy parameters.</summary>
+    protected Span<double> Sources => SourceCovariance.Numbers;
+
+    /// <summary>The lower triangle of the noise that is added to the result.</summary>
+    protected Span<double> Additive => AdditiveCovariance.Numbers;
+
+    /// <summary>The density of the white noise on each rate of a continuous model.</summary>
+    protected Span<double> Density => Densities;
+
+    internal double Elapsed => TimeStep;
+
+    internal bool HasValidTimeStep => TimeStep is >= 0 and < double.PositiveInfinity;
+
+    /// <summary>∂result/∂state at zero noise.</summary>
+    public double[,] JacobianAt<TState>(VectorCodec<TState> codec, in TState state)
+        where TState : struct
+    {
+        Span<double> numbers = stackalloc double[Shape.State.Length];
+        codec.Pack(state, numbers);
+        Linearize(numbers);
+        return Local.Jacobian.ToArray();
+    }
+
+    /// <summary>Reads the noise figures, and returns the name of one that is negative or not finite.</summary>
+    internal string? LoadNoise() => ReadNoise();
+
+    internal void Call(ReadOnlySpan<double> state, ReadOnlySpan<double> noise, Span<double> result) => Evaluate(state, noise, result);
+
+    /// <summary>Evaluates a column at a time in vector lanes, if the function has such a form.</summary>
+    internal bool TryCallInLanes(Matrix states, Matrix noises, Matrix results) =>
+        Vector.IsHardwareAccelerated && EvaluateLanes(AsLanes(states), AsLanes(noises), AsLanes(results), states.Stride / Vector<double>.Count);
+
+    internal Linearization LinearizeMethod(ReadOnlySpan<double> state)
+    {
+        Linearize(state);
+        return AddNoiseThroughGain();
+    }
+
+    internal Linearization LoadMatrices()
+    {
+        ReadMatrices();
+        return AddNoiseThroughGain();
+    }
+
+    /// <summary>Calls the method as it is written.</summary>
+    protected abstract void Evaluate(ReadOnlySpan<double> state, ReadOnlySpan<double> noise, Span<double> result);
+
+    /// <summary>Writes <see cref="Sources"/>, <see cref="Additive"/> and <see cref="Density"/>, or names a bad figure.</summary>
+    protected virtual string? ReadNoise() => null;
+
+    /// <summary>Writes <see cref="Value"/>, <see cref="Jacobian"/>, and <see cref="Noise"/> or <see cref="NoiseGain"/>.</summary>
+    protected virtual void Linearize(ReadOnlySpan<double> state) => throw new NotSupportedException($"{Shape.Name} has no derivatives.");
+
+    /// <summary>Writes the matrices of a time-invariant method, which need neither a state nor arguments.</summary>
+    protected virtual void ReadMatrices() => throw new NotSupportedException($"{Shape.Name} is not time-invariant.");
+
+    /// <summary>Evaluates many states, each number in a row of <paramref name="blocks"/> vectors. Returns whether it can.</summary>
+    protected virtual bool EvaluateLanes(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> noise, Span<Vector<double>> result, int blocks) => false;
+
+    private static Span<Vector<double>> AsLanes(Matrix matrix) => MemoryMarshal.Cast<double, Vector<double>>(matrix.Numbers.AsSpan());
+
+    private Linearization AddNoiseThroughGain()
+    {
+        if (!Shape.GivesNoiseGain || Shape.IsContinuous) return Local;
+        SourceCovariance.MirrorLowerTriangle();
+        Local.Noise.Set(AdditiveCovariance);
+        Local.Noise.AddSandwich(Gain, SourceCovariance, _gainScratch);
+        return Local;
+    }
+}

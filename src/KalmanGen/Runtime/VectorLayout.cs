@@ -1,0 +1,157 @@
+using System.ComponentModel;
+using KalmanGen.Algebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>How a component's numbers add and subtract. Saved filters hold these values.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public enum ComponentKind
+{
+    /// <summary>A plain number.</summary>
+    Number,
+
+    /// <summary>An angle in radians.</summary>
+    Radians,
+
+    /// <summary>An angle in degrees.</summary>
+    Degrees,
+
+    /// <summary>X and Y.</summary>
+    Vector2,
+
+    /// <summary>X, Y and Z.</summary>
+    Vector3,
+
+    /// <summary>W, X, Y and Z, with an error of three numbers.</summary>
+    Rotation,
+}
+
+/// <summary>A vector as a flat list of numbers, and its errors as a list that is shorter by one for each rotation.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class VectorLayout
+{
+    /// <summary>Describes a vector by its components, in order.</summary>
+    public VectorLayout(string name, bool isFloat, params (string Name, ComponentKind Kind)[] components)
+    {
+        Name = name;
+        IsFloat = isFloat;
+        Components = components;
+        var names = new List<string>();
+        var slots = new List<Slot>();
+        foreach ((string component, ComponentKind kind) in components)
+        {
+            int axes = kind switch { ComponentKind.Vector2 => 2, ComponentKind.Vector3 or ComponentKind.Rotation => 3, _ => 1 };
+            for (int axis = 0; axis < axes; axis++)
+            {
+                if (kind != ComponentKind.Rotation) slots.Add(new(axes == 1 ? kind : ComponentKind.Number, Length++, names.Count));
+                else if (axis == 0) slots.Add(new(kind, (Length += 4) - 4, names.Count));
+                names.Add(axes == 1 ? component : $"{component}.{"XYZ"[axis]}");
+            }
+        }
+        Names = [.. names];
+        Slots = [.. slots];
+        IsFlat = slots.All(slot => slot.Kind == ComponentKind.Number);
+    }
+
+    internal string Name { get; }
+
+    internal bool IsFloat { get; }
+
+    /// <summary>Whether the vector has neither angles nor rotations.</summary>
+    internal bool IsFlat { get; }
+
+    internal (string Name, ComponentKind Kind)[] Components { get; }
+
+    /// <summary>One name for each row of the covariance.</summary>
+    internal string[] Names { get; }
+
+    internal Slot[] Slots { get; }
+
+    /// <summary>The numbers in a value.</summary>
+    internal int Length { get; }
+
+    /// <summary>The numbers in an error.</summary>
+    internal int Size => Names.Length;
+
+    internal int TriangleLength => Size * (Size + 1) / 2;
+
+    internal static Rotation ReadRotation(ReadOnlySpan<double> numbers, int at) => new(numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]);
+
+    internal static void Write(Span<double> numbers, int at, Rotation q) => (numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]) = q;
+
+    internal static double Wrap(ComponentKind kind, double value) => kind switch
+    {
+        ComponentKind.Radians => FilterMath.Wrap(value),
+        ComponentKind.Degrees => FilterMath.WrapDegrees(value),
+        _ => value,
+    };
+
+    /// <summary>result = value ⊕ scale·error, without wrapping. The result may be the value.</summary>
+    internal void Add(ReadOnlySpan<double> value, ReadOnlySpan<double> error, Span<double> result, double scale = 1)
+    {
+        foreach ((ComponentKind kind, int at, int row) in Slots)
+        {
+            if (kind != ComponentKind.Rotation) result[at] = value[at] + scale * error[row];
+            else Write(result, at, ReadRotation(value, at) * Rotation.FromRotationVector(new Vec3(error[row], error[row + 1], error[row + 2]) * scale));
+        }
+    }
+
+    /// <summary>error = value ⊖ origin, the short way round.</summary>
+    internal void Subtract(ReadOnlySpan<double> value, ReadOnlySpan<double> origin, Span<double> error)
+    {
+        foreach ((ComponentKind kind, int at, int row) in Slots)
+        {
+            if (kind != ComponentKind.Rotation) error[row] = Wrap(kind, value[at] - origin[at]);
+            else (error[row], error[row + 1], error[row + 2]) = (ReadRotation(origin, at).Inverse * ReadRotation(value, at)).ToRotationVector();
+        }
+    }
+
+    /// <summary>The value that lies an error away from zero, or from no rotation.</summary>
+    internal void FromError(ReadOnlySpan<double> error, Span<double> value)
+    {
+        value.Clear();
+        foreach (Slot slot in Slots)
+        {
+            if (slot.Kind == ComponentKind.Rotation) value[slot.At] = 1;
+        }
+        Add(value, error, value);
+    }
+
+    /// <summary>Wraps angles, scales rotations to unit length and rounds to the vector's precision. Returns whether all is finite.</summary>
+    internal bool Normalize(Span<double> value)
+    {
+        if (!IsFlat)
+        {
+            foreach ((ComponentKind kind, int at, _) in Slots)
+            {
+                if (kind != ComponentKind.Rotation) value[at] = Wrap(kind, value[at]);
+                else Write(value, at, Unit(ReadRotation(value, at)));
+            }
+        }
+        if (IsFloat)
+        {
+            foreach (ref double number in value) number = (float)number;
+        }
+        return Matrix.AllFinite(value);
+    }
+
+    /// <summary>The name of the first component of a value that is not finite.</summary>
+    internal string? FirstNotFinite(ReadOnlySpan<double> value)
+    {
+        foreach ((ComponentKind kind, int at, int row) in Slots)
+        {
+            if (!Matrix.AllFinite(value.Slice(at, kind == ComponentKind.Rotation ? 4 : 1))) return kind == ComponentKind.Rotation ? Names[row][..^2] : Names[row];
+        }
+        return null;
+    }
+
+    // A quaternion that is unit to rounding keeps its bits. One whose length overflows would scale to zero, so it becomes NaN.
+    private Rotation Unit(Rotation q)
+    {
+        double squared = q.W * q.W + q.X * q.X + q.Y * q.Y + q.Z * q.Z;
+        return Math.Abs(squared - 1) <= (IsFloat ? 2.5e-7 : 1e-15) ? q : double.IsInfinity(squared) ? default(Rotation).Normalized : q.Normalized;
+    }
+
+    /// <summary>One number or one rotation: where it starts in a value, and in an error.</summary>
+    internal readonly record struct Slot(ComponentKind Kind, int At, int Row);
+}

@@ -1,0 +1,65 @@
+using KalmanGen.Algebra;
+using KalmanGen.Continuous;
+using KalmanGen.Runtime;
+
+namespace KalmanGen.Sampling;
+
+/// <summary>Runs f or h on many states, each with its own draw of the model's noise.</summary>
+internal sealed class NoisyModel(ModelFunction function, int count)
+{
+    private readonly FunctionShape _shape = function.Shape;
+    private readonly Integrator? _integrator = function.Shape is { IsContinuous: true, IsLinear: false } ? new(function) : null;
+    private readonly Matrix _sourceFactor = new(function.Shape.Sources.Length, function.Shape.Sources.Length);
+    private readonly Matrix _additiveFactor = new(function.Shape.Output.Size, function.Shape.Output.Size);
+    private readonly Matrix _sources = new(function.Shape.Sources.Length, count);
+    private readonly Matrix _additive = new(function.Shape.Output.Size, count);
+    private readonly double[] _state = new double[function.Shape.State.Length];
+    private readonly double[] _noise = new double[function.Shape.Sources.Length];
+    private readonly double[] _result = new double[function.Shape.Output.Length];
+
+    /// <summary>The function's noise figures must be loaded.</summary>
+    public void Draw(Matrix states, Matrix results, ref Sampler sampler)
+    {
+        Matrix additive = function.AdditiveCovariance;
+        if (_shape is { IsContinuous: true, IsLinear: true })
+        {
+            // The exact step is x′ = Φ·x + b, with all its noise in Q.
+            _state.AsSpan().Clear();
+            Linearization step = ((TransitionFunction)function).LinearizeStep(_state);
+            results.SetProduct(step.Jacobian, states);
+            for (int i = 0; i < results.Rows; i++) Columns.Affine(results, i, 1, step.Value[i]);
+            additive = step.Noise;
+        }
+        else
+        {
+            Cholesky.Factor(function.SourceCovariance, _sourceFactor);
+            Columns.Draw(_sourceFactor, _sources, ref sampler);
+            Evaluate(states, results, ref sampler);
+        }
+
+        Cholesky.Factor(additive, _additiveFactor);
+        if (Columns.Draw(_additiveFactor, _additive, ref sampler)) Columns.Add(_shape.Output, results, _additive);
+        Columns.Normalize(_shape.Output, results);
+    }
+
+    /// <summary>The results with no noise at all.</summary>
+    public void Expect(Matrix states, Matrix results)
+    {
+        Sampler unused = default;
+        _sources.Clear();
+        Evaluate(states, results, ref unused);
+    }
+
+    private void Evaluate(Matrix states, Matrix results, ref Sampler sampler)
+    {
+        if (count > 1 && _integrator is null && function.TryCallInLanes(states, _sources, results)) return;
+        for (int k = 0; k < count; k++)
+        {
+            states.ReadColumn(k, _state);
+            _sources.ReadColumn(k, _noise);
+            if (_integrator is null) function.Call(_state, _noise, _result);
+            else _integrator.Draw(_state, _noise, _result, ref sampler);
+            results.WriteColumn(k, _result);
+        }
+    }
+}
