@@ -44,7 +44,7 @@ internal class Dialect(bool hasMultiplyAdd)
 
     public virtual Code Constant(Node node) => new(Number(node.Number, node.Type), node.Number < 0 ? Binding.Unary : Binding.Primary);
 
-    public virtual string SinCos(Code angle) => $"Slopes.SinCos({angle})";
+    public virtual string SinCos(Code angle) => $"Scalars.SinCos({angle})";
 
     public virtual Code Print(Node node, Code[] x) => node.Op switch
     {
@@ -54,7 +54,7 @@ internal class Dialect(bool hasMultiplyAdd)
         Op.Divide => Infix(x, "/", Binding.Product),
         Op.Remainder => Infix(x, "%", Binding.Product),
         Op.Negate => new("-" + x[0].In(Binding.Primary), Binding.Unary),
-        Op.MultiplyAdd => HasMultiplyAdd ? new($"{TypeOf(node.Type)}.MultiplyAddEstimate({x[0]}, {x[1]}, {x[2]})") : Infix([x[2], Infix(x, "*", Binding.Product)], "+", Binding.Sum),
+        Op.MultiplyAdd => Infix([x[2], Infix(x, "*", Binding.Product)], "+", Binding.Sum),
         Op.Convert => new($"({TypeOf(node.Type)}){x[0].In(Binding.Primary)}", Binding.Unary),
         Op.Call => Call(node.Head.Function, node.Type == NodeType.Single, string.Join(", ", x)),
         Op.Less or Op.LessOrEqual when node[0].IsConstant => Infix([x[1], x[0]], node.Op == Op.Less ? ">" : ">=", Binding.Comparison),
@@ -74,7 +74,7 @@ internal class Dialect(bool hasMultiplyAdd)
     protected static Code Call(Function function, bool isFloat, string arguments) => function switch
     {
         Function.Wrap or Function.WrapDegrees or Function.Sinc => new($"FilterMath.{function}({arguments})"),
-        Function.Hypot or Function.SincOfRoot or Function.SincOfRootSlope or Function.CosOfRoot => isFloat ? new($"(float)Slopes.{function}({arguments})", Binding.Unary) : new($"Slopes.{function}({arguments})"),
+        Function.Atan2 or Function.Hypot or Function.SincOfRoot or Function.SincOfRootSlope or Function.CosOfRoot => isFloat ? new($"(float)Scalars.{function}({arguments})", Binding.Unary) : new($"Scalars.{function}({arguments})"),
         _ => new($"{(isFloat ? "MathF" : "Math")}.{function}({arguments})"),
     };
 }

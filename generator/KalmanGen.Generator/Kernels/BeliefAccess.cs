@@ -45,8 +45,6 @@ internal sealed class BeliefAccess
 
     public bool AreLinked(int row, int column) => _blocks is null || _blocks[row] == _blocks[column];
 
-    public int BlockSize(int row) => Enumerable.Range(0, State.Size).Count(column => AreLinked(row, column));
-
     /// <summary>An entry of P. It is loaded where it is first asked for, which keeps fewer values in registers.</summary>
     public Node Covariance(int row, int column) => row < column ? Covariance(column, row)
         : AreLinked(row, column) ? Graph.Variable(-1, Zero.Type, _entries[(row, column)]).Named(EntryName("p", row, column)) : Zero;
@@ -80,17 +78,17 @@ internal sealed class BeliefAccess
         _stores.AddRange(changed.Select(i => new Store(MeanCode(i), next[i].Named("new" + Layouts.Word(State.NumberNames[i])).To(Mean[i].Type))));
 
         // A NaN or an infinity survives any sum. A bank marks the lanes that it keeps elsewhere by NaN in the first number.
-        Graph.Stage = "One test for all results.";
         IEnumerable<Node> numbers = changed.Select(i => next[i].To(Zero.Type));
         RequireBounded(Sum([.. InLanes ? numbers.Append(Mean[0]) : numbers]).Apply(Function.Abs));
     }
 
     /// <summary>Stores the entries that changed, given the lower triangle.</summary>
-    public void SetCovariance(Func<int, int, Node?> changed, bool canGrow)
+    public void SetCovariance(Func<int, int, Node> lower, bool canGrow)
     {
         foreach (KeyValuePair<(int Row, int Column), string> entry in _entries.OrderBy(entry => entry.Key))
         {
-            if (changed(entry.Key.Row, entry.Key.Column) is not { } value || (value.Op == Op.Variable && value.Head.Snippet!.Code == entry.Value)) continue;
+            Node value = lower(entry.Key.Row, entry.Key.Column);
+            if (value.Op == Op.Variable && value.Head.Snippet!.Code == entry.Value) continue;
             _stores.Add(new(entry.Value, value.Named(EntryName("new", entry.Key.Row, entry.Key.Column))));
             if (entry.Key.Row != entry.Key.Column) continue;
 

@@ -106,7 +106,7 @@ internal sealed class FilterPlan
     private static long RowKernelWork(FunctionModel function, NodeMatrix jacobian)
     {
         int n = jacobian.Columns, entries = jacobian.NonZeros.Count();
-        return function.Role != FunctionRole.Observation ? 300 + n * n + 6 * entries : 350 + n * n / 2 + jacobian.Rows * (100 + n * n / 3) + 8 * entries;
+        return function.Role != FunctionRole.Observation ? 200 + n * n + 3 * entries : 350 + n * n / 2 + jacobian.Rows * (100 + n * n / 3) + 8 * entries;
     }
 
     private Kernel? Unrolled(FunctionModel function, bool inLanes)

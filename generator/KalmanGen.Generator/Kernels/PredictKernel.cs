@@ -14,12 +14,12 @@ internal static class PredictKernel
             : null;
         if (step is null) return null;
 
+        belief.SetMean(step.Value);
         belief.Graph.Stage = "P = F·P·Fᵀ + Q, the lower triangle only.";
         NodeMatrix f = step.Jacobian;
         var left = new Dictionary<(int, int), Node>();
         Node Left(int i, int k) => left.TryGetValue((i, k), out Node? known) ? known : left[(i, k)] = f.Dot(i, j => belief.Covariance(j, k)).Named($"fp{belief.RowName(i)}_{belief.RowName(k)}");
         belief.SetCovariance((i, j) => f.Dot(j, k => Left(i, k), step.Noise[i, j]), canGrow: true);
-        belief.SetMean(step.Value);
         belief.Require(local.Terms.AreSound);
         return belief.Finish(local.Checks);
     }

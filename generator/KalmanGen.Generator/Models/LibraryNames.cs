@@ -13,7 +13,7 @@ internal static class LibraryNames
         ("System.Threading.Tasks", "ParallelOptions"),
         ("KalmanGen", "Belief FilterMath History PerFilter Rotation UpdateDetails UpdateResult Vec3"),
         ("KalmanGen.Runtime", "BankSensor BankTransition ComponentKind Covariances ExtendedEngine FilterBank FilterEngine FunctionShape InformationEngine ITunable Lanes"),
-        ("KalmanGen.Runtime", "ParticleEngine SensorFunction SimulatedWorld Slopes SpanArgument SquareRootEngine SteadyPhase SteadyStateEngine TransitionFunction"),
+        ("KalmanGen.Runtime", "ParticleEngine SensorFunction SimulatedWorld Scalars SpanArgument SquareRootEngine SteadyPhase SteadyStateEngine TransitionFunction"),
         ("KalmanGen.Runtime", "UnscentedEngine VectorCodec VectorLayout"),
     }.SelectMany(group => group.Names.Split(' ').Select(name => (name, group.Namespace))).ToDictionary(pair => pair.name, pair => pair.Namespace);
 

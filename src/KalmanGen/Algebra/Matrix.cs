@@ -57,7 +57,7 @@ internal sealed class Matrix(int rows, int columns)
     {
         foreach (double number in numbers)
         {
-            if (!double.IsFinite(number)) return false;
+            if (!(Math.Abs(number) <= double.MaxValue)) return false;
         }
         return true;
     }

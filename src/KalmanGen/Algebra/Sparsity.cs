@@ -1,11 +1,28 @@
 namespace KalmanGen.Algebra;
 
-/// <summary>The columns of each row that can be other than zero.</summary>
-internal sealed class Sparsity(int[][] columns)
+/// <summary>The entries of a matrix that can be other than zero, in compressed rows.</summary>
+internal sealed class Sparsity
 {
-    public int[][] Columns { get; } = columns;
+    private Sparsity(int rows, int columns, Func<int, int, bool> isSet)
+    {
+        List<int> starts = [0], found = [];
+        for (int i = 0; i < rows; i++)
+        {
+            found.AddRange(Enumerable.Range(0, columns).Where(j => isSet(i, j)));
+            starts.Add(found.Count);
+        }
+        (Starts, Columns, Used) = ([.. starts], [.. found], [.. found.Distinct().OrderBy(column => column)]);
+    }
 
-    public static Sparsity Parse(string[] rows) => new([.. rows.Select(row => Enumerable.Range(0, row.Length).Where(j => row[j] != '.').ToArray())]);
+    /// <summary>Where each row starts in <see cref="Columns"/>, and where the last one ends.</summary>
+    public int[] Starts { get; }
 
-    public static Sparsity Dense(int rows, int columns) => new([.. Enumerable.Repeat(Enumerable.Range(0, columns).ToArray(), rows)]);
+    public int[] Columns { get; }
+
+    /// <summary>The columns that any row has.</summary>
+    public int[] Used { get; }
+
+    public static Sparsity Parse(string[] rows) => new(rows.Length, rows[0].Length, (i, j) => rows[i][j] != '.');
+
+    public static Sparsity Dense(int rows, int columns) => new(rows, columns, (_, _) => true);
 }

@@ -12,6 +12,7 @@ internal sealed class SquareRootUpdate(int size)
     /// <summary>Replaces the factor by the posterior's, and gives the shift of the mean.</summary>
     public Correction Apply(Matrix factor, Residual residual, Span<double> shift)
     {
+        if (!residual.Decorrelate()) return Correction.Refused(UpdateStatus.Invalid);
         shift.Clear();
         for (int i = 0; i < size; i++) _spread[i] = Math.Sqrt(Matrix.Dot(factor.Row(i), factor.Row(i)));
 
@@ -40,7 +41,7 @@ internal sealed class SquareRootUpdate(int size)
             if (exact && root <= 1e-12 * reach) return Correction.Refused(UpdateStatus.Singular);
             if (exact) FlushDeterminedRows(factor);
 
-            double normalized = (residual.Innovation[k] - Matrix.Dot(h, shift)) / root;
+            double normalized = (residual.Errors[k] - Matrix.Dot(h, shift)) / root;
             Matrix.AddScaled(shift, normalized, _gain);
             correction.Include(normalized * normalized, root * root);
         }

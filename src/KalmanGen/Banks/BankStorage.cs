@@ -51,7 +51,7 @@ internal sealed class BankStorage<T>
     {
         int old = Capacity;
         capacity = checked(capacity + Width - 1) / Width * Width;
-        (T[] numbers, int start) = Allocate(checked(capacity * _kept.Length));
+        (T[] numbers, int start) = Aligned.Allocate<T>(checked(capacity * _kept.Length));
         _numbers.AsSpan(_start, old * _kept.Length).CopyTo(numbers.AsSpan(start));
         numbers.AsSpan(start + old * _kept.Length).Fill(Precision<T>.From(double.NaN));
         (_numbers, _start) = (numbers, start);
@@ -93,17 +93,6 @@ internal sealed class BankStorage<T>
     {
         _active[slot] = false;
         Lane(slot)[0] = Precision<T>.From(double.NaN);
-    }
-
-    // Vectors that straddle cache lines are slow, so the numbers start on one.
-    private static unsafe (T[] Numbers, int Start) Allocate(int length)
-    {
-#if NET
-        T[] numbers = GC.AllocateUninitializedArray<T>(length + 64 / sizeof(T), pinned: true);
-        return (numbers, (int)(-(long)Unsafe.AsPointer(ref numbers[0]) & 63) / sizeof(T));
-#else
-        return (new T[length], 0);
-#endif
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -114,7 +114,7 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
             sensor.Innovation[i] = At(BankTile.ReadingRow + i, lane);
             correction.Include(0, At(BankTile.ReadingRow + sensor.Reading.Length + i, lane));
         }
-        TMeasurement innovation = sensor.Shape.Output.Length == sensor.Innovation.Length ? sensor.Codec.Unpack(sensor.Innovation) : sensor.Codec.FromError(sensor.Innovation);
+        TMeasurement innovation = sensor.Codec.FromError(sensor.Innovation);
         return new(dimensions > 0 ? UpdateStatus.Applied : UpdateStatus.Missing, innovation, At(BankTile.NisRow, lane), dimensions, correction.Determinant, correction.LogScale);
     }
 

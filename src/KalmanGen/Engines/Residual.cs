@@ -3,61 +3,62 @@ using KalmanGen.Runtime;
 
 namespace KalmanGen.Engines;
 
-/// <summary>The measured part of a reading, turned into uncorrelated numbers: innovation = Jacobian·error + noise.</summary>
-internal sealed class Residual(FunctionShape shape)
+/// <summary>A reading as a linear problem: innovation = Jacobian·error + noise, in the rows that the sensor has present.</summary>
+internal sealed class Residual(SensorFunction sensor)
 {
-    private readonly Matrix _noise = new(shape.Output.Size, shape.Output.Size);
+    private readonly Matrix _given = new(sensor.Shape.Output.Size, sensor.Shape.Output.Size);
+    private readonly Matrix _rest = new(sensor.Shape.Output.Size, sensor.Shape.Output.Size);
+    private bool _isGiven;
 
-    public int Count { get; private set; }
+    public int Count => sensor.Dimensions;
 
-    public double[] Innovation { get; } = new double[shape.Output.Size];
+    public int[] Present => sensor.Present;
 
-    public double[] Variances { get; } = new double[shape.Output.Size];
+    public Linearization Line { get; private set; } = sensor.Local;
 
-    public Matrix Jacobian { get; } = new(shape.Output.Size, shape.State.Size);
+    /// <summary>The lower triangle of R.</summary>
+    public Matrix Noise => _isGiven ? _given : Line.Noise;
 
-    /// <summary>The columns of each row that can be other than zero.</summary>
-    public int[][] Columns { get; } = new int[shape.Output.Size][];
+    /// <summary>The innovation that this pass corrects by, with a place for every row.</summary>
+    public double[] Innovation { get; } = new double[sensor.Shape.Output.Size];
 
-    /// <summary>Takes the measured rows, and returns whether they are finite.</summary>
-    public bool Load(SensorFunction sensor, Linearization linearization, ReadOnlySpan<double> innovation, ReadOnlySpan<double> givenNoise)
+    /// <summary>After <see cref="Decorrelate"/>: the first <see cref="Count"/> of these are the same problem in uncorrelated numbers.</summary>
+    public double[] Errors { get; } = new double[sensor.Shape.Output.Size];
+
+    public double[] Variances { get; } = new double[sensor.Shape.Output.Size];
+
+    public Matrix Jacobian { get; } = new(sensor.Shape.Output.Size, sensor.Shape.State.Size);
+
+    public void Load(Linearization line, ReadOnlySpan<double> reading, ReadOnlySpan<double> givenNoise)
     {
-        Count = sensor.Dimensions;
-        int[] present = sensor.Present;
-        double zero = 0, correlation = 0;
-        for (int k = 0; k < Count; k++)
-        {
-            int row = present[k];
-            Span<double> slopes = linearization.Jacobian.Row(row), noise = _noise.Row(k);
-            slopes.CopyTo(Jacobian.Row(k));
-            int[] columns = linearization.Sparsity.Columns[row];
-            if (Columns[k] != columns) Columns[k] = columns;
-            foreach (int column in columns) zero += slopes[column] * 0;
-
-            ReadOnlySpan<double> source = givenNoise.IsEmpty ? linearization.Noise.Row(row) : givenNoise[Covariances.Index(row, 0)..];
-            for (int j = 0; j < k; j++) correlation += Math.Abs(noise[j] = source[present[j]]);
-            zero += ((Variances[k] = noise[k] = source[row]) * 0) + ((Innovation[k] = innovation[row]) * 0);
-        }
-        if (zero + correlation * 0 != 0) return false;
-        if (correlation > 0) Decorrelate();
-        return true;
+        if (Line != line) Line = line;
+        _isGiven = !givenNoise.IsEmpty;
+        if (_isGiven) _given.ReadTriangle(givenNoise);
+        sensor.Shape.Output.Subtract(reading, line.Value, Innovation);
     }
 
-    // R = L·D·Lᵀ with a unit diagonal in L, so L⁻¹·y has the covariance D and the same density.
-    private void Decorrelate()
+    /// <summary>R = L·D·Lᵀ with a unit diagonal in L, so L⁻¹·y has the covariance D and the same density. Returns whether all is finite.</summary>
+    public bool Decorrelate()
     {
         for (int k = 0; k < Count; k++)
         {
-            Columns[k] = shape.Dense.Columns[0];
-            double variance = Variances[k] = _noise[k, k] > Cholesky.DoubleRounding * Variances[k] ? _noise[k, k] : 0;
-            if (variance == 0) continue;
-            for (int i = k + 1; i < Count; i++)
+            int row = Present[k];
+            Line.Jacobian.Row(row).CopyTo(Jacobian.Row(k));
+            for (int j = 0; j <= k; j++) _rest[k, j] = Noise[row, Present[j]];
+            (Errors[k], Variances[k]) = (Innovation[row], Noise[row, row]);
+            if (!double.IsFinite(Errors[k]) || !Matrix.AllFinite(Jacobian.Row(k)) || !Matrix.AllFinite(_rest.Row(k)[..(k + 1)])) return false;
+        }
+        for (int k = 0; k < Count; k++)
+        {
+            double variance = Variances[k] = _rest[k, k] > Cholesky.DoubleRounding * Variances[k] ? _rest[k, k] : 0;
+            for (int i = k + 1; i < Count && variance > 0; i++)
             {
-                double share = _noise[i, k] / variance;
-                for (int j = k + 1; j <= i; j++) _noise[i, j] -= share * _noise[j, k];
-                Innovation[i] -= share * Innovation[k];
+                double share = _rest[i, k] / variance;
+                for (int j = k + 1; j <= i; j++) _rest[i, j] -= share * _rest[j, k];
+                Errors[i] -= share * Errors[k];
                 Matrix.AddScaled(Jacobian.Row(i), -share, Jacobian.Row(k));
             }
         }
+        return true;
     }
 }

@@ -31,8 +31,8 @@ public readonly record struct Rotation(double W, double X, double Y, double Z)
     /// <summary>The turn about <paramref name="v"/> by its length in radians.</summary>
     public static Rotation FromRotationVector(Vec3 v)
     {
-        double half = v.Length / 2, scale = FilterMath.Sinc(half) / 2;
-        return new(Math.Cos(half), v.X * scale, v.Y * scale, v.Z * scale);
+        double halfSquared = Vec3.Dot(v, v) / 4, scale = Runtime.Scalars.SincOfRoot(halfSquared) / 2;
+        return new(Runtime.Scalars.CosOfRoot(halfSquared), v.X * scale, v.Y * scale, v.Z * scale);
     }
 
     /// <summary>Yaw about Z, then pitch about the new Y, then roll about the new X, all in radians.</summary>

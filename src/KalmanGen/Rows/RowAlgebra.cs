@@ -4,6 +4,21 @@ using KalmanGen.Engines;
 
 namespace KalmanGen.Rows;
 
+/// <summary>The buffers of one step. Each is rows of <paramref name="stride"/> numbers.</summary>
+internal readonly unsafe struct RowBuffers<T>(T* prior, T* next, T* work, T* reading, double* scalars, int size, int stride)
+    where T : unmanaged
+{
+    public readonly T* Prior = prior, Next = next, Work = work;
+
+    /// <summary>Three rows for each number of a reading, and one more.</summary>
+    public readonly T* Reading = reading;
+
+    /// <summary>Room for two matrices and three vectors of a reading's size.</summary>
+    public readonly double* Scalars = scalars;
+
+    public readonly int Size = size, Stride = stride;
+}
+
 /// <summary>The time and measurement updates as sums of covariance rows, which skip the Jacobians' zeros.</summary>
 internal static unsafe class RowAlgebra<T, TVector, TLanes>
     where T : unmanaged
@@ -13,142 +28,200 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
     private static int Width => sizeof(TVector) / sizeof(T);
 
     /// <summary>The lower triangle of F·P·Fᵀ + Q, as F·(F·P)ᵀ + Q.</summary>
-    public static void Predict(T* prior, T* next, T* work, int size, int stride, Linearization step)
+    public static void Predict(in RowBuffers<T> rows, Linearization step)
     {
-        int[][] columns = step.Sparsity.Columns;
         fixed (double* jacobian = step.Jacobian.Numbers, noise = step.Noise.Numbers)
+        fixed (int* starts = step.Sparsity.Starts, columns = step.Sparsity.Columns)
         {
-            Transposer<T>.Mirror(prior, size, stride);
-            int vectors = (size + Width - 1) / Width;
-            for (int i = 0; i < size; i++) SumRows(jacobian + i * stride, columns[i], prior, stride, null, next + i * stride, vectors);
-            Transposer<T>.Transpose(next, work, size, stride);
-            for (int i = 0; i < size; i++) SumRows(jacobian + i * stride, columns[i], work, stride, noise + i * stride, next + i * stride, (int)((uint)i / Width) + 1);
+            Transposer<T>.Mirror(rows.Prior, rows.Size, rows.Stride);
+            Product(jacobian, starts, columns, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
+            Transposer<T>.Transpose(rows.Next, rows.Work, rows.Size, rows.Stride);
+            Product(jacobian, starts, columns, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
         }
     }
 
     /// <summary>
-    /// Joseph's form for one uncorrelated number at a time. With c = h·P, k = c/s and B = P − cᵀ·k,
-    /// the posterior is B + kᵀ·(r·k − h·B). Returns false where a number shrinks the covariance too far for that.
+    /// Joseph's form without a product of two square matrices. With C = H·P and B = P − Cᵀ·Kᵀ, the posterior is
+    /// B + K·(R·Kᵀ − H·B). Returns false where the reading shrinks the covariance too far for that.
     /// </summary>
-    public static bool Correct(T* prior, T* next, T* work, int size, int stride, Residual residual, double* shift, ref Correction correction)
+    public static bool Correct(in RowBuffers<T> rows, Residual residual, double* shift, ref Correction correction)
     {
-        TLanes lanes = default;
-        int vectors = (size + Width - 1) / Width;
-        T* cross = work, gain = work + stride, repair = work + 2 * stride, total = work + 3 * stride;
-        for (int v = 0; v < vectors; v++) ((TVector*)total)[v] = default;
-        Transposer<T>.Mirror(prior, size, stride);
+        nint m = residual.Count, stride = rows.Stride, noiseStride = residual.Noise.Stride, vectors = (rows.Size + Width - 1) / Width;
+        T* cross = rows.Reading, gain = cross + m * stride, repair = gain + m * stride, total = repair + m * stride;
+        double* lower = rows.Scalars, floors = lower + m * m, inverses = floors + m * m, errors = inverses + m, spreads = errors + m;
+        Transposer<T>.Mirror(rows.Prior, rows.Size, rows.Stride);
 
-        fixed (double* jacobian = residual.Jacobian.Numbers)
+        fixed (double* jacobian = residual.Line.Jacobian.Numbers, noise = residual.Noise.Numbers, innovation = residual.Innovation)
+        fixed (int* starts = residual.Line.Sparsity.Starts, columns = residual.Line.Sparsity.Columns, present = residual.Present)
         {
-            for (int k = 0; k < residual.Count; k++, prior = next)
+            bool correlated = false;
+            for (nint k = 0; k < m; k++)
             {
-                double* h = jacobian + k * stride;
-                int[] columns = residual.Columns[k];
-                SumRows(h, columns, prior, stride, null, cross, vectors);
-                double r = residual.Variances[k], s = r, innovation = residual.Innovation[k];
-                foreach (int j in columns)
+                nint row = present[k];
+                double* h = jacobian + row * stride;
+                int* first = columns + starts[row], last = columns + starts[row + 1];
+                for (nint v = 0; v < vectors; v++) ((TVector*)(cross + k * stride))[v] = Sum(h, first, last, rows.Prior + v * Width, stride);
+                for (nint l = 0; l <= k; l++)
                 {
-                    s += h[j] * Precision<T>.ToDouble(cross[j]);
-                    innovation -= h[j] * Precision<T>.ToDouble(total[j]);
+                    double s = floors[k * m + l] = noise[row * noiseStride + present[l]];
+                    correlated |= l < k && s != 0;
+                    for (int* j = first; j < last; j++) s += h[*j] * Precision<T>.ToDouble(cross[l * stride + *j]);
+                    lower[k * m + l] = s;
                 }
-                if (!(s > 0 && s < r * RowKernel<T>.MaxShrinkage)) return false;
+                errors[k] = innovation[row];
+                spreads[k] = lower[k * m + k];
+            }
+            if (correlated && !SmallAlgebra.Factor(floors, inverses, m)) return false;
+            for (nint k = 0; k < m; k++)
+            {
+                if (!(spreads[k] < floors[k * m + k] * RowKernel<T>.MaxShrinkage)) return false;
+            }
+            if (!SmallAlgebra.Factor(lower, inverses, m)) return false;
+            SmallAlgebra.Whiten(lower, inverses, errors, m, ref correction);
+            for (nint v = 0; v < vectors; v++) SolveGain(cross + v * Width, gain + v * Width, (TVector*)total + v, lower, inverses, errors, m, stride);
 
-                double inverse = 1 / s;
-                correction.Include(innovation * innovation * inverse, s);
-                for (int v = 0; v < vectors; v++)
+            // B in the rows that H reads, then E = R·Kᵀ − H·B. Sweep computes B again with the same roundings, which E cancels.
+            foreach (int i in residual.Line.Sparsity.Used) Reduce(rows.Prior + i * stride, rows.Work + i * stride, cross + i, gain, m, stride, vectors);
+            for (nint k = 0; k < m; k++)
+            {
+                nint row = present[k];
+                for (nint v = 0; v < vectors; v++)
                 {
-                    TVector share = ((TVector*)gain)[v] = lanes.Multiply(((TVector*)cross)[v], Broadcast(inverse));
-                    TVector rest = lanes.Multiply(share, Broadcast(r));
-                    foreach (int j in columns)
+                    TVector sum = default(TLanes).SubtractProduct(default, Broadcast(1), Sum(jacobian + row * stride, columns + starts[row], columns + starts[row + 1], rows.Work + v * Width, stride));
+                    for (nint l = correlated ? 0 : k; l < (correlated ? m : k + 1); l++)
                     {
-                        TVector reduced = lanes.SubtractProduct(((TVector*)(prior + j * stride))[v], share, lanes.Broadcast(cross[j]));
-                        rest = lanes.SubtractProduct(rest, reduced, Broadcast(h[j]));
+                        sum = default(TLanes).AddProduct(sum, Broadcast(noise[l < k ? row * noiseStride + present[l] : present[l] * noiseStride + row]), ((TVector*)(gain + l * stride))[v]);
                     }
-                    ((TVector*)repair)[v] = rest;
-                    ((TVector*)total)[v] = lanes.AddProduct(((TVector*)total)[v], share, Broadcast(innovation));
+                    ((TVector*)(repair + k * stride))[v] = sum;
                 }
-                Sweep(prior, next, cross, gain, repair, size, stride, vectors);
             }
         }
-        for (int i = 0; i < size; i++) shift[i] = Precision<T>.ToDouble(total[i]);
+        for (nint v = 0; v < vectors; v++) Sweep(rows, cross, gain, repair, m, v * Width);
+        for (int i = 0; i < rows.Size; i++) shift[i] = Precision<T>.ToDouble(total[i]);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector Broadcast(double value) => default(TLanes).Broadcast(Precision<T>.From(value));
 
-    // next = prior − crossᵀ·gain + gainᵀ·repair, two vectors of columns at a time.
-    private static void Sweep(T* prior, T* next, T* cross, T* gain, T* repair, nint size, nint stride, int vectors)
+    /// <summary>One vector of Σ weights[j]·row j.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TVector Sum(double* weights, int* column, int* last, T* rows, nint stride)
     {
-        TLanes lanes = default;
-        int v = 0;
-        for (; v + 2 <= vectors; v += 2)
-        {
-            TVector gain0 = ((TVector*)gain)[v], gain1 = ((TVector*)gain)[v + 1], repair0 = ((TVector*)repair)[v], repair1 = ((TVector*)repair)[v + 1];
-            T* from = prior + v * Width, to = next + v * Width;
-            for (nint i = 0; i < size; i++, from += stride, to += stride)
-            {
-                TVector c = lanes.Broadcast(cross[i]), k = lanes.Broadcast(gain[i]);
-                ((TVector*)to)[0] = lanes.AddProduct(lanes.SubtractProduct(((TVector*)from)[0], gain0, c), repair0, k);
-                ((TVector*)to)[1] = lanes.AddProduct(lanes.SubtractProduct(((TVector*)from)[1], gain1, c), repair1, k);
-            }
-        }
-        if (v == vectors) return;
-
-        TVector lastGain = ((TVector*)gain)[v], lastRepair = ((TVector*)repair)[v];
-        T* source = prior + v * Width, target = next + v * Width;
-        for (nint i = 0; i < size; i++, source += stride, target += stride)
-        {
-            *(TVector*)target = lanes.AddProduct(lanes.SubtractProduct(*(TVector*)source, lastGain, lanes.Broadcast(cross[i])), lastRepair, lanes.Broadcast(gain[i]));
-        }
+        TVector sum = default;
+        for (; column < last; column++) sum = default(TLanes).AddProduct(sum, Broadcast(weights[*column]), *(TVector*)(rows + *column * stride));
+        return sum;
     }
 
-    // target = start + Σ weights[j]·row j, with four, two or one vector of sums in registers.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void SumRows(double* weights, int[] columns, T* rows, nint stride, double* start, T* target, int vectors)
+    // target = F·source, or with noise the lower triangle of F·source + Q. Up to four vectors of sums stay in registers.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Product(double* weights, int* starts, int* columns, T* source, double* noise, T* target, nint size, nint stride)
     {
         TLanes lanes = default;
-        var sums = (TVector*)target;
-        int v = 0;
-        for (; v + 4 <= vectors; v += 4)
+        for (nint at = 0, width = Width; at < size;)
         {
-            TVector a = Start(start, v), b = Start(start, v + 1), c = Start(start, v + 2), d = Start(start, v + 3);
-            foreach (int j in columns)
+            nint group = size - at > 3 * width ? 4 : size - at > width ? 2 : 1, i = noise == null ? 0 : at;
+            for (double* row = weights + i * stride; i < size; i++, row += stride)
             {
-                TVector weight = Broadcast(weights[j]);
-                TVector* row = (TVector*)(rows + j * stride) + v;
-                a = lanes.AddProduct(a, weight, row[0]);
-                b = lanes.AddProduct(b, weight, row[1]);
-                c = lanes.AddProduct(c, weight, row[2]);
-                d = lanes.AddProduct(d, weight, row[3]);
+                int* column = columns + starts[i], last = columns + starts[i + 1];
+                double* start = noise == null ? null : noise + i * stride + at;
+                var sums = (TVector*)(target + i * stride + at);
+                TVector a = Start(start, 0);
+                if (group == 1)
+                {
+                    for (; column < last; column++) a = lanes.AddProduct(a, Broadcast(row[*column]), *(TVector*)(source + *column * stride + at));
+                    sums[0] = a;
+                    continue;
+                }
+                TVector b = Start(start, 1), c = group == 4 ? Start(start, 2) : default, d = group == 4 ? Start(start, 3) : default;
+                for (; column < last; column++)
+                {
+                    TVector weight = Broadcast(row[*column]);
+                    var from = (TVector*)(source + *column * stride + at);
+                    a = lanes.AddProduct(a, weight, from[0]);
+                    b = lanes.AddProduct(b, weight, from[1]);
+                    if (group == 2) continue;
+                    c = lanes.AddProduct(c, weight, from[2]);
+                    d = lanes.AddProduct(d, weight, from[3]);
+                }
+                sums[0] = a;
+                sums[1] = b;
+                if (group == 2) continue;
+                sums[2] = c;
+                sums[3] = d;
             }
-            sums[v] = a;
-            sums[v + 1] = b;
-            sums[v + 2] = c;
-            sums[v + 3] = d;
-        }
-        if (v + 2 <= vectors)
-        {
-            TVector a = Start(start, v), b = Start(start, v + 1);
-            foreach (int j in columns)
-            {
-                TVector weight = Broadcast(weights[j]);
-                TVector* row = (TVector*)(rows + j * stride) + v;
-                a = lanes.AddProduct(a, weight, row[0]);
-                b = lanes.AddProduct(b, weight, row[1]);
-            }
-            sums[v] = a;
-            sums[v + 1] = b;
-            v += 2;
-        }
-        if (v < vectors)
-        {
-            TVector a = Start(start, v);
-            foreach (int j in columns) a = lanes.AddProduct(a, Broadcast(weights[j]), ((TVector*)(rows + j * stride))[v]);
-            sums[v] = a;
+            at += group * width;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector Start(double* start, int vector) => start == null ? default : default(TLanes).FromDoubles(start + vector * Width);
+
+    // One vector of Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C, and of the shift K·y.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void SolveGain(T* cross, T* gain, TVector* shift, double* lower, double* inverses, double* weighted, nint m, nint stride)
+    {
+        TLanes lanes = default;
+        TVector total = default;
+        for (nint k = 0; k < m; k++)
+        {
+            TVector row = *(TVector*)(cross + k * stride);
+            for (nint l = 0; l < k; l++) row = lanes.SubtractProduct(row, *(TVector*)(gain + l * stride), Broadcast(lower[k * m + l]));
+            *(TVector*)(gain + k * stride) = row;
+            total = lanes.AddProduct(total, row, Broadcast(weighted[k]));
+        }
+        *shift = total;
+        for (nint k = m - 1; k >= 0; k--)
+        {
+            TVector row = lanes.Multiply(*(TVector*)(gain + k * stride), Broadcast(inverses[k]));
+            for (nint l = m - 1; l > k; l--) row = lanes.SubtractProduct(row, *(TVector*)(gain + l * stride), Broadcast(lower[l * m + k]));
+            *(TVector*)(gain + k * stride) = row;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Reduce(T* prior, T* target, T* cross, T* gain, nint m, nint stride, nint vectors)
+    {
+        for (nint v = 0; v < vectors; v++)
+        {
+            TVector row = ((TVector*)prior)[v];
+            for (nint at = 0; at < m * stride; at += stride) row = default(TLanes).SubtractProduct(row, ((TVector*)(gain + at))[v], default(TLanes).Broadcast(cross[at]));
+            ((TVector*)target)[v] = row;
+        }
+    }
+
+    // One vector of columns of P − Cᵀ·Kᵀ + K·E, from the diagonal down, four rows at a time.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Sweep(in RowBuffers<T> rows, T* cross, T* gain, T* repair, nint m, nint column)
+    {
+        TLanes lanes = default;
+        nint stride = rows.Stride, end = m * stride;
+        for (nint i = column & ~3; i < rows.Size; i += 4)
+        {
+            T* from = rows.Prior + i * stride + column, to = rows.Next + i * stride + column;
+            TVector a = *(TVector*)from, b = *(TVector*)(from + stride), c = *(TVector*)(from + 2 * stride), d = *(TVector*)(from + 3 * stride);
+            for (nint at = 0; at < end; at += stride)
+            {
+                TVector share = *(TVector*)(gain + at + column);
+                T* scale = cross + at + i;
+                a = lanes.SubtractProduct(a, share, lanes.Broadcast(scale[0]));
+                b = lanes.SubtractProduct(b, share, lanes.Broadcast(scale[1]));
+                c = lanes.SubtractProduct(c, share, lanes.Broadcast(scale[2]));
+                d = lanes.SubtractProduct(d, share, lanes.Broadcast(scale[3]));
+            }
+            for (nint at = 0; at < end; at += stride)
+            {
+                TVector rest = *(TVector*)(repair + at + column);
+                T* scale = gain + at + i;
+                a = lanes.AddProduct(a, rest, lanes.Broadcast(scale[0]));
+                b = lanes.AddProduct(b, rest, lanes.Broadcast(scale[1]));
+                c = lanes.AddProduct(c, rest, lanes.Broadcast(scale[2]));
+                d = lanes.AddProduct(d, rest, lanes.Broadcast(scale[3]));
+            }
+            *(TVector*)to = a;
+            *(TVector*)(to + stride) = b;
+            *(TVector*)(to + 2 * stride) = c;
+            *(TVector*)(to + 3 * stride) = d;
+        }
+    }
 }

@@ -17,80 +17,77 @@ namespace KalmanGen.Rows;
 internal sealed unsafe class RowKernel<T>
     where T : unmanaged
 {
-    private const int CacheLine = 64;
-
     private readonly int _size;
     private readonly int _stride;
     private readonly T[] _numbers;
     private readonly int _work;
     private int _current;
     private int _next;
+    private (T[] Numbers, int Start) _reading = ([], 0);
+    private double[] _scalars = [];
 
     public RowKernel(int size)
     {
-        _size = size;
-        _stride = Matrix.Pad(size);
-        int area = ((size + 3) & ~3) * _stride, start = 0;
-#if NET
-        // Rows that straddle cache lines halve the speed of wide vectors. Small filters seldom come here, and skip the pinned heap.
-        bool aligned = size > 4;
-        _numbers = GC.AllocateArray<T>(3 * area + (aligned ? CacheLine / sizeof(T) : 0), pinned: aligned);
-        if (aligned) start = (int)(-(long)Unsafe.AsPointer(ref _numbers[0]) & (CacheLine - 1)) / sizeof(T);
-#else
-        _numbers = new T[3 * area + CacheLine / sizeof(T)];
-#endif
-        (_current, _next, _work) = (start, start + area, start + 2 * area);
+        (_size, _stride) = (size, Matrix.Pad(size));
+        int area = (size <= 4 ? 4 : _stride) * _stride;
+        (_numbers, _current) = Allocate(3 * area);
+        (_next, _work) = (_current + area, _current + 2 * area);
     }
 
     /// <summary>The largest s/r that Joseph's form takes. Past it, rounding in P can outweigh the posterior.</summary>
     public static double MaxShrinkage => sizeof(T) == sizeof(double) ? 1e8 : 1e4;
 
-    private static bool HasVectors => Vector.IsHardwareAccelerated && Vector<T>.Count <= 8;
-
 #if NET
-    private static bool HasAvx512 => typeof(T) == typeof(double) && Vector512.IsHardwareAccelerated && Avx512F.IsSupported;
+    public static bool HasAvx512 => typeof(T) == typeof(double) && Vector512.IsHardwareAccelerated && Avx512F.IsSupported;
+#else
+    public static bool HasAvx512 => false;
 #endif
+
+    private static bool HasVectors => Vector.IsHardwareAccelerated && Vector<T>.Count <= 8;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<T> Current(int length) => MemoryMarshal.CreateSpan(ref _numbers[_current], length);
 
     public void Commit() => (_current, _next) = (_next, _current);
 
+    /// <summary>Makes room for readings of this many numbers.</summary>
+    public void Reserve(int m)
+    {
+        if (2 * m * m + 3 * m > _scalars.Length) (_reading, _scalars) = (Allocate((3 * m + 1) * _stride), new double[2 * m * m + 3 * m]);
+    }
+
     public bool TryPredict(Linearization step)
     {
         fixed (T* start = _numbers)
         {
-            T* prior = start + _current, next = start + _next, work = start + _work;
+            var rows = new RowBuffers<T>(start + _current, start + _next, start + _work, null, null, _size, _stride);
 #if NET
             if (HasAvx512)
             {
-                RowAlgebra<T, Vector512<double>, Avx512Lanes<T>>.Predict(prior, next, work, _size, _stride, step);
-                return HasSoundDiagonal(next);
+                RowAlgebra<T, Vector512<double>, Avx512Lanes<T>>.Predict(rows, step);
+                return HasSoundDiagonal(rows.Next);
             }
 #endif
-            if (HasVectors) RowAlgebra<T, Vector<T>, VectorLanes<T>>.Predict(prior, next, work, _size, _stride, step);
-            else RowAlgebra<T, T, ScalarLanes<T>>.Predict(prior, next, work, _size, _stride, step);
-            return HasSoundDiagonal(next);
+            if (HasVectors) RowAlgebra<T, Vector<T>, VectorLanes<T>>.Predict(rows, step);
+            else RowAlgebra<T, T, ScalarLanes<T>>.Predict(rows, step);
+            return HasSoundDiagonal(rows.Next);
         }
     }
 
     public bool TryCorrect(Residual residual, double[] shift, out Correction correction)
     {
         correction = Correction.Start;
-        fixed (T* start = _numbers)
-        fixed (double* moved = shift)
+        fixed (T* start = _numbers, reading = &_reading.Numbers[_reading.Start])
+        fixed (double* moved = shift, scalars = _scalars)
         {
-            T* prior = start + _current, next = start + _next, work = start + _work;
+            var rows = new RowBuffers<T>(start + _current, start + _next, start + _work, reading, scalars, _size, _stride);
+            bool done =
 #if NET
-            if (HasAvx512)
-            {
-                return RowAlgebra<T, Vector512<double>, Avx512Lanes<T>>.Correct(prior, next, work, _size, _stride, residual, moved, ref correction) && HasSoundDiagonal(next);
-            }
+                HasAvx512 ? RowAlgebra<T, Vector512<double>, Avx512Lanes<T>>.Correct(rows, residual, moved, ref correction) :
 #endif
-            bool done = HasVectors
-                ? RowAlgebra<T, Vector<T>, VectorLanes<T>>.Correct(prior, next, work, _size, _stride, residual, moved, ref correction)
-                : RowAlgebra<T, T, ScalarLanes<T>>.Correct(prior, next, work, _size, _stride, residual, moved, ref correction);
-            return done && HasSoundDiagonal(next);
+                HasVectors ? RowAlgebra<T, Vector<T>, VectorLanes<T>>.Correct(rows, residual, moved, ref correction) :
+                RowAlgebra<T, T, ScalarLanes<T>>.Correct(rows, residual, moved, ref correction);
+            return done && double.IsFinite(correction.Nis) && HasSoundDiagonal(rows.Next);
         }
     }
 
@@ -144,6 +141,9 @@ internal sealed unsafe class RowKernel<T>
             }
         }
     }
+
+    // Small filters seldom come here, and spare themselves the pinned heap.
+    private (T[] Numbers, int Start) Allocate(int length) => _size > 4 ? Aligned.Allocate<T>(length) : (new T[length], 0);
 
     private double At(int row, int column) => Precision<T>.ToDouble(_numbers[_current + row * _stride + column]);
 

@@ -6,32 +6,42 @@ using System.Runtime.Intrinsics.X86;
 
 namespace KalmanGen.Rows;
 
-/// <summary>Transposes padded square matrices in tiles of 4×4, in registers where the machine can.</summary>
+/// <summary>Transposes padded square matrices tile by tile, in registers where the machine can.</summary>
 internal static unsafe class Transposer<T>
     where T : unmanaged
 {
     public static void Transpose(T* source, T* target, int size, int stride)
     {
-        for (int i = 0; i < size; i += 4)
+        int side = Side(size);
+        for (int i = 0; i < size; i += side)
         {
-            for (int j = 0; j < size; j += 4) Tile(source + i * stride + j, target + j * stride + i, stride, isDiagonal: false);
+            for (int j = 0; j < size; j += side) Tile(side, source + i * stride + j, target + j * stride + i, stride, isDiagonal: false);
         }
     }
 
     /// <summary>Copies the lower triangle over the upper.</summary>
     public static void Mirror(T* matrix, int size, int stride)
     {
-        for (int i = 0; i < size; i += 4)
+        int side = Side(size);
+        for (int i = 0; i < size; i += side)
         {
-            for (int j = 0; j < i; j += 4) Tile(matrix + i * stride + j, matrix + j * stride + i, stride, isDiagonal: false);
-            Tile(matrix + i * stride + i, matrix + i * stride + i, stride, isDiagonal: true);
+            for (int j = 0; j < i; j += side) Tile(side, matrix + i * stride + j, matrix + j * stride + i, stride, isDiagonal: false);
+            Tile(side, matrix + i * stride + i, matrix + i * stride + i, stride, isDiagonal: true);
         }
     }
 
+    // A tile is as wide as the kernel's vectors, since a wide load of two narrow stores has to wait for the cache.
+    private static int Side(int size) => RowKernel<T>.HasAvx512 && size > 4 ? 8 : 4;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Tile(T* source, T* target, nint stride, bool isDiagonal)
+    private static void Tile(int side, T* source, T* target, nint stride, bool isDiagonal)
     {
 #if NET
+        if (RowKernel<T>.HasAvx512 && side == 8)
+        {
+            WideTile((double*)source, (double*)target, stride, isDiagonal);
+            return;
+        }
         if (typeof(T) == typeof(double) && Avx.IsSupported)
         {
             Tile((double*)source, (double*)target, stride, isDiagonal);
@@ -50,6 +60,34 @@ internal static unsafe class Transposer<T>
     }
 
 #if NET
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void WideTile(double* source, double* target, nint stride, bool isDiagonal)
+    {
+        Vector512<double> a = Vector512.Load(source), b = Vector512.Load(source + stride), c = Vector512.Load(source + 2 * stride), d = Vector512.Load(source + 3 * stride);
+        Vector512<double> e = Vector512.Load(source + 4 * stride), f = Vector512.Load(source + 5 * stride), g = Vector512.Load(source + 6 * stride), h = Vector512.Load(source + 7 * stride);
+        Gather(Avx512F.UnpackLow(a, b), Avx512F.UnpackLow(c, d), Avx512F.UnpackLow(e, f), Avx512F.UnpackLow(g, h), 0, target, stride, isDiagonal);
+        Gather(Avx512F.UnpackHigh(a, b), Avx512F.UnpackHigh(c, d), Avx512F.UnpackHigh(e, f), Avx512F.UnpackHigh(g, h), 1, target, stride, isDiagonal);
+
+        // Each operand holds pairs of rows for every second column, so this is a 4×4 transpose of pairs.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Gather(Vector512<double> a, Vector512<double> b, Vector512<double> c, Vector512<double> d, int first, double* target, nint stride, bool isDiagonal)
+        {
+            Vector512<double> evenTop = Avx512F.Shuffle4x128(a, b, 0x88), oddTop = Avx512F.Shuffle4x128(a, b, 0xDD);
+            Vector512<double> evenBottom = Avx512F.Shuffle4x128(c, d, 0x88), oddBottom = Avx512F.Shuffle4x128(c, d, 0xDD);
+            Put(Avx512F.Shuffle4x128(evenTop, evenBottom, 0x88), first, target, stride, isDiagonal);
+            Put(Avx512F.Shuffle4x128(oddTop, oddBottom, 0x88), first + 2, target, stride, isDiagonal);
+            Put(Avx512F.Shuffle4x128(evenTop, evenBottom, 0xDD), first + 4, target, stride, isDiagonal);
+            Put(Avx512F.Shuffle4x128(oddTop, oddBottom, 0xDD), first + 6, target, stride, isDiagonal);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Put(Vector512<double> column, int row, double* target, nint stride, bool isDiagonal)
+        {
+            Vector512<double> below = Vector512.LessThan(Vector512.Create(0L, 1, 2, 3, 4, 5, 6, 7), Vector512.Create((long)row)).AsDouble();
+            (isDiagonal ? Vector512.ConditionalSelect(below, Vector512.Load(target + row * stride), column) : column).Store(target + row * stride);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Tile(double* source, double* target, nint stride, bool isDiagonal)
     {

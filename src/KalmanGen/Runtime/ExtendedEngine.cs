@@ -43,6 +43,12 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected static double Rounding => typeof(T) == typeof(float) ? 1e-7 : Cholesky.DoubleRounding;
 
+    internal override int Attach(SensorFunction sensor)
+    {
+        _rows.Reserve(sensor.Innovation.Length);
+        return base.Attach(sensor);
+    }
+
     internal override void ReadCovariance(Span<double> triangle) => _rows.ReadTriangle(triangle);
 
     internal override void ReadCovariance(Matrix covariance) => _rows.Read(covariance);

@@ -103,8 +103,8 @@ public abstract class GaussianEngine : FilterEngine
     {
         ReadOnlySpan<double> given = noise;
         Linearization linearization = Linearize(sensor, MeanNumbers, ref given);
-        sensor.Shape.Output.Subtract(sensor.Reading, linearization.Value, sensor.Innovation);
-        if (!sensor.Residual.Load(sensor, linearization, sensor.Innovation, given)) return Correction.Refused(UpdateStatus.Invalid);
+        sensor.Residual.Load(linearization, sensor.Reading, given);
+        sensor.Residual.Innovation.AsSpan().CopyTo(sensor.Innovation);
 
         Correction correction = StageCorrection(sensor.Residual);
         if (!correction.Applied) return correction;
@@ -136,15 +136,14 @@ public abstract class GaussianEngine : FilterEngine
     // Its innovation is z − h(xᵢ) + H·(xᵢ − x⁻).
     private UpdateStatus? Iterate(SensorFunction sensor, ReadOnlySpan<double> noise)
     {
-        Span<double> innovation = stackalloc double[sensor.Innovation.Length];
+        double[] innovation = sensor.Residual.Innovation;
         for (int pass = 1; pass < sensor.Shape.Iterations; pass++)
         {
             Shift.AsSpan().CopyTo(_previousShift);
             Layout.Add(MeanNumbers, Shift, Candidate);
             Linearization linearization = sensor.LinearizeMethod(Candidate);
-            sensor.Shape.Output.Subtract(sensor.Reading, linearization.Value, innovation);
+            sensor.Residual.Load(linearization, sensor.Reading, noise);
             for (int i = 0; i < innovation.Length; i++) innovation[i] += Matrix.Dot(linearization.Jacobian.Row(i), Shift);
-            if (!sensor.Residual.Load(sensor, linearization, innovation, noise)) return UpdateStatus.Invalid;
             if (StageCorrection(sensor.Residual) is { Applied: false } refused) return refused.Status;
             if (HasConverged(sensor.Residual)) break;
         }
@@ -156,12 +155,12 @@ public abstract class GaussianEngine : FilterEngine
     {
         Matrix.AddScaled(_previousShift, -1, Shift);
         double tolerance = Layout.IsFloat ? 1e-4 : 1e-8;
-        for (int k = 0; k < residual.Count; k++)
+        foreach (int row in residual.Present.AsSpan(0, residual.Count))
         {
-            Span<double> h = residual.Jacobian.Row(k);
+            Span<double> h = residual.Line.Jacobian.Row(row);
             double moved = 0;
             for (int i = 0; i < h.Length; i++) moved += Math.Abs(h[i] * _previousShift[i]);
-            if (moved > tolerance * Math.Sqrt(residual.Variances[k])) return false;
+            if (moved > tolerance * Math.Sqrt(residual.Noise[row, row])) return false;
         }
         return true;
     }

@@ -123,6 +123,7 @@ public abstract class InformationEngine : GaussianEngine
 
     private protected override Correction StageCorrection(Residual residual)
     {
+        if (!residual.Decorrelate()) return Correction.Refused(UpdateStatus.Invalid);
         _next.Set(_information);
         _nextUnknown.Set(_unknown);
         Shift.AsSpan().Clear();
@@ -133,7 +134,7 @@ public abstract class InformationEngine : GaussianEngine
             if (!(variance > 0)) return Correction.Refused(UpdateStatus.Singular);
             _next.AddOuter(residual.Jacobian.Row(k), 1 / variance);
             _nextUnknown.Observe(residual.Jacobian.Row(k));
-            Matrix.AddScaled(Shift, residual.Innovation[k] / variance, residual.Jacobian.Row(k));
+            Matrix.AddScaled(Shift, residual.Errors[k] / variance, residual.Jacobian.Row(k));
         }
         Factor(_information, _unknown, out double logPrior);
         if (!Factor(_next, _nextUnknown, out double logPosterior)) return Correction.Refused(UpdateStatus.Singular);
@@ -145,7 +146,7 @@ public abstract class InformationEngine : GaussianEngine
         correction.LogScale = logPosterior - logPrior;
         for (int k = 0; k < residual.Count; k++)
         {
-            double left = residual.Innovation[k] - Matrix.Dot(residual.Jacobian.Row(k), Shift);
+            double left = residual.Errors[k] - Matrix.Dot(residual.Jacobian.Row(k), Shift);
             correction.Include(left * left / residual.Variances[k], residual.Variances[k]);
         }
         return correction;

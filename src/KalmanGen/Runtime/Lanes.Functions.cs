@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using static KalmanGen.Algebra.Arctangent;
 
 namespace KalmanGen.Runtime;
 
@@ -53,15 +54,15 @@ public static partial class Lanes
     public static Vector<T> Sinc<T>(Vector<T> x)
         where T : unmanaged => Vector.ConditionalSelect(Vector.Equals(x, Vector<T>.Zero), Vector<T>.One, SinCos(x).Sin / x);
 
-    /// <inheritdoc cref="Slopes.SincOfRoot"/>
+    /// <inheritdoc cref="Scalars.SincOfRoot"/>
     public static Vector<T> SincOfRoot<T>(Vector<T> u)
         where T : unmanaged => Sinc(Vector.SquareRoot(u));
 
-    /// <inheritdoc cref="Slopes.CosOfRoot"/>
+    /// <inheritdoc cref="Scalars.CosOfRoot"/>
     public static Vector<T> CosOfRoot<T>(Vector<T> u)
         where T : unmanaged => SinCos(Vector.SquareRoot(u)).Cos;
 
-    /// <inheritdoc cref="Slopes.SincOfRootSlope"/>
+    /// <inheritdoc cref="Scalars.SincOfRootSlope"/>
     public static Vector<T> SincOfRootSlope<T>(Vector<T> u)
         where T : unmanaged
     {
@@ -78,7 +79,7 @@ public static partial class Lanes
         where T : unmanaged
     {
         Vector<T> squared = MultiplyAdd(a, a, b * b);
-        return IsModerate(squared) ? Vector.SquareRoot(squared) : Map(a, b, static (a, b) => Slopes.Hypot(a, b));
+        return IsModerate(squared) ? Vector.SquareRoot(squared) : Map(a, b, static (a, b) => Scalars.Hypot(a, b));
     }
 
     /// <summary>The angles of the points (x, y), to about two units in the last place.</summary>
@@ -91,14 +92,10 @@ public static partial class Lanes
         // Fold into the first octant, and past π/8 use atan t = π/4 + atan((t − 1)/(t + 1)), with one division for both.
         Vector<T> steep = Vector.GreaterThan(up, across);
         Vector<T> small = Vector.ConditionalSelect(steep, across, up), large = Vector.ConditionalSelect(steep, up, across);
-        Vector<T> wide = Vector.GreaterThan(small, large * All<T>(0.41421356237309503));
+        Vector<T> wide = Vector.GreaterThan(small, large * All<T>(Reach));
         Vector<T> t = (small - (large & wide)) / (large + (small & wide)), u = t * t;
-
-        // The Chebyshev fit of (atan t − t)/t³ in u, good to 3e-17.
-        Vector<T> fit = Horner(u, -0.050854078345894844, 0.03923044778479309, -0.019175404711104935, Vector<T>.Zero);
-        fit = Horner(u, 0.07692183125376892, -0.06664510525508936, 0.05858140904866328, fit);
-        fit = Horner(u, -0.14285714284665682, 0.11111111015187018, -0.0909090457530649, fit);
-        fit = MultiplyAdd(MultiplyAdd(fit, u, All<T>(0.19999999999995516)), u, All<T>(-0.3333333333333333));
+        Vector<T> fit = Horner(u, C6, C7, C8, MultiplyAdd(All<T>(C10), u, All<T>(C9)));
+        fit = Horner(u, C0, C1, C2, Horner(u, C3, C4, C5, fit));
 
         Vector<T> angle = MultiplyAdd(t * u, fit, t) + (All<T>(Math.PI / 4) & wide);
         angle = Vector.ConditionalSelect(steep, All<T>(Math.PI / 2) - angle, angle);

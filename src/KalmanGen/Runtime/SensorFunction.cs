@@ -14,7 +14,7 @@ public abstract class SensorFunction : ModelFunction
         Reading = new double[shape.Output.Length];
         Innovation = new double[shape.Output.Size];
         Present = new int[shape.Output.Size];
-        Residual = new(shape);
+        Residual = new(this);
         Index = engine.Attach(this);
     }
 
@@ -39,6 +39,13 @@ public abstract class SensorFunction : ModelFunction
     /// <summary>Finds the measured rows. Returns false for a reading that is infinite or holds a quaternion of length zero.</summary>
     internal bool FindPresent()
     {
+        if (!Shape.Output.HasRotations && Matrix.AllFinite(Reading))
+        {
+            for (int row = Dimensions == Present.Length ? Dimensions : 0; row < Present.Length; row++) Present[row] = row;
+            Dimensions = Present.Length;
+            return true;
+        }
+
         int count = 0;
         bool valid = true;
         foreach ((ComponentKind kind, int at, int row) in Shape.Output.Slots)

@@ -178,7 +178,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     {
         if (Phase == SteadyPhase.Unsettled) return base.StageCorrection(residual);
         Span<double> innovation = stackalloc double[_h.Rows];
-        Sensors[0].Innovation.CopyTo(innovation);
+        residual.Innovation.CopyTo(innovation);
         _riccati.Gain.Times(innovation, Shift);
         Cholesky.SolveLower(_riccati.InnovationFactor, innovation);
         return new(UpdateStatus.Applied, Matrix.Dot(innovation, innovation), 1, LogDeterminant);

@@ -28,7 +28,9 @@ public abstract class VectorCodec<TVector>(VectorLayout layout)
     }
 
     /// <summary>The vector that lies an error away from zero.</summary>
-    public TVector FromError(ReadOnlySpan<double> error)
+    public TVector FromError(ReadOnlySpan<double> error) => Layout.HasRotations ? WithRotations(error) : Unpack(error);
+
+    private TVector WithRotations(ReadOnlySpan<double> error)
     {
         Span<double> numbers = stackalloc double[Layout.Length];
         Layout.FromError(error, numbers);

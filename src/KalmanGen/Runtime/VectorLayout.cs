@@ -30,6 +30,9 @@ public enum ComponentKind
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class VectorLayout
 {
+    /// <summary>The angles and rotations. Loops handle the numbers between them in runs.</summary>
+    private readonly Slot[] _curved;
+
     /// <summary>Describes a vector by its components, in order.</summary>
     public VectorLayout(string name, bool isFloat, params (string Name, ComponentKind Kind)[] components)
     {
@@ -50,7 +53,7 @@ public sealed class VectorLayout
         }
         Names = [.. names];
         Slots = [.. slots];
-        IsFlat = slots.All(slot => slot.Kind == ComponentKind.Number);
+        _curved = [.. slots.Where(slot => slot.Kind != ComponentKind.Number)];
     }
 
     internal string Name { get; }
@@ -58,7 +61,7 @@ public sealed class VectorLayout
     internal bool IsFloat { get; }
 
     /// <summary>Whether the vector has neither angles nor rotations.</summary>
-    internal bool IsFlat { get; }
+    internal bool IsFlat => _curved.Length == 0;
 
     internal (string Name, ComponentKind Kind)[] Components { get; }
 
@@ -72,6 +75,8 @@ public sealed class VectorLayout
 
     /// <summary>The numbers in an error.</summary>
     internal int Size => Names.Length;
+
+    internal bool HasRotations => Length != Size;
 
     internal int TriangleLength => Size * (Size + 1) / 2;
 
@@ -89,28 +94,40 @@ public sealed class VectorLayout
     /// <summary>result = value ⊕ scale·error, without wrapping. The result may be the value.</summary>
     internal void Add(ReadOnlySpan<double> value, ReadOnlySpan<double> error, Span<double> result, double scale = 1)
     {
-        foreach ((ComponentKind kind, int at, int row) in Slots)
+        int next = 0, lead = 0;
+        foreach ((ComponentKind kind, int at, int row) in _curved)
         {
-            if (kind != ComponentKind.Rotation) result[at] = value[at] + scale * error[row];
-            else Write(result, at, ReadRotation(value, at) * Rotation.FromRotationVector(new Vec3(error[row], error[row + 1], error[row + 2]) * scale));
+            if (kind != ComponentKind.Rotation) continue;
+            for (; next < row; next++) result[next + lead] = value[next + lead] + scale * error[next];
+            Write(result, at, ReadRotation(value, at) * Rotation.FromRotationVector(new Vec3(error[row], error[row + 1], error[row + 2]) * scale));
+            (next, lead) = (row + 3, lead + 1);
         }
+        for (int size = Size; next < size; next++) result[next + lead] = value[next + lead] + scale * error[next];
     }
 
     /// <summary>error = value ⊖ origin, the short way round.</summary>
     internal void Subtract(ReadOnlySpan<double> value, ReadOnlySpan<double> origin, Span<double> error)
     {
-        foreach ((ComponentKind kind, int at, int row) in Slots)
+        int next = 0, lead = 0;
+        foreach ((ComponentKind kind, int at, int row) in _curved)
         {
-            if (kind != ComponentKind.Rotation) error[row] = Wrap(kind, value[at] - origin[at]);
-            else (error[row], error[row + 1], error[row + 2]) = (ReadRotation(origin, at).Inverse * ReadRotation(value, at)).ToRotationVector();
+            for (; next < row; next++) error[next] = value[next + lead] - origin[next + lead];
+            if (kind != ComponentKind.Rotation)
+            {
+                error[next++] = Wrap(kind, value[at] - origin[at]);
+                continue;
+            }
+            (error[row], error[row + 1], error[row + 2]) = (ReadRotation(origin, at).Inverse * ReadRotation(value, at)).ToRotationVector();
+            (next, lead) = (row + 3, lead + 1);
         }
+        for (int size = Size; next < size; next++) error[next] = value[next + lead] - origin[next + lead];
     }
 
     /// <summary>The value that lies an error away from zero, or from no rotation.</summary>
     internal void FromError(ReadOnlySpan<double> error, Span<double> value)
     {
         value.Clear();
-        foreach (Slot slot in Slots)
+        foreach (Slot slot in _curved)
         {
             if (slot.Kind == ComponentKind.Rotation) value[slot.At] = 1;
         }
@@ -120,13 +137,10 @@ public sealed class VectorLayout
     /// <summary>Wraps angles, scales rotations to unit length and rounds to the vector's precision. Returns whether all is finite.</summary>
     internal bool Normalize(Span<double> value)
     {
-        if (!IsFlat)
+        foreach ((ComponentKind kind, int at, _) in _curved)
         {
-            foreach ((ComponentKind kind, int at, _) in Slots)
-            {
-                if (kind != ComponentKind.Rotation) value[at] = Wrap(kind, value[at]);
-                else Write(value, at, Unit(ReadRotation(value, at)));
-            }
+            if (kind != ComponentKind.Rotation) value[at] = Wrap(kind, value[at]);
+            else Write(value, at, Unit(ReadRotation(value, at)));
         }
         if (IsFloat)
         {

@@ -1,10 +1,12 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
+using KalmanGen.Algebra;
 
 namespace KalmanGen.Runtime;
 
-/// <summary>Functions that generated Jacobians need, in forms that keep their digits near zero.</summary>
+/// <summary>The functions that generated code calls beside <see cref="Math"/>: ones that keep their digits near zero, or are faster.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public static class Slopes
+public static class Scalars
 {
     /// <summary>sin √u / √u, which is smooth in u = θ² where θ itself is not.</summary>
     public static double SincOfRoot(double u) => u < 0.01
@@ -36,6 +38,26 @@ public static class Slopes
     public static double SincOfRootSlope(double u) => u < 0.04
         ? -1.0 / 6 + u * (2.0 / 120 + u * (-3.0 / 5040 + u * (4.0 / 362880 + u * (-5.0 / 39916800 + u * (6.0 / 6227020800)))))
         : (Math.Cos(Math.Sqrt(u)) - SincOfRoot(u)) / (2 * u);
+
+    /// <summary>The angle of the point (x, y), to about two units in the last place, in half the time of the C library's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Atan2(double y, double x)
+    {
+        double across = Math.Abs(x), up = Math.Abs(y);
+        if (across + up is not (> 1e-290 and < 1e290) || y == 0) return Math.Atan2(y, x);
+
+        // Measured from the nearest axis or diagonal, the tangent is at most tan(π/8).
+        (double start, double t) = up <= across * Arctangent.Reach ? (0, up / across)
+            : across <= up * Arctangent.Reach ? (Math.PI / 2, -across / up)
+            : (Math.PI / 4, (up - across) / (up + across));
+
+        // Estrin's scheme, as the terms then do not wait for each other.
+        double u = t * t, u2 = u * u, u4 = u2 * u2;
+        double low = Arctangent.C0 + Arctangent.C1 * u + (Arctangent.C2 + Arctangent.C3 * u) * u2, middle = Arctangent.C4 + Arctangent.C5 * u + (Arctangent.C6 + Arctangent.C7 * u) * u2;
+        double angle = start + (t + t * u * (low + middle * u4 + (Arctangent.C8 + Arctangent.C9 * u + Arctangent.C10 * u2) * (u4 * u4)));
+        if (x < 0) angle = Math.PI - angle;
+        return y < 0 ? -angle : angle;
+    }
 
     /// <summary>√(a² + b²) without overflow.</summary>
     public static double Hypot(double a, double b)
