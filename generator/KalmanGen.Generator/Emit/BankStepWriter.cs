@@ -8,7 +8,7 @@ namespace KalmanGen.Generator.Emit;
 /// <summary>Writes one f or h of a bank: its kernel in vector lanes, and the way to a single filter for the lanes that need one.</summary>
 internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string engine, FunctionNames names, Kernel? kernel, int[]? blocks)
 {
-    private readonly LaneDialect _lanes = new(filter.Precision, filter.HasMultiplyAdd);
+    private readonly LaneDialect _lanes = new(filter.Precision, filter.IsNet9);
     private readonly Node[] _inputs = kernel is null ? [] : LaneInputs.Of(kernel);
     private readonly VectorModel _output = names.Model.Output;
 
@@ -59,7 +59,7 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         using (code.Open($"protected override void ReadInputs(int slot, Span<{_lanes.Scalar}> inputs)"))
         {
             foreach ((ParameterModel parameter, string name) in names.Arguments) code.Line($"{parameter.TypeName} {name} = this.{name}[slot];");
-            var printer = new GraphPrinter(_inputs.Concat(step.Checks), new(filter.HasMultiplyAdd), names.Locals(), names.Inputs);
+            var printer = new GraphPrinter(_inputs.Concat(step.Checks), new(filter.Precision), names.Locals(), names.Inputs);
             printer.WriteLocals(code);
             code.Gap();
             for (int i = 0; i < _inputs.Length; i++) code.Line($"{Layouts.At("inputs", i)} = {_lanes.AsNumber(_inputs[i], printer[_inputs[i]])};");

@@ -24,10 +24,10 @@ internal readonly record struct Code(string Text, Binding Binding = Binding.Prim
     public override string ToString() => Text;
 }
 
-/// <summary>Prints operations on single numbers.</summary>
-internal class Dialect(bool hasMultiplyAdd)
+/// <summary>Prints operations on single numbers, and on pieces of rows.</summary>
+internal class Dialect(NodeType precision)
 {
-    protected bool HasMultiplyAdd { get; } = hasMultiplyAdd;
+    protected NodeType Precision { get; } = precision;
 
     public static string TypeOf(NodeType type) => type switch { NodeType.Double => "double", NodeType.Single => "float", _ => "bool" };
 
@@ -40,9 +40,11 @@ internal class Dialect(bool hasMultiplyAdd)
         return type == NodeType.Single ? text + "f" : text.IndexOfAny(['.', 'E']) < 0 ? text + ".0" : text;
     }
 
-    public virtual string TypeOf(Node node) => node.Type == NodeType.Other ? node.Head.Snippet!.TypeName : TypeOf(node.Type);
+    public virtual string TypeOf(Node node) => node.Type == NodeType.Other ? node.Head.Snippet!.TypeName : node.Type == NodeType.Row ? "var" : TypeOf(node.Type);
 
-    public virtual Code Constant(Node node) => new(Number(node.Number, node.Type), node.Number < 0 ? Binding.Unary : Binding.Primary);
+    public virtual Code Constant(Node node) => node.Type == NodeType.Row
+        ? new($"Vector256.Create({Number(node.Number, Precision)})")
+        : new(Number(node.Number, node.Type), node.Number < 0 ? Binding.Unary : Binding.Primary);
 
     public virtual string SinCos(Code angle) => $"Scalars.SinCos({angle})";
 
@@ -54,7 +56,11 @@ internal class Dialect(bool hasMultiplyAdd)
         Op.Divide => Infix(x, "/", Binding.Product),
         Op.Remainder => Infix(x, "%", Binding.Product),
         Op.Negate => new("-" + x[0].In(Binding.Primary), Binding.Unary),
-        Op.MultiplyAdd => Infix([x[2], Infix(x, "*", Binding.Product)], "+", Binding.Sum),
+        Op.MultiplyAdd when node.Type == NodeType.Row => new(x[0].Text[0] == '-' && node[0].Op == Op.Negate
+            ? $"Fma.MultiplyAddNegated({x[1]}, {x[0].Text.Substring(1)}, {x[2]})"
+            : $"Fma.MultiplyAdd({x[1]}, {x[0]}, {x[2]})"),
+        Op.MultiplyAdd => new($"Scalars.MulAdd({x[0]}, {x[1]}, {x[2]})"),
+        Op.Convert when node.Type == NodeType.Row => new($"Vector256.Create({x[0]})"),
         Op.Convert => new($"({TypeOf(node.Type)}){x[0].In(Binding.Primary)}", Binding.Unary),
         Op.Call => Call(node.Head.Function, node.Type == NodeType.Single, string.Join(", ", x)),
         Op.Less or Op.LessOrEqual when node[0].IsConstant => Infix([x[1], x[0]], node.Op == Op.Less ? ">" : ">=", Binding.Comparison),
@@ -80,7 +86,7 @@ internal class Dialect(bool hasMultiplyAdd)
 }
 
 /// <summary>Prints operations on vectors of numbers, all of one precision. A bool is a mask, and both arms of a choice are computed.</summary>
-internal sealed class LaneDialect(NodeType precision, bool hasMultiplyAdd) : Dialect(hasMultiplyAdd)
+internal sealed class LaneDialect(NodeType precision, bool isNet9) : Dialect(precision)
 {
     public string Scalar { get; } = TypeOf(precision);
 
@@ -90,11 +96,11 @@ internal sealed class LaneDialect(NodeType precision, bool hasMultiplyAdd) : Dia
 
     public override Code Constant(Node node) => node.IsZero ? new($"{VectorType}.Zero")
         : node.Type == NodeType.Bool ? new($"~{VectorType}.Zero", Binding.Unary)
-        : new($"new {VectorType}({Number(precision == NodeType.Single ? (float)node.Number : node.Number, precision)})");
+        : new($"new {VectorType}({Number(node.Number, Precision)})");
 
     /// <summary>A value that is the same for all states, as one lane's number.</summary>
     public string AsNumber(Node node, Code code) =>
-        node.Type == NodeType.Bool ? $"{code.In(Binding.Or)} ? 1 : 0" : node.Type == precision ? code.Text : $"({Scalar}){code.In(Binding.Primary)}";
+        node.Type == NodeType.Bool ? $"{code.In(Binding.Or)} ? 1 : 0" : node.Type == Precision ? code.Text : $"({Scalar}){code.In(Binding.Primary)}";
 
     /// <summary>The lanes of such numbers, as the value again.</summary>
     public Code FromNumbers(Node node, string lanes) => new(node.Type == NodeType.Bool ? $"Vector.Equals<{Scalar}>({lanes}, {VectorType}.One)" : lanes);
@@ -104,7 +110,7 @@ internal sealed class LaneDialect(NodeType precision, bool hasMultiplyAdd) : Dia
     public override Code Print(Node node, Code[] x) => node.Op switch
     {
         Op.Convert => x[0],
-        Op.MultiplyAdd when HasMultiplyAdd => new($"Vector.MultiplyAddEstimate({x[0]}, {x[1]}, {x[2]})"),
+        Op.MultiplyAdd => isNet9 ? new($"Vector.MultiplyAddEstimate({x[0]}, {x[1]}, {x[2]})") : Infix([x[2], Infix(x, "*", Binding.Product)], "+", Binding.Sum),
         Op.Remainder => new($"Lanes.Map({x[0]}, {x[1]}, static (a, b) => a % b)"),
         Op.Call => Call(node.Head.Function, string.Join(", ", x)),
         Op.Less or Op.LessOrEqual or Op.Equal => new($"Vector.{(node.Op == Op.Less ? "LessThan" : node.Op == Op.Equal ? "Equals" : "LessThanOrEqual")}<{Scalar}>({x[0]}, {x[1]})"),
@@ -121,8 +127,8 @@ internal sealed class LaneDialect(NodeType precision, bool hasMultiplyAdd) : Dia
         Function.Abs => new($"Vector.Abs({arguments})"),
         Function.Sqrt => new($"Vector.SquareRoot({arguments})"),
         Function.Sin or Function.Cos => new($"Lanes.SinCos({arguments}).{function}"),
-        Function.Log2 or Function.Log10 => new($"Lanes.Log({arguments}) * {Number(1 / (function == Function.Log2 ? DerivativeRules.Ln2 : DerivativeRules.Ln10), precision)}", Binding.Product),
-        Function.Floor or Function.Ceiling or Function.Truncate or Function.Round when HasMultiplyAdd => new($"Vector.{function}({arguments})"),
+        Function.Log2 or Function.Log10 => new($"Lanes.Log({arguments}) * {Number(1 / (function == Function.Log2 ? DerivativeRules.Ln2 : DerivativeRules.Ln10), Precision)}", Binding.Product),
+        Function.Floor or Function.Ceiling or Function.Truncate or Function.Round when isNet9 => new($"Vector.{function}({arguments})"),
         Function.IEEERemainder => new($"Lanes.Map({arguments}, static (a, b) => Math.IEEERemainder(a, b))"),
         Function.Floor or Function.Ceiling or Function.Truncate or Function.Round or Function.Cbrt or Function.Asinh or Function.Acosh or Function.Atanh => new($"Lanes.Map({arguments}, static a => Math.{function}(a))"),
         _ => new($"Lanes.{function}({arguments})"),

@@ -8,7 +8,7 @@ namespace KalmanGen.Generator.Emit;
 /// <summary>Writes the private engine: the runtime's algorithm for the kind, plus this model's kernels and functions.</summary>
 internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNames names, FilterPlan plan, CancellationToken cancellation)
 {
-    private readonly Dialect _dialect = new(filter.HasMultiplyAdd);
+    private readonly Dialect _dialect = new(filter.Precision);
     private readonly string _precision = Dialect.TypeOf(filter.Precision);
 
     private bool IsSteady => filter.Options.Kind == Kind.SteadyState;
@@ -60,20 +60,25 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         VectorModel output = function.Model.Output;
         bool isSensor = function.Model.Role == FunctionRole.Observation;
         string bound = $"{own.Instance}.With({string.Join(", ", own.Passed)})", runtime = isSensor ? $"{bound}.Update(z, noise, apply)" : $"{bound}.Predict()";
-        string head = isSensor
-            ? $"internal UpdateResult<{output.TypeName}> {own.Step}({string.Join(", ", [$"{output.TypeName} z", .. own.Declared, "ReadOnlySpan<double> noise", "bool apply"])})"
-            : $"internal bool {own.Step}({string.Join(", ", own.Declared)})";
-        if (function.Kernel is not { } kernel)
+        string returns = isSensor ? $"UpdateResult<{output.TypeName}>" : "bool";
+        string parameters = string.Join(", ", isSensor ? [$"{output.TypeName} z", .. own.Declared, "ReadOnlySpan<double> noise", "bool apply"] : own.Declared);
+        if (function is { RowKernel: null, Kernel: { } only })
         {
-            code.Gap();
-            code.Line(head + " =>");
-            code.Line($"    {runtime};");
+            WriteMethod($"internal {returns} {own.Step}({parameters})", only);
             return;
         }
 
-        code.Comment(RoutineWriter.Cost(kernel));
-        using (code.Open(head))
+        string passed = string.Join(", ", isSensor ? ["z", .. own.Passed, "noise", "apply"] : own.Passed), portable = function.Kernel is null ? runtime : $"{own.Step}Unrolled({passed})";
+        code.Gap();
+        code.Line($"internal {returns} {own.Step}({parameters}) =>");
+        code.Line($"    {(function.RowKernel is null ? "" : $"Fma.IsSupported ? {own.Step}InRows({passed}) : ")}{portable};");
+        if (function.RowKernel is { } rows) WriteMethod($"private {returns} {own.Step}InRows({parameters})", rows);
+        if (function.Kernel is { } unrolled) WriteMethod($"private {returns} {own.Step}Unrolled({parameters})", unrolled);
+
+        void WriteMethod(string head, Kernel kernel)
         {
+            code.Comment(RoutineWriter.Cost(kernel));
+            using CodeWriter.Block block = code.Open(head);
             using (code.Open($"if ({Entry(isSensor)})")) WriteKernel(kernel, function.Model, own);
             code.Comment(isSensor ? "Missing, invalid or gated readings, a history, and covariances that need more care." : "Bad arguments, a history, and covariances that need more care.");
             code.Line($"return {runtime};");
@@ -88,13 +93,14 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         bool Reads(string span) => Graph.Reachable(kernel.Roots).Any(node => node.Op == Op.Input && node.Number < 0 && node.Head.Snippet!.Code.StartsWith(span, StringComparison.Ordinal));
         code.Line(Invariant($"Span<double> x = Mean({filter.State.Length});"));
         if (!IsSteady) code.Line(Invariant($"Span<{_precision}> p = Rows({n * Layouts.Stride(n)}); // p[{Layouts.Stride(n)} * row + column], with column <= row"));
+        if (kernel.ScratchRows is { } scratch) WriteRowSpans(scratch, isSensor: kernel.Outcome is not null);
         if (Reads("figures")) code.Line(Invariant($"ReadOnlySpan<double> figures = Figures({2 * n * n + m * n + m * m});"));
         if (Reads("solution")) code.Line(Invariant($"ReadOnlySpan<{_precision}> solution = Solution({n * m + m * m});"));
 
         Node[] conditions = Conjuncts(kernel.IsSound);
         var printer = new GraphPrinter(kernel.Roots.Where(root => root != kernel.IsSound).Concat(conditions), _dialect, own.Locals(), own.Inputs);
         printer.WriteLocals(code);
-        code.Comment("Nothing is stored until all is known to be sound. A NaN fails every comparison.");
+        code.Comment("Nothing is kept until all is known to be sound. A NaN fails every comparison.");
         List<string> lines = Wrap([.. conditions.Select(condition => printer[condition].In(Binding.And))]);
         for (int i = 0; i < lines.Count - 1; i++) code.Line((i == 0 ? "if (" : "    && ") + lines[i]);
         using CodeWriter.Block sound = code.Open($"{(lines.Count == 1 ? "if (" : "    && ")}{lines[lines.Count - 1]})");
@@ -112,9 +118,17 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         void WriteStores()
         {
             foreach (Store store in kernel.Stores) code.Line($"{store.Target} = {printer[store.Value]};");
+            if (kernel.ScratchRows is not null) code.Line("SwapRows();");
             if (IsSteady) code.Line($"Phase = SteadyPhase.{(kernel.Outcome is null ? "Predicted" : "Updated")};");
             if (function.IsGated) code.Line($"{own.Instance}.Rejections = 0;");
         }
+    }
+
+    private void WriteRowSpans(int scratchRows, bool isSensor)
+    {
+        int n = filter.State.Size, stride = Layouts.Stride(n);
+        code.Line(Invariant($"Span<{_precision}> next = NextRows({n * stride}), {(isSensor ? Invariant($"scratch = ScratchRows({scratchRows * stride})") : Invariant($"work = WorkRows({n * stride})"))};"));
+        foreach (string span in new[] { "p", "next", isSensor ? "scratch" : "work" }) code.Line($"Span<Vector256<{_precision}>> {span}Rows = MemoryMarshal.Cast<{_precision}, Vector256<{_precision}>>({span});");
     }
 
     // As separate tests they are branches that the processor predicts, and no flags are put together.

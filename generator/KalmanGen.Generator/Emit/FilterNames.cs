@@ -33,7 +33,7 @@ internal sealed class FunctionNames
         "filter engine x p z noise apply result value jacobian gain sources additive density figures solution belief beliefs inputs shared inputStride tile rows rowLength "
         + "readings slot slots block blocks lane stepped all numbers a b Mean Rows Applied IsPlain Phase Figures Solution LogDeterminant Value Jacobian Noise NoiseGain Sources "
         + "Additive Density TimeStep With Shape Engine Evaluate Linearize ReadNoise ReadMatrices EvaluateLanes Repeat Predict Update Inspect Forecast JacobianAt "
-        + "Rejections Run ReadInputs Gather Begin Take Inputs"
+        + "Rejections Run ReadInputs Gather Begin Take Inputs next work scratch pRows nextRows workRows scratchRows NextRows WorkRows ScratchRows MirrorRows TransposeNextIntoWork SwapRows"
     ).Split(' ');
 
     private readonly NameScope _scope;

@@ -9,7 +9,7 @@ namespace KalmanGen.Generator.Emit;
 internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string engine, FunctionNames names, FunctionPlan plan)
 {
     private readonly FunctionModel _model = plan.Model;
-    private readonly Dialect _dialect = new(filter.HasMultiplyAdd);
+    private readonly Dialect _dialect = new(NodeType.Double);
 
     private bool IsSensor => _model.Role == FunctionRole.Observation;
 
@@ -19,7 +19,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         using CodeWriter.Block block = code.Open($"internal sealed class {names.Class} : {(IsSensor ? $"SensorFunction<{_model.Output.TypeName}>" : "TransitionFunction")}");
         WriteShape();
         WriteBinding();
-        if (plan.Kernel is not null) WriteRepeat();
+        if (plan.HasKernel) WriteRepeat();
         WriteEvaluate();
 
         var routines = new RoutineWriter(code, names, _dialect);
@@ -62,6 +62,11 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         code.Gap();
         code.Line($"private {filter.TypeName} filter => engine.filter;");
         code.Gap();
+        if (names.Arguments.Length == 0)
+        {
+            code.Line($"internal {names.Class} With() => this;");
+            return;
+        }
         using (code.Open($"internal {names.Class} With({string.Join(", ", names.Declared)})"))
         {
             foreach ((ParameterModel parameter, string name) in names.Arguments)
@@ -113,7 +118,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
 
     private void WriteLanes(Routine routine)
     {
-        var lanes = new LaneDialect(NodeType.Double, filter.HasMultiplyAdd);
+        var lanes = new LaneDialect(NodeType.Double, filter.IsNet9);
         Node[] shared = LaneInputs.Of(routine);
         NameScope locals = names.Locals();
         code.Comment(RoutineWriter.Cost(routine));

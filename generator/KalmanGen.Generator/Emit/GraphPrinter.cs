@@ -14,6 +14,7 @@ internal sealed class GraphPrinter
     private readonly List<Node> _order;
     private readonly HashSet<Node> _locals = [];
     private readonly Dictionary<Node, Code> _codes = [];
+    private readonly Dictionary<Node, Node> _continuedBy = [];
     private readonly ILookup<Node, Node> _sinesAndCosines;
 
     /// <summary>Decides which values get locals.</summary>
@@ -38,10 +39,11 @@ internal sealed class GraphPrinter
         }
         foreach (Node node in _order)
         {
-            int size = node.Operands.Sum(operand => sizes.TryGetValue(operand, out int known) ? known : 0) + (node.Operands.Length > 0 && !IsSign(node) ? 1 : 0);
+            int size = node.Operands.Sum(operand => sizes.TryGetValue(operand, out int known) ? known : 0) + (node.Operands.Length > 0 && !IsSign(node) && node.Op != Op.Convert ? node.Op == Op.MultiplyAdd ? 2 : 1 : 0);
             bool isLeaf = node.Op is Op.Constant or Op.Input || (node.Op == Op.Variable && node.Name is null);
-            if (!isLeaf && !IsSign(node) && (uses[node] > 1 || node.Name is not null || size > LongestExpression || MustStandAlone(node) || Partner(node) is not null)) _locals.Add(node);
+            if (!isLeaf && !IsSign(node) && (uses[node] > 1 || node.Name is not null || size > LongestExpression || MustStandAlone(node) || IsRowSum(node) || Partner(node) is not null)) _locals.Add(node);
             else sizes[node] = size;
+            if (IsRowSum(node) && uses.TryGetValue(node[2], out int count) && count == 1 && IsRowSum(node[2])) _continuedBy[node[2]] = node;
         }
     }
 
@@ -69,6 +71,9 @@ internal sealed class GraphPrinter
     private static bool MustStandAlone(Node node) =>
         (node.Op == Op.Opaque && (!node[0].Is(1) || node.Number != 0 || node.Head.Snippet!.LocalFunction is not null || node.Head.Snippet.TypeName == "void")) || (node.Op == Op.Select && node.Type == NodeType.Other);
 
+    // A sum of rows accumulates in one local, a line for each term. Nested, the JIT copies a register for every term.
+    private static bool IsRowSum(Node node) => node is { Op: Op.MultiplyAdd, Type: NodeType.Row };
+
     private static bool IsSineOrCosine(Node node) => node.Calls(Function.Sin) || node.Calls(Function.Cos);
 
     /// <summary>The cosine that goes with a sine, or the reverse. The two come from one call.</summary>
@@ -90,6 +95,12 @@ internal sealed class GraphPrinter
             return;
         }
 
+        if (IsRowSum(node) && _continuedBy.ContainsKey(node[2]))
+        {
+            code.Line($"{_codes[node] = _codes[node[2]]} = {Expression(node, "")};");
+            return;
+        }
+
         string? function = node.Head.Snippet?.LocalFunction, functionName = function is null ? "" : _names.Take("AsWritten");
         Code value = Expression(node, functionName);
         _codes[node] = new(Name(node));
@@ -97,12 +108,16 @@ internal sealed class GraphPrinter
         if (function is not null) code.Line(function.Replace(Snippet.FunctionName, functionName));
     }
 
-    private string Name(Node node) => _names.Take(NameScope.Camel(node.Name ?? node.Op switch
+    private string? SumName(Node node) => _continuedBy.TryGetValue(node, out Node? next) ? next.Name ?? SumName(next) : null;
+
+    private string Name(Node node) => _names.Take(NameScope.Camel(node.Name ?? SumName(node) ?? node.Op switch
     {
+        Op.MultiplyAdd => "sum",
         Op.Call => node.Head.Function + Subject(node[0]),
         Op.Divide when node[0].Is(1) => "inverse" + Subject(node[1]),
         Op.Multiply when node[0] == node[1] && node[0].Name is not null => node[0].Name + "Squared",
         Op.Opaque => "given",
+        Op.Convert when node.Type == NodeType.Row => "all" + Subject(node[0]),
         _ => node.Type == NodeType.Bool ? "holds" : "t",
     }));
 
@@ -117,5 +132,5 @@ internal sealed class GraphPrinter
         return node[0].Is(1) ? filled : new($"{this[node[0]].In(Binding.Or)} ? {filled.In(Binding.Or)} : default({_dialect.TypeOf(node)})", Binding.Conditional);
     }
 
-    private string Fill(Node node, string functionName) => node.Head.Snippet!.Fill(hole => this[node[hole + 1]].In(Binding.Primary)).Replace(Snippet.FunctionName, functionName);
+    private string Fill(Node node, string functionName) => node.Head.Snippet!.Fill(hole => this[node[hole + 1]].In(node.Type == NodeType.Row || node[hole + 1].Type == NodeType.Row ? Binding.Conditional : Binding.Primary)).Replace(Snippet.FunctionName, functionName);
 }

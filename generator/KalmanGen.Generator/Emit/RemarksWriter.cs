@@ -27,7 +27,7 @@ internal static class RemarksWriter
                 continue;
             }
             string letter = model.Role switch { FunctionRole.Observation => "H", FunctionRole.Dynamics => "A", _ => "F" };
-            string how = function.Kernel is not null ? "an unrolled kernel" : filter.Options.Kind == Kind.Extended ? "the row kernel" : "the runtime";
+            string how = function.RowKernel is not null ? "a kernel in vector rows" : function.Kernel is not null ? "an unrolled kernel" : "the runtime's loops";
             code.Line(Invariant($"/// <para>{letter} of {Xml(model.Name)} ({(model.IsLinear ? "linear" : "nonlinear")}, stepped by {how}) has {jacobian.NonZeros.Count()} of {jacobian.Rows * jacobian.Columns} entries; a dot is zero and a star varies:</para>"));
             code.Line("/// <code>");
             foreach (string line in Table(jacobian, model.Output.RowNames, filter.State.RowNames)) code.Line("/// " + Xml(line.TrimEnd()));

@@ -4,7 +4,7 @@ using KalmanGen.Generator.Symbolic;
 namespace KalmanGen.Generator.Kernels;
 
 /// <summary>How a kernel reads and writes a belief: one filter's, in <c>x</c> and <c>p</c>, or a vector of filters', in <c>belief</c>.</summary>
-internal sealed class BeliefAccess
+internal class BeliefAccess
 {
     private readonly int[]? _blocks;
     private readonly Dictionary<(int, int), string> _entries = [];
@@ -13,8 +13,9 @@ internal sealed class BeliefAccess
     private readonly List<Node> _sizes = [];
     private Node _isSound;
 
-    public BeliefAccess(FilterModel filter, int[]? blocks, bool inLanes)
+    public BeliefAccess(FilterModel filter, int[]? blocks, bool inLanes, bool fuses = false)
     {
+        Graph = new() { FusesNumbers = inLanes || fuses };
         (State, _blocks, InLanes, Zero, _isSound) = (filter.State, blocks, inLanes, Graph.Constant(0, filter.Precision), Graph.True);
         _rowNames = [.. State.RowNames.Select(Layouts.Word)];
         for (int i = 0; i < State.Size; i++)
@@ -28,7 +29,7 @@ internal sealed class BeliefAccess
         Mean = [.. State.NumberNames.Select((name, i) => Graph.Variable(i, inLanes ? Zero.Type : NodeType.Double, MeanCode(i)).Named("x" + Layouts.Word(name)))];
     }
 
-    public Graph Graph { get; } = new();
+    public Graph Graph { get; }
 
     public VectorModel State { get; }
 
@@ -38,6 +39,12 @@ internal sealed class BeliefAccess
 
     public Node[] Mean { get; }
 
+    /// <summary>The pieces that a row of P is handled in. Here each is one entry.</summary>
+    public virtual int Columns => State.Size;
+
+    /// <summary>Whether <see cref="Covariance"/> gives single entries, so that rows and columns can trade places.</summary>
+    public bool IsScalar => this is not RowAccess;
+
     private double Largest => Zero.Type == NodeType.Single ? 1e36 : 1e300;
 
     public static int LaneSlots(VectorModel state, int[]? blocks) =>
@@ -46,12 +53,14 @@ internal sealed class BeliefAccess
     public bool AreLinked(int row, int column) => _blocks is null || _blocks[row] == _blocks[column];
 
     /// <summary>An entry of P. It is loaded where it is first asked for, which keeps fewer values in registers.</summary>
-    public Node Covariance(int row, int column) => row < column ? Covariance(column, row)
+    public virtual Node Covariance(int row, int column) => row < column ? Covariance(column, row)
         : AreLinked(row, column) ? Graph.Variable(-1, Zero.Type, _entries[(row, column)]).Named(EntryName("p", row, column)) : Zero;
 
-    public string EntryName(string prefix, int row, int column) => $"{prefix}{_rowNames[Math.Min(row, column)]}_{_rowNames[Math.Max(row, column)]}";
-
     public string RowName(int row) => _rowNames[row];
+
+    public virtual string ColumnName(int column) => _rowNames[column];
+
+    public virtual WorkRow NewRow() => new(Columns);
 
     public void Require(Node condition) => _isSound &= condition;
 
@@ -83,28 +92,33 @@ internal sealed class BeliefAccess
     }
 
     /// <summary>Stores the entries that changed, given the lower triangle.</summary>
-    public void SetCovariance(Func<int, int, Node> lower, bool canGrow)
+    public virtual void SetCovariance(Func<int, int, Node> lower, bool canGrow)
     {
         foreach (KeyValuePair<(int Row, int Column), string> entry in _entries.OrderBy(entry => entry.Key))
         {
             Node value = lower(entry.Key.Row, entry.Key.Column);
             if (value.Op == Op.Variable && value.Head.Snippet!.Code == entry.Value) continue;
             _stores.Add(new(entry.Value, value.Named(EntryName("new", entry.Key.Row, entry.Key.Column))));
-            if (entry.Key.Row != entry.Key.Column) continue;
-
-            // A NaN or an overflow anywhere in a row reaches its diagonal entry.
-            Require(value.AtLeast(0));
-            if (canGrow) RequireBounded(value);
+            if (entry.Key.Row == entry.Key.Column) RequireVariance(value, canGrow);
         }
     }
 
-    public Kernel Finish(IReadOnlyList<Node> checks)
+    public virtual Kernel Finish(IReadOnlyList<Node> checks)
     {
         Graph.Stage = "One test for all results.";
         return new(_stores, checks, _isSound & Sum([.. _sizes]).AtMost(Largest));
     }
 
     public static Node Wrap(Node value, AngleUnit unit) => unit == AngleUnit.None ? value : value.Apply(unit == AngleUnit.Degrees ? Function.WrapDegrees : Function.Wrap);
+
+    // A NaN or an overflow anywhere in a row reaches its diagonal entry.
+    protected void RequireVariance(Node variance, bool canGrow)
+    {
+        Require(variance.AtLeast(0));
+        if (canGrow) RequireBounded(variance);
+    }
+
+    private string EntryName(string prefix, int row, int column) => $"{prefix}{_rowNames[Math.Min(row, column)]}_{_rowNames[Math.Max(row, column)]}";
 
     // In pairs, so that the additions do not wait for each other.
     private Node Sum(Node[] terms) => terms.Length == 0 ? Zero : terms.Length == 1 ? terms[0] : Sum([.. terms.Take(terms.Length / 2)]) + Sum([.. terms.Skip(terms.Length / 2)]);

@@ -22,6 +22,11 @@ internal sealed record FunctionPlan(FunctionModel Model, NoiseTerms Terms, Routi
     /// <summary>The whole step of one filter.</summary>
     public Kernel? Kernel { get; init; }
 
+    /// <summary>The same with P's rows in hardware vectors, where that is faster.</summary>
+    public Kernel? RowKernel { get; init; }
+
+    public bool HasKernel => Kernel is not null || RowKernel is not null;
+
     /// <summary>The whole step of a vector of filters.</summary>
     public Kernel? BankKernel { get; init; }
 
@@ -33,7 +38,10 @@ internal sealed record FunctionPlan(FunctionModel Model, NoiseTerms Terms, Routi
 internal sealed class FilterPlan
 {
     /// <summary>The JIT stops optimising near 2,000 locals or 8,000 uses of them, and allocates registers poorly well before.</summary>
-    private const int LargestKernel = 1300;
+    private const int LargestKernel = 1700;
+
+    /// <summary>A scalar multiply-add is a call that the JIT has to inline, which it stops doing in long methods.</summary>
+    private const int LargestFused = 160;
 
     private readonly FilterModel _filter;
     private readonly CancellationToken _cancellation;
@@ -78,46 +86,32 @@ internal sealed class FilterPlan
         bool givesGain = function.Role == FunctionRole.Dynamics || local.NoiseWork > LargestKernel;
         Store[] matrices = [.. Stores("jacobian", local.Jacobian.NonZeros, local.Jacobian.Columns), .. givesGain ? Stores("gain", local.Gain.NonZeros, sources) : Stores("noise", local.Noise().LowerNonZeros, m)];
         Kind kind = _filter.Options.Kind;
-        long work = local.NoiseWork + UnrolledWork(function, local.Jacobian);
-        bool unrolls = (function.Iterations == 1 || function.IsLinear) && work <= LargestKernel;
+        bool isOneStep = function.Iterations == 1 || function.IsLinear, hasKernels = isOneStep && (kind == Kind.Extended || (kind == Kind.Unscented && function.IsLinear));
+        long work = local.NoiseWork + CostModel.Estimate(function, local.Jacobian, Blocks, 1);
+        bool unrolls = work <= 2 * LargestKernel, fuses = work + function.Body!.Instructions.Count <= LargestFused;
+        Kernel? scalar = kind == Kind.SteadyState ? givesGain ? null : IfSmall(Steady(function)) : hasKernels && unrolls ? IfSmall(Step(function, new(_filter, Blocks, inLanes: false, fuses))) : null;
+        Kernel? rows = hasKernels && _filter.HasVector256 && local.NoiseWork + CostModel.Estimate(function, local.Jacobian, null, _filter.State.IsFloat ? 8 : 4) <= 2 * LargestKernel ? IfSmall(Step(function, new RowAccess(_filter))) : null;
+        if (rows is not null && scalar is not null && CostModel.Of(scalar) <= CostModel.Of(rows, _filter.State.Size)) rows = null;
+        if (scalar is not null && kind != Kind.SteadyState && CostModel.Of(scalar) > CostModel.OfRuntime(function, local.Jacobian)) scalar = null;
         return plan with
         {
             Jacobian = local.Jacobian,
             GivesNoiseGain = givesGain,
             Linearize = new([.. local.Value.Select((value, i) => new Store(Layouts.At("value", i), value.To(NodeType.Double))), .. matrices], local.Checks),
             Matrices = kind == Kind.SteadyState ? new(matrices, []) : null,
-            Kernel = kind == Kind.SteadyState ? givesGain ? null : IfSmall(Steady(function))
-                : unrolls && work <= RowKernelWork(function, local.Jacobian) && (kind == Kind.Extended || (kind == Kind.Unscented && function.IsLinear)) ? IfSmall(Unrolled(function, inLanes: false))
-                : null,
-            BankKernel = _filter.Options.Bank && unrolls && IfSmall(Unrolled(function, inLanes: true)) is { FitsLanes: true } lanes ? lanes : null,
+            Kernel = scalar,
+            RowKernel = rows,
+            BankKernel = _filter.Options.Bank && isOneStep && unrolls && IfSmall(Step(function, new(_filter, Blocks, inLanes: true))) is { FitsLanes: true } lanes ? lanes : null,
             Lanes = kind == Kind.Particle && function.Role != FunctionRole.Dynamics ? InLanes(function) : null,
         };
     }
 
-    // The cost model, in multiply-adds of scalar code. docs/performance.md has the sweep that it is fitted to.
-    private long UnrolledWork(FunctionModel function, NodeMatrix jacobian)
-    {
-        int BlockSize(int row) => Blocks?.Count(block => block == Blocks[row]) ?? jacobian.Columns;
-        return function.Role != FunctionRole.Observation
-            ? jacobian.NonZeros.Where(entry => entry.Row != entry.Column || !entry.Value.Is(1)).Sum(entry => 3L * BlockSize(entry.Row) / 2)
-            : Enumerable.Range(0, jacobian.Rows).Select(jacobian.Support).Where(support => support.Length > 0).Sum(support => (long)BlockSize(support[0]) * (BlockSize(support[0]) + 4 + 3 * support.Length));
-    }
-
-    private static long RowKernelWork(FunctionModel function, NodeMatrix jacobian)
-    {
-        int n = jacobian.Columns, entries = jacobian.NonZeros.Count();
-        return function.Role != FunctionRole.Observation ? 200 + n * n + 3 * entries : 350 + n * n / 2 + jacobian.Rows * (100 + n * n / 3) + 8 * entries;
-    }
-
-    private Kernel? Unrolled(FunctionModel function, bool inLanes)
-    {
-        var belief = new BeliefAccess(_filter, Blocks, inLanes);
-        return function.Role == FunctionRole.Observation ? UpdateKernel.Build(function, belief, _cancellation) : PredictKernel.Build(function, belief, _cancellation);
-    }
+    private Kernel? Step(FunctionModel function, BeliefAccess belief) =>
+        function.Role == FunctionRole.Observation ? UpdateKernel.Build(function, belief, _cancellation) : PredictKernel.Build(function, belief, _cancellation);
 
     private Kernel Steady(FunctionModel function)
     {
-        var belief = new BeliefAccess(_filter, Blocks, inLanes: false);
+        var belief = new BeliefAccess(_filter, Blocks, inLanes: false, fuses: _filter.State.Size * function.Output.Size <= LargestFused && function.Role == FunctionRole.Observation);
         return function.Role == FunctionRole.Observation ? SteadyKernels.Update(function, belief, _cancellation) : SteadyKernels.Predict(function, belief, _cancellation);
     }
 

@@ -5,7 +5,7 @@ namespace KalmanGen.Generator.Kernels;
 /// <summary>An assignment to code such as <c>p[8]</c>.</summary>
 internal readonly record struct Store(string Target, Node Value);
 
-/// <summary>Straight-line code: values to compute and store, and snippets to run because they may throw.</summary>
+/// <summary>Straight-line code: values to compute and store, and statements to run in their turn, such as checks that may throw.</summary>
 internal record Routine(IReadOnlyList<Store> Stores, IReadOnlyList<Node> Checks)
 {
     public virtual IEnumerable<Node> Roots => Stores.Select(store => store.Value).Concat(Checks);
@@ -22,6 +22,9 @@ internal sealed record Kernel(IReadOnlyList<Store> Stores, IReadOnlyList<Node> C
 {
     /// <summary>For an update, what the caller gets back.</summary>
     public Outcome? Outcome { get; init; }
+
+    /// <summary>For a kernel in rows, the rows of scratch that it needs; null for any other.</summary>
+    public int? ScratchRows { get; init; }
 
     public override IEnumerable<Node> Roots => base.Roots.Append(IsSound).Concat(Outcome?.Roots ?? []);
 }

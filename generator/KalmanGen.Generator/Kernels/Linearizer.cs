@@ -15,7 +15,10 @@ internal sealed record Linearized(Node[] Value, NodeMatrix Jacobian, NodeMatrix 
     public long NoiseWork => Terms.Sources.NonZeros.Sum(entry => (long)Count(entry.Row) * Count(entry.Column)) / 2;
 
     /// <summary>All the noise in the result: G·W·Gᵀ, plus what is added to it.</summary>
-    public NodeMatrix Noise() => Gain.Sandwich(Terms.Sources, Terms.Additive);
+    public NodeMatrix Noise() => Gain.Sandwich(Terms.Sources, Terms.Additive).Map((i, j, entry) => entry.Named(NoiseName(i, j)));
+
+    /// <summary>Names an entry of Q or R.</summary>
+    public required Func<int, int, string> NoiseName { get; init; }
 
     private int Count(int source) => Enumerable.Range(0, Gain.Rows).Count(row => !Gain[row, source].IsZero);
 }
@@ -56,10 +59,17 @@ internal static class Linearizer
         }
 
         string[] rows = function.Output.RowNames, columns = [.. state.RowNames, .. function.Parameters.SelectMany(SourceNames)];
-        foreach ((int row, int column, Node entry) in both.NonZeros) entry.Named($"d{Layouts.Word(rows[row])}_d{Layouts.Word(columns[column])}");
+        foreach ((int row, int column, Node entry) in both.NonZeros.OrderBy(entry => entry.Value.Op == Op.Negate))
+        {
+            // A sign folds into the sums that follow, so the local that is left holds the opposite.
+            (entry.Op == Op.Negate ? entry[0] : entry).Named($"{(entry.Op == Op.Negate ? "minusD" : "d")}{Layouts.Word(rows[row])}_d{Layouts.Word(columns[column])}");
+        }
         graph.Stage = "The noise.";
         return new(
-            value, new(both.Rows, n, both.Zero, (i, j) => both[i, j]), new(both.Rows, sources, both.Zero, (i, j) => both[i, n + j]), new(graph, function, precision), [.. body.Checks.Select(check => values[check])]);
+            value, new(both.Rows, n, both.Zero, (i, j) => both[i, j]), new(both.Rows, sources, both.Zero, (i, j) => both[i, n + j]), new(graph, function, precision), [.. body.Checks.Select(check => values[check])])
+        {
+            NoiseName = (i, j) => $"{(isSensor ? "declared" : "q")}{Layouts.Word(rows[Math.Min(i, j)])}_{Layouts.Word(rows[Math.Max(i, j)])}",
+        };
     }
 
     public static Node Input(Graph graph, Head head) => head.Number < 0 ? graph.Input((int)head.Number, head.Type, head.Snippet!.Code) : graph.Input((int)head.Number, head.Type, head.Snippet!.Code, head.Snippet.TypeName);

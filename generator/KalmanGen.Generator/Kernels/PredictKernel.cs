@@ -15,12 +15,26 @@ internal static class PredictKernel
         if (step is null) return null;
 
         belief.SetMean(step.Value);
-        belief.Graph.Stage = "P = F·P·Fᵀ + Q, the lower triangle only.";
-        NodeMatrix f = step.Jacobian;
-        var left = new Dictionary<(int, int), Node>();
-        Node Left(int i, int k) => left.TryGetValue((i, k), out Node? known) ? known : left[(i, k)] = f.Dot(i, j => belief.Covariance(j, k)).Named($"fp{belief.RowName(i)}_{belief.RowName(k)}");
-        belief.SetCovariance((i, j) => f.Dot(j, k => Left(i, k), step.Noise[i, j]), canGrow: true);
+        if (belief is RowAccess rows) InRows(rows, step.Jacobian, step.Noise);
+        else InEntries(belief, step.Jacobian, step.Noise);
         belief.Require(local.Terms.AreSound);
         return belief.Finish(local.Checks);
+    }
+
+    private static void InEntries(BeliefAccess belief, NodeMatrix f, NodeMatrix q)
+    {
+        belief.Graph.Stage = "P = F·P·Fᵀ + Q, the lower triangle only.";
+        var left = new Dictionary<(int, int), Node>();
+        Node Left(int i, int k) => left.TryGetValue((i, k), out Node? known) ? known : left[(i, k)] = f.Dot(i, j => belief.Covariance(j, k)).Named($"fp{belief.RowName(i)}_{belief.RowName(k)}");
+        belief.SetCovariance((i, j) => f.Dot(j, k => Left(i, k), q[i, j]), canGrow: true);
+    }
+
+    private static void InRows(RowAccess rows, NodeMatrix f, NodeMatrix q)
+    {
+        rows.Graph.Stage = "F·P, as sums of P's rows.";
+        rows.Mirror(f.Columns);
+        Func<int, int, Node> transposed = rows.Transpose((i, column) => f.Dot(i, j => rows.Covariance(j, column)));
+        rows.Graph.Stage = "P = F·(F·P)ᵀ + Q, as far as the diagonal.";
+        rows.SetCovariance((i, column) => f.Dot(i, j => transposed(j, column), rows.Piece(q, i, column)), canGrow: true);
     }
 }

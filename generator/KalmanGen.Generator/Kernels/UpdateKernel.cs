@@ -21,7 +21,8 @@ internal sealed class UpdateKernel
 
     private int M => _names.Length;
 
-    private int N => _belief.State.Size;
+    /// <summary>The pieces of a row.</summary>
+    private int N => _belief.Columns;
 
     public static Kernel Build(FunctionModel sensor, BeliefAccess belief, CancellationToken cancellation) => new UpdateKernel(sensor, belief).Build(cancellation);
 
@@ -33,8 +34,13 @@ internal sealed class UpdateKernel
         Node[] z = Innovations.Reading(output, _belief), innovation = Innovations.Subtract(output, z, local.Value, _belief), present = Presence(z);
 
         _belief.Graph.Stage = "C = H·P and S = C·Hᵀ + R.";
-        var cross = new NodeMatrix(M, N, _zero, (k, i) => h.Dot(k, j => _belief.Covariance(i, j)).Named($"c{_names[k]}_{_belief.RowName(i)}"));
-        var s = NodeMatrix.Symmetric(M, _zero, (k, l) => h.Dot(k, j => cross[l, j], r[k, l]).Named(k == l ? "s" + _names[k] : $"s{_names[l]}_{_names[k]}"));
+        (_belief as RowAccess)?.Mirror(h.NonZeros.Select(entry => entry.Column + 1).DefaultIfEmpty().Max());
+        WorkRow[] cross = NewRows(), gain = NewRows();
+        for (int k = 0; k < M; k++)
+        {
+            for (int i = 0; i < N; i++) cross[k].Set(i, h.Dot(k, j => _belief.Covariance(j, i)).Named(_belief.IsScalar || N == 1 ? $"c{_names[k]}_{_belief.ColumnName(i)}" : null));
+        }
+        var s = NodeMatrix.Symmetric(M, _zero, (k, l) => h.Dot(k, cross[l].Entry, r[k, l]).Named(k == l ? "s" + _names[k] : $"s{_names[l]}_{_names[k]}"));
 
         _belief.Graph.Stage = "S = L·D·Lᵀ, with a unit diagonal in L.";
         (NodeMatrix lower, Node[] pivots, Node[] inverses) = Factor(s, present, "inverse");
@@ -42,18 +48,19 @@ internal sealed class UpdateKernel
         for (int k = 0; k < M; k++) _belief.Require(!present[k] | (pivots[k].Above(0) & s[k, k].Below(floors[k] * MaxShrinkage)));
 
         _belief.Graph.Stage = "The NIS, and the gain Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C.";
-        Node[] y = Forward(lower, k => present[k].Choose(innovation[k], _zero)), weighted = [.. y.Select((row, k) => (row * inverses[k]).Named("weighted" + _names[k]))];
-        Node nis = Enumerable.Range(0, M).Aggregate(_zero, (sum, k) => sum.PlusProduct(weighted[k], y[k])).Named("nis");
-        Node[][] reduced = [.. Enumerable.Range(0, N).Select(i => Forward(lower, k => cross[k, i]))];
-        Node[] shift = [.. reduced.Select(column => Enumerable.Range(0, M).Aggregate(_zero, (sum, k) => sum.PlusProduct(column[k], weighted[k])))];
-        var gain = new NodeMatrix(N, M, _zero);
+        Node[] y = [.. Forward(lower, k => present[k].Choose(innovation[k], _zero)).Select((row, k) => row.Named("unexplained" + _names[k]))];
+        Node[] weighted = [.. y.Select((row, k) => (row * inverses[k]).Named("weighted" + _names[k]))];
+        Node nis = Sum(_zero, k => weighted[k], k => y[k]).Named("nis");
+        WorkRow shift = _belief.NewRow();
         for (int i = 0; i < N; i++)
         {
-            for (int k = M - 1; k >= 0; k--) gain[i, k] = gain.Dot(i, l => -lower[l, k], reduced[i][k] * inverses[k]).Named($"k{_belief.RowName(i)}_{_names[k]}");
+            Node[] reduced = Forward(lower, k => cross[k].Piece(i)), solved = new Node[M];
+            shift.Set(i, Sum(_zero, k => weighted[k], k => reduced[k]));
+            for (int k = M - 1; k >= 0; k--) gain[k].Set(i, solved[k] = Sum(reduced[k] * inverses[k], l => -lower[l, k], l => solved[l]).Named($"k{_names[k]}_{_belief.ColumnName(i)}"));
         }
 
         Node dimensions = present.Aggregate(_zero, (count, has) => count + has.Choose(_zero.Like(1), _zero)).Named("dimensions");
-        _belief.SetMean(Innovations.Shifted(_belief, shift), dimensions.EqualTo(0));
+        _belief.SetMean(Innovations.Shifted(_belief, [.. Enumerable.Range(0, _belief.State.Size).Select(shift.Entry)]), dimensions.EqualTo(0));
         ApplyJoseph(h, r, cross, gain);
         _belief.RequireBounded(nis);
         _belief.Require(local.Terms.AreSound);
@@ -94,6 +101,7 @@ internal sealed class UpdateKernel
         var inverses = new Node[M];
         for (int k = 0; k < M; k++)
         {
+            rest[k, k].Named(prefix is null ? null : "pivot" + _names[k]);
             inverses[k] = present[k].Choose(1 / rest[k, k], _zero).Named(prefix is null ? null : prefix + _names[k] + "Variance");
             for (int i = k + 1; i < M; i++)
             {
@@ -104,27 +112,38 @@ internal sealed class UpdateKernel
         return (lower, [.. Enumerable.Range(0, M).Select(k => rest[k, k])], inverses);
     }
 
+    private WorkRow[] NewRows() => [.. _names.Select(_ => _belief.NewRow())];
+
+    /// <summary>start + Σ a(k)·b(k) over the numbers of the reading. Where a is zero, b is not asked for.</summary>
+    private Node Sum(Node start, Func<int, Node> a, Func<int, Node> b) =>
+        Enumerable.Range(0, M).Aggregate(start, (sum, k) => a(k) is { IsZero: false } factor ? sum.PlusProduct(factor, b(k)) : sum);
+
     /// <summary>L⁻¹·v.</summary>
     private Node[] Forward(NodeMatrix lower, Func<int, Node> v)
     {
         var solved = new Node[M];
-        for (int k = 0; k < M; k++) solved[k] = lower.Dot(k, l => -solved[l], v(k));
+        for (int k = 0; k < M; k++) solved[k] = Sum(v(k), l => -lower[k, l], l => solved[l]);
         return solved;
     }
 
-    private void ApplyJoseph(NodeMatrix h, NodeMatrix r, NodeMatrix cross, NodeMatrix gain)
+    private void ApplyJoseph(NodeMatrix h, NodeMatrix r, WorkRow[] cross, WorkRow[] gain)
     {
         _belief.Graph.Stage = "Joseph's form: with B = P − Cᵀ·Kᵀ and E = R·Kᵀ − H·B, P = B + K·E.";
-        var known = new Dictionary<(int, int), Node>();
-        Node Reduced(int i, int j) => known.TryGetValue((i, j), out Node? entry)
-            ? entry
-            : known[(i, j)] = gain.Dot(j, k => -cross[k, i], _belief.Covariance(i, j)).Named($"b{_belief.RowName(i)}_{_belief.RowName(j)}");
-        Node Repair(int k, int j) => h.Dot(k, i => -Reduced(i, j), r.Dot(k, l => gain[j, l])).Named($"e{_names[k]}_{_belief.RowName(j)}");
+        Dictionary<(int, int), Node> reduced = [], repairs = [];
+        Node Gain(int k, int j) => gain[k].Piece(j).Named($"gain{_names[k]}_{_belief.ColumnName(j)}");
+        Node Reduced(int i, int j) => reduced.TryGetValue((i, j), out Node? known) ? known
+            : reduced[(i, j)] = Sum(_belief.Covariance(i, j), k => -cross[k].Entry(i), k => Gain(k, j)).Named($"b{_belief.RowName(i)}_{_belief.ColumnName(j)}");
+        Node Repair(int k, int j) => repairs.TryGetValue((k, j), out Node? known) ? known
+            : repairs[(k, j)] = h.Dot(k, i => -Reduced(i, j), r.Dot(k, l => Gain(l, j))).Named($"e{_names[k]}_{_belief.ColumnName(j)}");
 
         // E cancels the rounding of B in the rows that H reads, so an entry is taken from such a row where it has one.
         HashSet<int> read = [.. h.NonZeros.Select(entry => entry.Column)];
-        Node Entry(int i, int j) => gain.Dot(i, k => Repair(k, j), Reduced(i, j));
-        _belief.SetCovariance((i, j) => read.Contains(j) ? Entry(j, i) : Entry(i, j), canGrow: false);
+        Node Entry(int i, int j)
+        {
+            Node[] repair = [.. Enumerable.Range(0, M).Select(k => gain[k].Entry(i).IsZero ? _zero : Repair(k, j))];
+            return Sum(Reduced(i, j), k => gain[k].Entry(i), k => repair[k]);
+        }
+        _belief.SetCovariance((i, j) => _belief.IsScalar && read.Contains(j) ? Entry(j, i) : Entry(i, j), canGrow: false);
     }
 
     private Node GateLimit(Node dimensions) =>

@@ -37,8 +37,11 @@ internal sealed record FilterModel(
 
     public bool HasConstructor { get; init; }
 
-    /// <summary>Whether the target framework has MultiplyAddEstimate.</summary>
-    public bool HasMultiplyAdd { get; init; }
+    /// <summary>Whether the target framework has Vector256 with its operators.</summary>
+    public bool HasVector256 { get; init; }
+
+    /// <summary>Whether it has the vector functions of .NET 9.</summary>
+    public bool IsNet9 { get; init; }
 
     /// <summary>Names of the user's own members that generated members must avoid; for a method, its signature too.</summary>
     public EquatableArray<string> TakenNames { get; init; }

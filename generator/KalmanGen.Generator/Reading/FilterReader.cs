@@ -44,7 +44,8 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
             methods.Select(method => method.Model).Where(function => function.Role == FunctionRole.Observation).ToArray())
         {
             HasConstructor = type.InstanceConstructors.Any(constructor => !constructor.IsImplicitlyDeclared && !constructor.IsOurs()),
-            HasMultiplyAdd = compilation.GetSpecialType(SpecialType.System_Double).GetMembers("MultiplyAddEstimate").Length > 0,
+            HasVector256 = compilation.GetTypeByMetadataName("System.Runtime.Intrinsics.Vector256`1")?.GetMembers("op_Multiply").Length > 0,
+            IsNet9 = compilation.GetSpecialType(SpecialType.System_Double).GetMembers("MultiplyAddEstimate").Length > 0,
             Accessors = scope.Accessors.ToArray(),
             ExtensionClasses = scope.ExtensionClasses.ToArray(),
         };

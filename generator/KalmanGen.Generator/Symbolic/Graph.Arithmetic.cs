@@ -59,6 +59,9 @@ internal sealed partial class Graph
     public Node MultiplyAdd(Node a, Node b, Node c)
     {
         if (a.IsZero || b.IsZero) return c;
+        if (a.Type == NodeType.Row || b.Type == NodeType.Row) (a, b, c) = (a.To(NodeType.Row), b.To(NodeType.Row), c.To(NodeType.Row));
+        else if (!FusesNumbers) return c + a * b;
+        if (b.Op == Op.Negate) (a, b) = (-a, b[0]);
         bool trivial = c.IsZero || a.Is(1) || b.Is(1) || a.Is(-1) || b.Is(-1) || (a.IsConstant && b.IsConstant);
         if (trivial || a.Type != b.Type || a.Type != c.Type || (c.Varies && !a.Varies && !b.Varies)) return c + a * b;
         return Intern(new(Op.MultiplyAdd, c.Type), a, b, c);
@@ -69,7 +72,7 @@ internal sealed partial class Graph
         if (a.Type == type) return a;
         if (a.IsConstant) return Constant(a.Number, type);
         if (a.Op == Op.Negate) return -Convert(a[0], type);
-        return a.Op == Op.Convert && a.Type == NodeType.Double && a[0].Type == type ? a[0] : Intern(new(Op.Convert, type), a);
+        return a.Op == Op.Convert && a.Type == NodeType.Double && type == NodeType.Single && a[0].Type == type ? a[0] : Intern(new(Op.Convert, type), a);
     }
 
     public Node Call(Function function, params Node[] x)
@@ -103,7 +106,8 @@ internal sealed partial class Graph
 
     private void Promote(ref Node a, ref Node b)
     {
-        if (a.Type != b.Type) (a, b) = (Convert(a, NodeType.Double), Convert(b, NodeType.Double));
+        NodeType wider = a.Type == NodeType.Row || b.Type == NodeType.Row ? NodeType.Row : NodeType.Double;
+        if (a.Type != b.Type) (a, b) = (Convert(a, wider), Convert(b, wider));
     }
 
     // Both orders are one node, printed in the order that came first.

@@ -13,6 +13,9 @@ internal sealed partial class Graph
 
     public int Count => _nodes.Count;
 
+    /// <summary>Whether plain numbers get multiply-adds too. They pay in lanes and in short kernels; in long ones the JIT's extra moves eat the gain.</summary>
+    public bool FusesNumbers { get; init; }
+
     /// <summary>The comment that new nodes are printed under.</summary>
     public string? Stage { get; set; }
 

@@ -6,6 +6,9 @@ internal enum NodeType
     Single,
     Bool,
 
+    /// <summary>Neighbouring entries of a matrix row, in a hardware vector. A number converts to it by filling every lane.</summary>
+    Row,
+
     /// <summary>Any other C# type. Only snippets look inside such a value.</summary>
     Other,
 }

@@ -10,10 +10,8 @@ internal sealed class RefusalLedger(bool ignoresGates)
 {
     public bool IgnoresGates { get; } = ignoresGates;
 
-    /// <summary>The readings that were invalid or singular.</summary>
-    public int Unusable { get; private set; }
-
-    public int Gated { get; private set; }
+    /// <summary>The readings that were invalid or singular, and the time updates that were refused.</summary>
+    public int Unusable { get; set; }
 
     public double GatedLogLikelihood { get; private set; }
 
@@ -24,7 +22,6 @@ internal sealed class RefusalLedger(bool ignoresGates)
             // Past the gate the density has a heavy tail: outliers pull little, yet shrinking S to gate everything loses.
             double tail = limit + (dimensions + 1) * Math.Log(correction.Nis / limit);
             GatedLogLikelihood += Gaussian.LogDensity(dimensions, correction.LogDeterminant, Math.Min(tail, correction.Nis));
-            Gated++;
         }
         else
         {

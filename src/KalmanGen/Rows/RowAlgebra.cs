@@ -33,9 +33,9 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
         fixed (double* jacobian = step.Jacobian.Numbers, noise = step.Noise.Numbers)
         fixed (int* starts = step.Sparsity.Starts, columns = step.Sparsity.Columns)
         {
-            Transposer<T>.Mirror(rows.Prior, rows.Size, rows.Stride);
+            Mirror(rows);
             Product(jacobian, starts, columns, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
-            Transposer<T>.Transpose(rows.Next, rows.Work, rows.Size, rows.Stride);
+            Transposer<T>.Transpose(rows.Next, rows.Work, rows.Size, rows.Stride, Transposer<T>.Side(rows.Size));
             Product(jacobian, starts, columns, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
         }
     }
@@ -49,7 +49,7 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
         nint m = residual.Count, stride = rows.Stride, noiseStride = residual.Noise.Stride, vectors = (rows.Size + Width - 1) / Width;
         T* cross = rows.Reading, gain = cross + m * stride, repair = gain + m * stride, total = repair + m * stride;
         double* lower = rows.Scalars, floors = lower + m * m, inverses = floors + m * m, errors = inverses + m, spreads = errors + m;
-        Transposer<T>.Mirror(rows.Prior, rows.Size, rows.Stride);
+        Mirror(rows);
 
         fixed (double* jacobian = residual.Line.Jacobian.Numbers, noise = residual.Noise.Numbers, innovation = residual.Innovation)
         fixed (int* starts = residual.Line.Sparsity.Starts, columns = residual.Line.Sparsity.Columns, present = residual.Present)
@@ -100,6 +100,9 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
         for (int i = 0; i < rows.Size; i++) shift[i] = Precision<T>.ToDouble(total[i]);
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Mirror(in RowBuffers<T> rows) => Transposer<T>.Mirror(rows.Prior, rows.Size, rows.Stride, Transposer<T>.Side(rows.Size), rows.Size);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector Broadcast(double value) => default(TLanes).Broadcast(Precision<T>.From(value));

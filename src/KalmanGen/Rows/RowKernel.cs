@@ -48,6 +48,27 @@ internal sealed unsafe class RowKernel<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<T> Current(int length) => MemoryMarshal.CreateSpan(ref _numbers[_current], length);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<T> Next(int length) => MemoryMarshal.CreateSpan(ref _numbers[_next], length);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<T> Work(int length) => MemoryMarshal.CreateSpan(ref _numbers[_work], length);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<T> Scratch(int length) => MemoryMarshal.CreateSpan(ref _reading.Numbers[_reading.Start], length);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void Mirror(int rows)
+    {
+        fixed (T* current = &_numbers[_current]) Transposer<T>.Mirror(current, _size, _stride, 4, rows);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void TransposeNext()
+    {
+        fixed (T* start = _numbers) Transposer<T>.Transpose(start + _next, start + _work, _size, _stride, 4);
+    }
+
     public void Commit() => (_current, _next) = (_next, _current);
 
     /// <summary>Makes room for readings of this many numbers.</summary>

@@ -10,28 +10,28 @@ namespace KalmanGen.Rows;
 internal static unsafe class Transposer<T>
     where T : unmanaged
 {
-    public static void Transpose(T* source, T* target, int size, int stride)
+    /// <summary>The side of a tile for the runtime's own loops. It matches their vectors, since a wide load of two narrow stores has to wait for the cache.</summary>
+    public static int Side(int size) => RowKernel<T>.HasAvx512 && size > 4 ? 8 : 4;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Transpose(T* source, T* target, nint size, nint stride, int side)
     {
-        int side = Side(size);
-        for (int i = 0; i < size; i += side)
+        for (nint i = 0; i < size; i += side, source += side * stride, target += side)
         {
-            for (int j = 0; j < size; j += side) Tile(side, source + i * stride + j, target + j * stride + i, stride, isDiagonal: false);
+            for (T* from = source, to = target; from < source + size; from += side, to += side * stride) Tile(side, from, to, stride, isDiagonal: false);
         }
     }
 
-    /// <summary>Copies the lower triangle over the upper.</summary>
-    public static void Mirror(T* matrix, int size, int stride)
+    /// <summary>Copies the lower triangle over the upper, in at least the first <paramref name="rows"/> rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Mirror(T* diagonal, nint size, nint stride, int side, nint rows)
     {
-        int side = Side(size);
-        for (int i = 0; i < size; i += side)
+        for (nint j = 0; j < rows; j += side, diagonal += side * stride + side)
         {
-            for (int j = 0; j < i; j += side) Tile(side, matrix + i * stride + j, matrix + j * stride + i, stride, isDiagonal: false);
-            Tile(side, matrix + i * stride + i, matrix + i * stride + i, stride, isDiagonal: true);
+            Tile(side, diagonal, diagonal, stride, isDiagonal: true);
+            for (T* from = diagonal + side * stride, to = diagonal + side; to < diagonal + size - j; from += side * stride, to += side) Tile(side, from, to, stride, isDiagonal: false);
         }
     }
-
-    // A tile is as wide as the kernel's vectors, since a wide load of two narrow stores has to wait for the cache.
-    private static int Side(int size) => RowKernel<T>.HasAvx512 && size > 4 ? 8 : 4;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Tile(int side, T* source, T* target, nint stride, bool isDiagonal)

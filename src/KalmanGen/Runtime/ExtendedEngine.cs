@@ -8,7 +8,7 @@ using KalmanGen.Rows;
 namespace KalmanGen.Runtime;
 
 /// <summary>
-/// The filter in covariance form. A step is tried by the generated kernel, then by the row kernel, and last on a
+/// The filter in covariance form. A step is tried by the generated kernel, then by loops over rows, and last on a
 /// Cholesky factor, which is slow but cannot lose definiteness.
 /// </summary>
 /// <typeparam name="T">The precision of the covariance: <see cref="double"/> or <see cref="float"/>.</typeparam>
@@ -82,6 +82,28 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     /// <summary>The covariance's padded rows, of which the lower triangle counts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected Span<T> Rows(int length) => _rows.Current(length);
+
+    /// <summary>Where a kernel in rows writes the next covariance.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected Span<T> NextRows(int length) => _rows.Next(length);
+
+    /// <summary>Where <see cref="TransposeNextIntoWork"/> writes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected Span<T> WorkRows(int length) => _rows.Work(length);
+
+    /// <summary>Room for two rows for each number of a reading, and one more.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected Span<T> ScratchRows(int length) => _rows.Scratch(length);
+
+    /// <summary>Completes the first rows of the covariance from its lower triangle.</summary>
+    protected void MirrorRows(int count) => _rows.Mirror(count);
+
+    /// <summary>Transposes what <see cref="NextRows"/> holds.</summary>
+    protected void TransposeNextIntoWork() => _rows.TransposeNext();
+
+    /// <summary>Makes the next covariance the current one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void SwapRows() => _rows.Commit();
 
     private protected void SetCovariance(Matrix covariance)
     {

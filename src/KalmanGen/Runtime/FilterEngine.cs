@@ -151,6 +151,7 @@ public abstract partial class FilterEngine
     /// <summary>Takes the belief of an engine of the same type.</summary>
     public virtual void CopyFrom(FilterEngine source)
     {
+        Ledger = source.Ledger;
         if (!source._started) return;
         Load(source.Payload());
         Started();
@@ -190,6 +191,7 @@ public abstract partial class FilterEngine
 
     private protected bool Refuse(RefusalCause cause, string? subject = null)
     {
+        Ledger?.Unusable++;
         _refusal = new(cause, subject ?? Transition.Shape.Name, Transition.Elapsed);
         return false;
     }

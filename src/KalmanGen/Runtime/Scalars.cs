@@ -8,6 +8,24 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class Scalars
 {
+    /// <summary>a·b + c, fused where the machine can.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double MulAdd(double a, double b, double c) =>
+#if NET9_0_OR_GREATER
+        double.MultiplyAddEstimate(a, b, c);
+#else
+        a * b + c;
+#endif
+
+    /// <inheritdoc cref="MulAdd(double, double, double)"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float MulAdd(float a, float b, float c) =>
+#if NET9_0_OR_GREATER
+        float.MultiplyAddEstimate(a, b, c);
+#else
+        a * b + c;
+#endif
+
     /// <summary>sin √u / √u, which is smooth in u = θ² where θ itself is not.</summary>
     public static double SincOfRoot(double u) => u < 0.01
         ? 1 + u * (-1.0 / 6 + u * (1.0 / 120 + u * (-1.0 / 5040 + u * (1.0 / 362880))))
