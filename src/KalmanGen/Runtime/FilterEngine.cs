@@ -15,6 +15,7 @@ public abstract partial class FilterEngine
 {
     private readonly List<SensorFunction> _sensors = [];
     private Recorder? _recorder;
+    private NormalizedError? _normalizedError;
     private bool _started;
     private bool _coupled;
     private Refusal _refusal;
@@ -125,7 +126,10 @@ public abstract partial class FilterEngine
     {
         Span<double> numbers = stackalloc double[Layout.Length];
         codec.Pack(truth, numbers);
-        return NormalizedError(numbers);
+        Span<double> triangle = stackalloc double[Layout.TriangleLength];
+        ReadOnlySpan<double> estimate = Estimate;
+        ReadCovariance(triangle);
+        return (_normalizedError ??= new(Layout)).Of(numbers, estimate, triangle);
     }
 
     /// <summary>The exception that explains the last refused time update.</summary>
@@ -191,7 +195,7 @@ public abstract partial class FilterEngine
 
     private protected bool Refuse(RefusalCause cause, string? subject = null)
     {
-        Ledger?.Unusable++;
+        Ledger?.Unusable += 1;
         _refusal = new(cause, subject ?? Transition.Shape.Name, Transition.Elapsed);
         return false;
     }
@@ -201,29 +205,4 @@ public abstract partial class FilterEngine
     private InvalidOperationException NoEstimate() => new(_started
         ? "The estimate is not determined yet: the readings since ResetToUnknown() do not fix every direction of the state. Check IsDetermined first."
         : "The filter has no estimate yet. Call Reset(estimate, covariance) first, in your constructor for instance.");
-
-    private double NormalizedError(ReadOnlySpan<double> truth)
-    {
-        int n = Layout.Size;
-        double[] error = new double[n], triangle = new double[Layout.TriangleLength];
-        Layout.Subtract(truth, Estimate, error);
-        ReadCovariance(triangle);
-        Matrix covariance = new(n, n), factor = new(n, n);
-        covariance.ReadTriangle(triangle);
-        Cholesky.Factor(covariance, factor, Layout.IsFloat ? 1e-7 : 1e-13);
-        double[] whitened = [.. error];
-        Cholesky.SolveLower(factor, whitened);
-
-        double tolerance = Layout.IsFloat ? 1e-3 : 1e-6;
-        foreach ((ComponentKind kind, int at, int first) in Layout.Slots)
-        {
-            for (int row = first; row < first + (kind == ComponentKind.Rotation ? 3 : 1); row++)
-            {
-                double size = kind == ComponentKind.Rotation ? 1 : Math.Abs(truth[at]);
-                double unexplained = Math.Abs(error[row] - Matrix.Dot(factor.Row(row), whitened));
-                if (factor[row, row] == 0 && unexplained > tolerance * (Math.Sqrt(covariance[row, row]) + 1e-3 * size)) return double.PositiveInfinity;
-            }
-        }
-        return Matrix.Dot(whitened, whitened);
-    }
 }
