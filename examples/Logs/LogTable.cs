@@ -1,0 +1,76 @@
+using System.Text.RegularExpressions;
+using nietras.SeparatedValues;
+
+namespace KalmanGen.Examples.Logs;
+
+/// <summary>A line of a file that is not empty.</summary>
+internal sealed record LogRow(int Line, string[] Cells);
+
+/// <summary>The reader that all examples share: it finds the separator and the first row, and reads numbers.</summary>
+internal sealed partial class LogTable
+{
+    /// <summary>How far down the first row may be, below a title.</summary>
+    private const int LongestTitle = 100;
+
+    private readonly NumberStyle _numbers;
+
+    private LogTable(LogSource source, LogRow[] rows, char separator)
+    {
+        (Source, Rows) = (source, rows);
+        _numbers = new(source, rows.SelectMany(row => row.Cells), separator);
+    }
+
+    public LogSource Source { get; }
+
+    /// <summary>From the first row on.</summary>
+    public LogRow[] Rows { get; }
+
+    /// <summary>Reads a file from the first row that passes a test, or returns null if none does under any separator.</summary>
+    public static LogTable? Read(LogSource source, Func<string[], bool> isFirstRow)
+    {
+        string text = LogText.Read(source);
+        (string Text, char Separator)[] readings = [(text, ';'), (text, '\t'), (text, ','), (text, '|'), (Spaces().Replace(text, "\t"), '\t')];
+        return readings
+            .Select(reading => (reading, First: Split(reading.Text, reading.Separator).Take(LongestTitle).Where(row => isFirstRow(row.Cells)).MaxBy(row => row.Cells.Length > 1)))
+            .Where(found => found.First is not null)
+            .OrderBy(found => found.First!.Cells.Length == 1)
+            .Select(found => new LogTable(source, [.. Split(found.reading.Text, found.reading.Separator).SkipWhile(row => row.Line < found.First!.Line)], found.reading.Separator))
+            .FirstOrDefault();
+    }
+
+    /// <summary>Reads the named columns of a file with a header, in any order and letter case.</summary>
+    public static (int Line, double[] Values)[] ReadColumns(LogSource source, params string[] names)
+    {
+        static bool Same(string cell, string name) => string.Equals(cell, name.Trim(), StringComparison.OrdinalIgnoreCase);
+        LogTable table = Read(source, cells => names.All(name => cells.Any(cell => Same(cell, name)))) ?? throw NoHeader(source, names);
+        LogRow header = table.Rows[0];
+        if (names.FirstOrDefault(name => header.Cells.Count(cell => Same(cell, name)) > 1) is { } twice) throw source.Error(header.Line, $"two columns are named {twice}. Rename one.");
+
+        int[] places = [.. names.Select(name => Array.FindIndex(header.Cells, cell => Same(cell, name)))];
+        int width = Array.FindLastIndex(header.Cells, cell => cell.Length > 0) + 1;
+        return [.. table.Rows.Skip(1).Select(row => row.Cells.Length < width || row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0)
+            ? throw source.Error(row.Line, $"there are {row.Cells.Length} cells, and the header on line {header.Line} has {width}.")
+            : (row.Line, places.Select(place => table.Number(row, place, header.Cells[place])).ToArray()))];
+    }
+
+    /// <summary>A cell's number, or NaN where it is empty or the row ends before it.</summary>
+    public double Number(LogRow row, int place, string name) => place < row.Cells.Length ? _numbers.Parse(row.Cells[place], row.Line, name) : double.NaN;
+
+    private static LogException NoHeader(LogSource source, string[] names) => (Read(source, cells => cells.Length > 1) ?? Read(source, _ => true))?.Rows[0] is { } first
+        ? source.Error(first.Line, $"no header names {string.Join(", ", names)}. This line has: {string.Join(", ", first.Cells.Take(30))}.")
+        : source.Error("the file is empty.");
+
+    private static IEnumerable<LogRow> Split(string text, char separator)
+    {
+        using SepReader reader = Sep.New(separator).Reader(options => options with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true }).FromText(text);
+        while (reader.MoveNext())
+        {
+            var cells = new string[reader.Current.ColCount];
+            for (int i = 0; i < cells.Length; i++) cells[i] = reader.Current[i].ToString().Trim();
+            if (cells.Any(cell => cell.Length > 0)) yield return new(reader.Current.LineNumberFrom, cells);
+        }
+    }
+
+    [GeneratedRegex(@"(?<=\S)[ \t]+")]
+    private static partial Regex Spaces();
+}

@@ -1,0 +1,3 @@
+using KalmanGen.Examples;
+
+return CommandLine.Run(args, Console.Out, Console.Error);
