@@ -24,7 +24,7 @@ internal static class Scenario
             var odometry = new Odometry(Speed: 1, TurnRate: k < 15 ? 0 : 0.135);
             world.Step(Dt, odometry);
             filter.Predict(Dt, odometry);
-            foreach (Landmark mark in Landmarks.Where(mark => double.Hypot(mark.X - world.Truth.X, mark.Y - world.Truth.Y) < Sight))
+            foreach (Landmark mark in Landmarks.Where(mark => k % 5 == 1 && double.Hypot(mark.X - world.Truth.X, mark.Y - world.Truth.Y) < Sight))
             {
                 filter.Update(world.MeasureSighting(mark), mark);
                 seen.Add(mark);

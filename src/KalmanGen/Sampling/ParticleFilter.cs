@@ -32,8 +32,8 @@ internal sealed class ParticleFilter
         (_errors, _row, _logPrior, _covariance, _factor) = (new(n, count), new(1, count), new(1, count), new(n, n), new(n, n));
         (_mean, _shift, _parents) = (new double[_layout.Length], new double[n], new int[count]);
 
-        // Silverman's rule for a Gaussian kernel.
-        _bandwidth = Math.Min(0.9, Math.Pow(4.0 / (count * (n + 2.0)), 1.0 / (n + 4)));
+        // Half of Silverman's rule, which is made for one Gaussian peak and would blur several.
+        _bandwidth = Math.Pow(4.0 / (count * (n + 2.0)), 1.0 / (n + 4)) / 2;
     }
 
     public ParticleCloud Cloud { get; private set; }

@@ -1,0 +1,84 @@
+using System.Globalization;
+using System.Text;
+using KalmanGen.Examples;
+using KalmanGen.Examples.Logs;
+
+namespace KalmanGen.Tests.Examples;
+
+public sealed class ExampleTests : IDisposable
+{
+    private readonly string _folder = Directory.CreateTempSubdirectory("kalmangen").FullName;
+
+    public void Dispose() => Directory.Delete(_folder, recursive: true);
+
+    [Theory]
+    [InlineData("tracking", "EKF", "Lidar readings", 1)]
+    [InlineData("aircraft", "Full filter", "Readings", 1)]
+    [InlineData("falling", "Filter", "Readings", 1)]
+    [InlineData("fusion", "Filter", "Mean of the rough sensor", 3)]
+    [InlineData("tablet", "Position and velocity", "Position only", 2)]
+    [InlineData("series", "Local level", "Same as yesterday", 1)]
+    [InlineData("drive", "Filtered", "Last fix before the outage", 2)]
+    [InlineData("robot", "40.2", "0.2", 2)]
+    [InlineData("ins", "Filter", "GPS", 1)]
+    [InlineData("swarm", "Bank", "Detections", 1)]
+    public void EachExampleBeatsItsBaselineAndDrawsAPlot(string name, string better, string worse, int column)
+    {
+        (int exit, string text) = Run(name);
+        double Cell(string row) => double.Parse(text.Split('\n').Select(line => line.Split(['│', '|'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)).First(cells => cells.FirstOrDefault() == row)[column], CultureInfo.InvariantCulture);
+        Assert.Equal(0, exit);
+        Assert.InRange(Cell(better), 0, 0.9 * Cell(worse));
+        Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(Path.Combine(_folder, name + ".png"))[1..4]);
+    }
+
+    [Fact]
+    public void TheBareCommandTracksAndListsTheRest() => Assert.Matches("(?s)tracking: RMS error.*fusion.*swarm", Run().Text);
+
+    [Theory]
+    [InlineData("day,Close\n1,1234.5\n2,\n3,-0.25\n", "utf-8")]
+    [InlineData("\uFEFFday,close\r\n1,\"1,234.5\"\r\n\r\n2,NA\r\n,\r\n3,-2.5e-1", "utf-8")]
+    [InlineData("\uFEFFPrices, in €\r\rday;CLOSE\r1;1.234,5\r2;\r3;\u22120,25\r", "utf-16")]
+    [InlineData("day\t Close \n1\t1 234,5\n2\t\n3\t-0,25\n", "utf-16BE")]
+    [InlineData("Größe;Close;\n1;1234.5;\n2;;\n3;-0.25;\n", "latin1")]
+    [InlineData("Close\n1234,5\nNaN\n-0,25\n", "utf-8")]
+    [InlineData("  day   Close\n  1  1234.5\n  2  NaN\n  3  -.25\n", "utf-8")]
+    public void FilesAreReadAsPeopleSaveThem(string text, string encoding) =>
+        Assert.Equal([1234.5, double.NaN, -0.25], LogTable.ReadColumns(new(Write(text, encoding)), "Close").Select(row => row.Values[0]));
+
+    [Theory]
+    [InlineData("series", "day;Close\n1;1.234\n", "line 2: Close is \"1.234\", which could be a decimal or thousands")]
+    [InlineData("series", "day;Close\n1;1,5\n\n2;2.5\n", "line 4: Close is \"2.5\", but this file's decimal mark is a comma")]
+    [InlineData("series", "day,Close\n1,1,5\n", "line 2: there are 3 cells")]
+    [InlineData("series", "day,Close\n1,abc\n", "line 2: Close is \"abc\", which is not a number")]
+    [InlineData("series", "day,Open\n1,2\n", "line 1: no header names Close")]
+    [InlineData("series", "Close,close\n1,2\n", "line 1: two columns")]
+    [InlineData("series", "", "the file is empty")]
+    [InlineData("tracking", "L\t1\t2\t50\nX\t1\t2\t60\n", "line 2: the sensor is \"X\"")]
+    [InlineData("tracking", "L 1 2 50\nL 1 2 40\n", "line 2: the time is earlier")]
+    [InlineData("drive", "millis,speed,yawrate,latitude,longitude\n0,1,0,95,0\n", "line 2: (95, 0) is not a latitude")]
+    public void WhatIsAmbiguousOrBrokenIsNamed(string example, string text, string says)
+    {
+        string path = Write(text, "utf-8");
+        (int exit, string output) = example == "series" ? Run(example, path, "Close") : Run(example, path);
+        Assert.Equal(1, exit);
+        Assert.StartsWith(path, output);
+        Assert.Contains(says, output);
+    }
+
+    [Fact]
+    public void TheDecimalOptionSettlesADoubt() =>
+        Assert.Equal(1234, LogTable.ReadColumns(new(Write("day;Close\n1;1.234\n", "utf-8"), Mark: DecimalMark.Comma), "Close")[0].Values[0]);
+
+    private string Write(string text, string encoding)
+    {
+        string path = Path.Combine(_folder, "log.csv");
+        File.WriteAllBytes(path, Encoding.GetEncoding(encoding).GetBytes(text));
+        return path;
+    }
+
+    private (int Exit, string Text) Run(params string[] args)
+    {
+        using var text = new StringWriter();
+        return (CommandLine.Run([.. args, "--out", _folder], text, text), text.ToString());
+    }
+}

@@ -1,0 +1,66 @@
+using System.Buffers.Binary;
+
+namespace KalmanGen.Tests.Filters;
+
+public class SavingTests
+{
+    /// <summary>
+    /// The fixtures hold <see cref="BehaviourTests.Gated"/> after the steps below, saved in format version 1.
+    /// They stand for what users have on disk, so they are never written again.
+    /// </summary>
+    [Theory]
+    [MemberData(nameof(BehaviourTests.Kinds), MemberType = typeof(BehaviourTests))]
+    public void VersionOneStillOpens(FilterKind kind)
+    {
+        IFilter restored = BehaviourTests.Gated(kind).Create([9, 9]);
+        var textbook = new Textbook(restored, [1, 2], kind == FilterKind.SteadyState ? restored.Spread : Close.Diagonal(1, 2));
+        textbook.Predict(1);
+        textbook.Update([1.5, -1]);
+        byte[] saved = File.ReadAllBytes(Repository.PathOf("tests", "KalmanGen.Tests", "Fixtures", $"v1-{kind}.bin"));
+        restored.Restore(saved);
+        Assert.Equal(1, restored.Rejections);
+        for (int step = 0; step < 2; step++)
+        {
+            textbook.Agrees(restored, kind == FilterKind.Particle ? 0.25 : 1e-9);
+            restored.Advance(1);
+            textbook.Predict(1);
+        }
+    }
+
+    [Fact]
+    public void EveryDamagedByteAndEveryCutIsRefused()
+    {
+        var filter = new Glider(new(1, 2), Line.Covariance.FromVariances(3, 4));
+        byte[] saved = new Glider(default, default).Save(), before = filter.Save();
+        for (int i = 0; i < saved.Length; i++)
+        {
+            byte[] damaged = [.. saved];
+            damaged[i] ^= 0x10;
+            Assert.Throws<InvalidDataException>(() => filter.Restore(damaged));
+            Assert.Throws<InvalidDataException>(() => filter.Restore(saved.AsSpan(0, i)));
+        }
+        Assert.Equal(before, filter.Save());
+    }
+
+    [Fact]
+    public void TheErrorNamesTheCause()
+    {
+        var filter = new Glider(default, default);
+        string Why(byte[] bytes) => Assert.Throws<InvalidDataException>(() => filter.Restore(bytes)).Message;
+        byte[] Resealed(Action<byte[]> change)
+        {
+            byte[] bytes = filter.Save();
+            change(bytes);
+            BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(^4), Saving.Crc32.Of(bytes.AsSpan(..^4)));
+            return bytes;
+        }
+        Assert.Equal(0xCBF43926, Saving.Crc32.Of("123456789"u8));
+        Assert.Contains("not a saved filter", Why(new byte[40]));
+        Assert.Contains("truncated", Why(filter.Save()[..^1]));
+        Assert.Contains("(X, V) in float", Why(new FloatGlider(default, default).Save()));
+        Assert.Contains("format version is 2", Why(Resealed(bytes => bytes[4] = 2)));
+        Assert.Contains("kind SquareRoot", Why(Resealed(bytes => bytes[10] = 1)));
+        Assert.Contains("malformed", Why(Resealed(bytes => bytes[14] = 120)));
+        Assert.Contains("do not fit", Why(Resealed(bytes => BinaryPrimitives.WriteDoubleLittleEndian(bytes.AsSpan(^12), double.NaN))));
+    }
+}
