@@ -63,11 +63,11 @@ internal sealed partial class LogTable
     private static IEnumerable<LogRow> Split(string text, char separator)
     {
         using SepReader reader = Sep.New(separator).Reader(options => options with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true }).FromText(text);
-        while (reader.MoveNext())
+        for (int line = 1; reader.MoveNext(); line += 1 + reader.Current.Span.Count('\n'))
         {
             var cells = new string[reader.Current.ColCount];
             for (int i = 0; i < cells.Length; i++) cells[i] = reader.Current[i].ToString().Trim();
-            if (cells.Any(cell => cell.Length > 0)) yield return new(reader.Current.LineNumberFrom, cells);
+            if (cells.Any(cell => cell.Length > 0)) yield return new(line, cells);
         }
     }
 

@@ -52,7 +52,7 @@ internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, Fi
             members.Property("Whether the readings so far fix every direction of the state, so that there is an estimate.", "bool", "IsDetermined", $"{_engine}.IsDetermined");
             members.Method("Starts again with no prior at all.", "void", "ResetToUnknown", [], Reach.Public, $"{_engine}.ResetToUnknown()");
         }
-        if (_kind == Kind.SteadyState) members.Property("The steady gain K, with a row per state number.", "double[,]", "Gain", $"{_engine}.Gain");
+        if (_kind == Kind.SteadyState) members.Property("The steady gain K for the figures as they are now, with a row per state number.", "double[,]", "Gain", $"{_engine}.Gain");
         if (_kind != Kind.Particle) return;
         members.Property("A copy of the particles.", $"{_state}[]", "Particles", $"{_engine}.Particles({_codec})", _reach);
         members.Property("The particles' weights, which sum to 1. The span is valid until the next step.", "ReadOnlySpan<double>", "Weights", $"{_engine}.Weights");

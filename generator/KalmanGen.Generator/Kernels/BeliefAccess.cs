@@ -45,6 +45,9 @@ internal class BeliefAccess
     /// <summary>Whether <see cref="Covariance"/> gives single entries, so that rows and columns can trade places.</summary>
     public bool IsScalar => this is not RowAccess;
 
+    /// <summary>The factor by which one step may change a variance. Past it rounding can outweigh the result. The runtime has the same limit.</summary>
+    public double LargestChange => Zero.Type == NodeType.Single ? 1e4 : 1e8;
+
     private double Largest => Zero.Type == NodeType.Single ? 1e36 : 1e300;
 
     public static int LaneSlots(VectorModel state, int[]? blocks) =>
@@ -99,7 +102,7 @@ internal class BeliefAccess
             Node value = lower(entry.Key.Row, entry.Key.Column);
             if (value.Op == Op.Variable && value.Head.Snippet!.Code == entry.Value) continue;
             _stores.Add(new(entry.Value, value.Named(EntryName("new", entry.Key.Row, entry.Key.Column))));
-            if (entry.Key.Row == entry.Key.Column) RequireVariance(value, canGrow);
+            if (entry.Key.Row == entry.Key.Column) RequireVariance(value, canGrow ? Covariance(entry.Key.Row, entry.Key.Row) : null);
         }
     }
 
@@ -111,11 +114,11 @@ internal class BeliefAccess
 
     public static Node Wrap(Node value, AngleUnit unit) => unit == AngleUnit.None ? value : value.Apply(unit == AngleUnit.Degrees ? Function.WrapDegrees : Function.Wrap);
 
-    // A NaN or an overflow anywhere in a row reaches its diagonal entry.
-    protected void RequireVariance(Node variance, bool canGrow)
+    // A NaN or an overflow anywhere in a row reaches its diagonal entry. A time update gives the variance before it too.
+    protected void RequireVariance(Node variance, Node? before)
     {
-        Require(variance.AtLeast(0));
-        if (canGrow) RequireBounded(variance);
+        Require(before is null ? variance.AtLeast(0) : variance.AtMost(before * LargestChange) & before.AtMost(variance * LargestChange));
+        if (before is not null) RequireBounded(variance);
     }
 
     private string EntryName(string prefix, int row, int column) => $"{prefix}{_rowNames[Math.Min(row, column)]}_{_rowNames[Math.Max(row, column)]}";

@@ -112,7 +112,7 @@ internal sealed class FilterPlan
     private Kernel Steady(FunctionModel function)
     {
         var belief = new BeliefAccess(_filter, Blocks, inLanes: false, fuses: _filter.State.Size * function.Output.Size <= LargestFused && function.Role == FunctionRole.Observation);
-        return function.Role == FunctionRole.Observation ? SteadyKernels.Update(function, belief, _cancellation) : SteadyKernels.Predict(function, belief, _cancellation);
+        return function.Role == FunctionRole.Observation ? SteadyKernels.Update(function, belief, _cancellation) : SteadyKernels.Predict(function, _filter.Sensors[0], belief, _cancellation);
     }
 
     private Routine? InLanes(FunctionModel function)

@@ -56,7 +56,7 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
         {
             for (int row = column * Width; row < State.Size; row++) Put("next", row, column, lower(row, column));
         }
-        for (int row = 0; row < State.Size; row++) RequireVariance(Entry("next", row, row), canGrow);
+        for (int row = 0; row < State.Size; row++) RequireVariance(Entry("next", row, row), canGrow ? Entry("p", row, row) : null);
     }
 
     /// <summary>A piece of a row of a symmetric matrix of numbers, as far as the diagonal.</summary>

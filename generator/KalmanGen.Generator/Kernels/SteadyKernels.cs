@@ -6,11 +6,15 @@ namespace KalmanGen.Generator.Kernels;
 /// <summary>The steps of a settled filter, which move only the estimate. Each holds while its matrices are the ones that were solved for.</summary>
 internal static class SteadyKernels
 {
-    public static Kernel Predict(FunctionModel function, BeliefAccess belief, CancellationToken cancellation)
+    public static Kernel Predict(FunctionModel function, FunctionModel sensor, BeliefAccess belief, CancellationToken cancellation)
     {
         Linearized local = Linearizer.Linearize(function, belief.State, belief.Mean, NodeType.Double, cancellation);
         RequireSolvedFor(local, 0, belief);
         belief.SetMean(local.Value);
+
+        // The sensor's figures decide the prior too. Its matrices use none of its arguments, and it has no time step to check here.
+        FunctionModel timeless = sensor with { Parameters = sensor.Parameters.Select(parameter => parameter with { Seconds = null }).ToArray() };
+        RequireSolvedFor(Linearizer.Linearize(timeless, belief.State, belief.Mean, NodeType.Double, cancellation), 2 * belief.State.Size * belief.State.Size, belief);
         return belief.Finish(local.Checks);
     }
 

@@ -16,9 +16,6 @@ internal sealed class UpdateKernel
 
     private UpdateKernel(FunctionModel sensor, BeliefAccess belief) => (_sensor, _belief, _zero, _names) = (sensor, belief, belief.Zero, [.. sensor.Output.RowNames.Select(Layouts.Word)]);
 
-    /// <summary>The largest s/r that Joseph's form takes. Past it, rounding in P can outweigh the posterior. The row kernel has the same limit.</summary>
-    private double MaxShrinkage => _zero.Type == NodeType.Single ? 1e4 : 1e8;
-
     private int M => _names.Length;
 
     /// <summary>The pieces of a row.</summary>
@@ -45,7 +42,7 @@ internal sealed class UpdateKernel
         _belief.Graph.Stage = "S = L·D·Lᵀ, with a unit diagonal in L.";
         (NodeMatrix lower, Node[] pivots, Node[] inverses) = Factor(s, present, "inverse");
         Node[] floors = Factor(r, present, null).Pivots;
-        for (int k = 0; k < M; k++) _belief.Require(!present[k] | (pivots[k].Above(0) & s[k, k].Below(floors[k] * MaxShrinkage)));
+        for (int k = 0; k < M; k++) _belief.Require(!present[k] | (pivots[k].Above(0) & s[k, k].Below(floors[k] * _belief.LargestChange)));
 
         _belief.Graph.Stage = "The NIS, and the gain Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C.";
         Node[] y = [.. Forward(lower, k => present[k].Choose(innovation[k], _zero)).Select((row, k) => row.Named("unexplained" + _names[k]))];

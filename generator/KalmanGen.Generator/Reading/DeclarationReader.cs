@@ -67,10 +67,12 @@ internal static class DeclarationReader
         TypeDeclarationSyntax declaration = Declarations(type).First();
         SemanticModel model = compilation.GetSemanticModel(declaration.SyntaxTree);
         ISymbol[] inScope = [.. type.AndContainers().SelectMany(part => part.AndBases()).SelectMany(part => part.GetMembers().Concat(part.TypeParameters))
-            .Concat(type.PrimaryParameters())];
+            .Concat(type.GetMembers().OfType<IMethodSymbol>().SelectMany(method => method.Parameters))];
         var members = new HashSet<string>(inScope.Select(member => member.Name));
         return [.. LibraryNames.Namespaces
-            .Where(pair => members.Contains(pair.Key) || model.LookupSymbols(declaration.SpanStart, name: pair.Key).Any(symbol => symbol is not INamedTypeSymbol || symbol.NamespaceName() != pair.Value))
+            .Where(pair => members.Contains(pair.Key) || MeansOther(pair.Key, pair.Value) || MeansOther(pair.Key + "Attribute", pair.Value))
             .Select(pair => pair.Key).OrderBy(name => name, StringComparer.Ordinal)];
+
+        bool MeansOther(string name, string space) => model.LookupSymbols(declaration.SpanStart, name: name).Any(symbol => symbol is not INamedTypeSymbol || symbol.NamespaceName() != space);
     }
 }

@@ -8,7 +8,7 @@ namespace KalmanGen.Banks;
 
 /// <summary>
 /// The beliefs of a bank, a vector of filters at a time: their means, then the covariance entries within blocks.
-/// A filter whose covariance links blocks is kept aside, with NaN in its lane so that the kernels pass it by.
+/// A filter whose covariance needs care is kept aside, with NaN in its lane so that the kernels pass it by.
 /// </summary>
 internal sealed class BankStorage<T>
     where T : unmanaged
@@ -36,8 +36,8 @@ internal sealed class BankStorage<T>
 
     public int Capacity => _active.Length;
 
-    /// <summary>The numbers of a belief as an engine stores it: the mean, then the lower triangle.</summary>
-    public int PayloadLength => _layout.Length + _layout.TriangleLength;
+    /// <summary>The numbers of a belief as an engine stores it: the mean, the lower triangle, and a flag that is 0 in a lane.</summary>
+    public int PayloadLength => _layout.Length + _layout.TriangleLength + 1;
 
     private static int Width => Vector<T>.Count;
 
@@ -76,11 +76,11 @@ internal sealed class BankStorage<T>
         for (int k = 0; k < _kept.Length; k++) payload[_kept[k]] = Precision<T>.ToDouble(lane[k * Width]);
     }
 
-    public void Write(int slot, ReadOnlySpan<double> payload, bool isCoupled)
+    public void Write(int slot, ReadOnlySpan<double> payload, bool needsCare)
     {
         Span<T> lane = Lane(slot);
-        for (int k = 0; k < _kept.Length; k++) lane[k * Width] = Precision<T>.From(isCoupled ? double.NaN : payload[_kept[k]]);
-        if (isCoupled) payload.CopyTo((_aside ??= new double[Capacity][])[slot] ??= new double[PayloadLength]);
+        for (int k = 0; k < _kept.Length; k++) lane[k * Width] = Precision<T>.From(needsCare ? double.NaN : payload[_kept[k]]);
+        if (needsCare) payload.CopyTo((_aside ??= new double[Capacity][])[slot] ??= new double[PayloadLength]);
     }
 
     public void Activate(int slot)

@@ -30,7 +30,7 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
     public void Store(int slot)
     {
         Engine.Store(_payload);
-        storage.Write(slot, _payload, Engine.IsCoupled);
+        storage.Write(slot, _payload, Engine.NeedsCare);
     }
 
     /// <summary>Returns how many filters refused the step, and the first of them.</summary>

@@ -74,7 +74,7 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
             if (correlated && !SmallAlgebra.Factor(floors, inverses, m)) return false;
             for (nint k = 0; k < m; k++)
             {
-                if (!(spreads[k] < floors[k * m + k] * RowKernel<T>.MaxShrinkage)) return false;
+                if (!(spreads[k] < floors[k * m + k] * RowKernel<T>.LargestChange)) return false;
             }
             if (!SmallAlgebra.Factor(lower, inverses, m)) return false;
             SmallAlgebra.Whiten(lower, inverses, errors, m, ref correction);

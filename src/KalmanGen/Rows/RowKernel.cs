@@ -34,8 +34,8 @@ internal sealed unsafe class RowKernel<T>
         (_next, _work) = (_current + area, _current + 2 * area);
     }
 
-    /// <summary>The largest s/r that Joseph's form takes. Past it, rounding in P can outweigh the posterior.</summary>
-    public static double MaxShrinkage => sizeof(T) == sizeof(double) ? 1e8 : 1e4;
+    /// <summary>The factor by which one step may change a variance. Past it rounding can outweigh the result.</summary>
+    public static double LargestChange => sizeof(T) == sizeof(double) ? 1e8 : 1e4;
 
 #if NET
     public static bool HasAvx512 => typeof(T) == typeof(double) && Vector512.IsHardwareAccelerated && Avx512F.IsSupported;
@@ -86,12 +86,12 @@ internal sealed unsafe class RowKernel<T>
             if (HasAvx512)
             {
                 RowAlgebra<T, Vector512<double>, Avx512Lanes<T>>.Predict(rows, step);
-                return HasSoundDiagonal(rows.Next);
+                return HasSoundDiagonal(rows, LargestChange);
             }
 #endif
             if (HasVectors) RowAlgebra<T, Vector<T>, VectorLanes<T>>.Predict(rows, step);
             else RowAlgebra<T, T, ScalarLanes<T>>.Predict(rows, step);
-            return HasSoundDiagonal(rows.Next);
+            return HasSoundDiagonal(rows, LargestChange);
         }
     }
 
@@ -108,19 +108,34 @@ internal sealed unsafe class RowKernel<T>
 #endif
                 HasVectors ? RowAlgebra<T, Vector<T>, VectorLanes<T>>.Correct(rows, residual, moved, ref correction) :
                 RowAlgebra<T, T, ScalarLanes<T>>.Correct(rows, residual, moved, ref correction);
-            return done && double.IsFinite(correction.Nis) && HasSoundDiagonal(rows.Next);
+            return done && double.IsFinite(correction.Nis) && HasSoundDiagonal(rows, 2 * LargestChange);
         }
     }
 
     /// <summary>Writes the next covariance, and returns whether it is finite in this precision.</summary>
     public bool Stage(Matrix covariance)
     {
+        // A variance that underflows takes its covariances with it, which would otherwise be impossible ones.
+        double smallest = sizeof(T) == sizeof(double) ? 1e-307 : 1e-38;
         bool finite = true;
         for (int i = 0; i < _size; i++)
         {
-            for (int j = 0; j <= i; j++) finite &= double.IsFinite(Precision<T>.ToDouble(_numbers[_next + i * _stride + j] = Precision<T>.From(covariance[i, j])));
+            for (int j = 0; j <= i; j++)
+            {
+                double entry = covariance[i, i] < smallest || covariance[j, j] < smallest ? 0 : covariance[i, j];
+                finite &= double.IsFinite(Precision<T>.ToDouble(_numbers[_next + i * _stride + j] = Precision<T>.From(entry)));
+            }
         }
         return finite;
+    }
+
+    /// <summary>Replaces the covariance by exactly these numbers.</summary>
+    public void WriteTriangle(ReadOnlySpan<double> triangle)
+    {
+        for (int i = 0, k = 0; i < _size; i++)
+        {
+            for (int j = 0; j <= i; j++) _numbers[_current + i * _stride + j] = Precision<T>.From(triangle[k++]);
+        }
     }
 
     public void Read(Matrix covariance)
@@ -169,13 +184,13 @@ internal sealed unsafe class RowKernel<T>
     private double At(int row, int column) => Precision<T>.ToDouble(_numbers[_current + row * _stride + column]);
 
     // A NaN or an overflow anywhere in a row reaches its diagonal entry, so the diagonal speaks for the matrix.
-    private bool HasSoundDiagonal(T* matrix)
+    private static bool HasSoundDiagonal(in RowBuffers<T> rows, double change)
     {
         double largest = sizeof(T) == sizeof(double) ? 1e300 : 1e36;
-        for (int i = 0; i < _size; i++, matrix += _stride + 1)
+        for (int at = 0; at < rows.Size * rows.Stride; at += rows.Stride + 1)
         {
-            double variance = Precision<T>.ToDouble(*matrix);
-            if (!(variance >= 0 && variance <= largest)) return false;
+            double before = Precision<T>.ToDouble(rows.Prior[at]), variance = Precision<T>.ToDouble(rows.Next[at]);
+            if (!(variance <= largest && variance <= before * change && before <= variance * change)) return false;
         }
         return true;
     }

@@ -23,6 +23,10 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     private readonly Matrix _product;
     private readonly SquareRootUpdate _careful;
 
+    // A covariance that is singular but for rounding turns indefinite as it shrinks, so it stays on the factor until it is not.
+    private bool _isFragile;
+    private bool _nextIsFragile;
+
     /// <summary>Makes an engine with no belief.</summary>
     /// <param name="layout">The state's layout.</param>
     /// <param name="blocks">For each row, its block of the state, where the generated kernels keep blocks apart.</param>
@@ -39,7 +43,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
         _careful = new(n);
     }
 
-    internal override int PayloadLength => Layout.Length + Layout.TriangleLength;
+    internal override int PayloadLength => Layout.Length + Layout.TriangleLength + 1;
 
     private protected static double Rounding => typeof(T) == typeof(float) ? 1e-7 : Cholesky.DoubleRounding;
 
@@ -64,15 +68,15 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     {
         MeanNumbers.CopyTo(payload);
         _rows.ReadTriangle(payload[Layout.Length..]);
+        payload[Layout.Length + Layout.TriangleLength] = _isFragile ? 1 : 0;
     }
 
     internal override void Load(ReadOnlySpan<double> payload)
     {
         payload[..Layout.Length].CopyTo(MeanNumbers);
-        _full.ReadTriangle(payload[Layout.Length..]);
-        _rows.Stage(_full);
-        _rows.Commit();
-        if (_blocks is not null) IsCoupled = _rows.Links(_blocks, 0);
+        _rows.WriteTriangle(payload[Layout.Length..]);
+        _isFragile = payload[Layout.Length + Layout.TriangleLength] != 0;
+        NeedsCare = _isFragile || (_blocks is not null && _rows.Links(_blocks, 0));
     }
 
     /// <summary>The estimate's numbers, for a generated kernel. A constant length spares it all bounds checks.</summary>
@@ -107,13 +111,14 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected void SetCovariance(Matrix covariance)
     {
-        _rows.Stage(covariance);
+        Stage(covariance);
         CommitCovariance();
     }
 
     private protected override RefusalCause? StagePrediction(Linearization step)
     {
-        if (_rows.TryPredict(step)) return null;
+        _nextIsFragile = false;
+        if (!_isFragile && _rows.TryPredict(step)) return null;
         if (!step.Complete()) return RefusalCause.Jacobian;
 
         // (F·L)·(F·L)ᵀ + Q, with Q made a Gram matrix too.
@@ -122,34 +127,47 @@ public abstract class ExtendedEngine<T> : GaussianEngine
         _full.SetGram(_product);
         Cholesky.Factor(step.Noise, _factor);
         _full.AddSymmetricProduct(_factor, _factor);
-        return _rows.Stage(_full) ? null : RefusalCause.Covariance;
+        return Stage(_full) ? null : RefusalCause.Covariance;
     }
 
     private protected override Correction StageCorrection(Residual residual)
     {
-        if (_rows.TryCorrect(residual, Shift, out Correction correction)) return correction;
+        _nextIsFragile = false;
+        if (!_isFragile && _rows.TryCorrect(residual, Shift, out Correction quick)) return quick;
 
         FactorCovariance();
-        correction = _careful.Apply(_factor, residual, Shift);
+        Correction correction = _careful.Apply(_factor, residual, Shift);
         _full.SetGram(_factor);
-        return !correction.Applied || _rows.Stage(_full) ? correction : Correction.Refused(UpdateStatus.Invalid);
+        return !correction.Applied || Stage(_full) ? correction : Correction.Refused(UpdateStatus.Invalid);
     }
 
     private protected override void CommitCovariance()
     {
         _rows.Commit();
-        if (_blocks is null) return;
+        _isFragile = _nextIsFragile;
 
         // Links between blocks die away. Once they are far below rounding they are dropped, and the generated kernels take over.
-        IsCoupled = _rows.Links(_blocks, Rounding / 1000);
-        if (!IsCoupled) _rows.Unlink(_blocks);
+        bool linked = _blocks is not null && _rows.Links(_blocks, Rounding / 1000);
+        if (_blocks is not null && !linked) _rows.Unlink(_blocks);
+        NeedsCare = _isFragile || linked;
     }
 
     private protected override void Widen(double factor)
     {
         _rows.Read(_full);
-        _full.Scale(factor);
+        double largest = 0;
+        for (int i = 0; i < Layout.Size; i++) largest = Math.Max(largest, _full[i, i]);
+        _full.Scale(Math.Clamp((typeof(T) == typeof(float) ? 1e36 : 1e300) / largest, 1, factor));
         SetCovariance(_full);
+    }
+
+    private bool Stage(Matrix covariance)
+    {
+        if (!_rows.Stage(covariance)) return false;
+        Cholesky.Factor(covariance, _factor, 1 / RowKernel<T>.LargestChange);
+        _nextIsFragile = false;
+        for (int i = 0; i < Layout.Size; i++) _nextIsFragile |= _factor[i, i] == 0 && covariance[i, i] > 0;
+        return true;
     }
 
     private void FactorCovariance()

@@ -34,7 +34,7 @@ public abstract class FilterBank<TState, TCovariance, T>
         double[] payload = prototype.Payload();
         for (; Count < count; Count++)
         {
-            _storage.Write(Count, payload, prototype.IsCoupled);
+            _storage.Write(Count, payload, prototype.NeedsCare);
             _storage.Activate(Count);
         }
     }

@@ -17,7 +17,7 @@ public abstract partial class FilterEngine
     private Recorder? _recorder;
     private NormalizedError? _normalizedError;
     private bool _started;
-    private bool _coupled;
+    private bool _needsCare;
     private Refusal _refusal;
 
     private protected FilterEngine(FilterKind kind, VectorLayout layout)
@@ -75,13 +75,13 @@ public abstract partial class FilterEngine
         }
     }
 
-    /// <summary>Whether the covariance links blocks of the state that the generated kernels keep apart.</summary>
-    internal bool IsCoupled
+    /// <summary>Whether the covariance is one that the generated kernels must not step: it is nearly singular, or links blocks that they keep apart.</summary>
+    internal bool NeedsCare
     {
-        get => _coupled;
+        get => _needsCare;
         set
         {
-            _coupled = value;
+            _needsCare = value;
             Refresh();
         }
     }
@@ -200,7 +200,7 @@ public abstract partial class FilterEngine
         return false;
     }
 
-    private void Refresh() => IsPlain = _started && !_coupled && _recorder is null;
+    private void Refresh() => IsPlain = _started && !_needsCare && _recorder is null;
 
     private InvalidOperationException NoEstimate() => new(_started
         ? "The estimate is not determined yet: the readings since ResetToUnknown() do not fix every direction of the state. Check IsDetermined first."

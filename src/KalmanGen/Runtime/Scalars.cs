@@ -82,7 +82,7 @@ public static class Scalars
     {
         double squared = a * a + b * b;
         if (squared is > 1e-280 and < 1e280) return Math.Sqrt(squared);
-        double scale = Math.Max(Math.Abs(a), Math.Abs(b));
+        double scale = double.IsInfinity(a) || double.IsInfinity(b) ? double.PositiveInfinity : Math.Max(Math.Abs(a), Math.Abs(b));
         return scale is 0 or double.PositiveInfinity ? scale : scale * Math.Sqrt(a / scale * (a / scale) + b / scale * (b / scale));
     }
 }

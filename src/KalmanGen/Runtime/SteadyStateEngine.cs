@@ -51,8 +51,17 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         ReserveTrials();
     }
 
-    /// <summary>The steady gain K, with a row per state number.</summary>
-    public double[,] Gain => _solved ? _riccati.Gain.ToArray() : throw new InvalidOperationException("The gain is not known yet: it needs a Reset, and for a continuous model the time step of a Predict.");
+    /// <summary>The steady gain K for the figures as they are now, with a row per state number.</summary>
+    public double[,] Gain
+    {
+        get
+        {
+            using Trial trial = BeginTrial();
+            if (!_solved) throw new InvalidOperationException("The gain of a continuous model depends on the time step, so it is known after the first Predict.");
+            SolveForMembers();
+            return _riccati.Gain.ToArray();
+        }
+    }
 
     internal override int PayloadLength => base.PayloadLength + 2 + _figures.Length;
 
@@ -81,13 +90,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     internal override void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle)
     {
         bool continuous = Transition.Shape.IsContinuous;
-        if ((Sensors[0].LoadNoise() ?? Transition.LoadNoise()) is { } figure) throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
-        if (!continuous)
-        {
-            Want(Transition.LoadMatrices(), 0);
-            Want(Sensors[0].LoadMatrices(), SensorFigures);
-            if (!SolveWanted()) throw new InvalidOperationException(Engines.Refusal.NoSteadyState);
-        }
+        if (!continuous) SolveForMembers();
         (_solved, Phase) = (!continuous, SteadyPhase.Unsettled);
         base.Start(mean, triangle);
         Phase = continuous ? SteadyPhase.Unsettled : SteadyPhase.Fresh;
@@ -108,7 +111,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         base.Load(payload);
         payload = payload[base.PayloadLength..];
         payload[2..].CopyTo(_wanted);
-        _solved = payload[1] != 0 && ((_solved && _wanted.AsSpan().SequenceEqual(_figures)) || SolveWanted());
+        _solved = payload[1] != 0 && SolveWanted();
         Phase = _solved ? (SteadyPhase)(int)payload[0] : SteadyPhase.Unsettled;
     }
 
@@ -124,12 +127,16 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     {
         Linearization step = LinearizeTransition();
         if (!StageMean(step)) return false;
-        if (!_solved || !Matches(step, 0))
+
+        // A bad figure of the sensor's is for its update to refuse, unless there is no gain yet.
+        string? badFigure = Sensors[0].LoadNoise();
+        if (badFigure is not null && !_solved) return Refuse(RefusalCause.NoiseFigure, badFigure);
+        if (!_solved || !Matches(step, 0) || (badFigure is null && !Matches(Sensors[0].LoadMatrices(), SensorFigures)))
         {
             if (!step.Complete()) return Refuse(RefusalCause.Jacobian);
+            _figures.CopyTo(_wanted, 0);
             Want(step, 0);
-            if (Sensors[0].LoadNoise() is { } figure) return Refuse(RefusalCause.NoiseFigure, figure);
-            Want(Sensors[0].LoadMatrices(), SensorFigures);
+            if (badFigure is null) Want(Sensors[0].LoadMatrices(), SensorFigures);
             if (!SolveWanted()) return Refuse(RefusalCause.NoSteadyState);
             Phase = SteadyPhase.Fresh;
         }
@@ -223,9 +230,19 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         matrices.Noise.WriteRows(_wanted.AsSpan(start + matrices.Jacobian.Rows * Layout.Size));
     }
 
+    private void SolveForMembers()
+    {
+        if ((Sensors[0].LoadNoise() ?? Transition.LoadNoise()) is { } figure) throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
+        _figures.CopyTo(_wanted, 0);
+        if (!Transition.Shape.IsContinuous) Want(Transition.LoadMatrices(), 0);
+        Want(Sensors[0].LoadMatrices(), SensorFigures);
+        if (!SolveWanted()) throw new InvalidOperationException(Engines.Refusal.NoSteadyState);
+    }
+
     // On failure the solution for the old figures is put back.
     private bool SolveWanted()
     {
+        if (_solved && _wanted.AsSpan().SequenceEqual(_figures)) return true;
         if (!Solve(_wanted))
         {
             if (_solved) Solve(_figures);

@@ -89,6 +89,20 @@ internal static class Columns
         }
     }
 
+    /// <summary>The weighted means of a row's cubes and fourth powers.</summary>
+    public static (double Third, double Fourth) HigherMoments(Matrix errors, int row, Matrix weights)
+    {
+        Span<Vector<double>> values = errors.Lanes(row), shares = weights.Lanes(0);
+        Vector<double> third = default, fourth = default;
+        for (int k = 0; k < values.Length; k++)
+        {
+            // The padding has no weight, and may hold anything.
+            Vector<double> value = values[k] & Vector.GreaterThan<double>(shares[k], Vector<double>.Zero), cube = shares[k] * value * value * value;
+            (third, fourth) = (third + cube, fourth + cube * value);
+        }
+        return (Vector.Dot(third, Vector<double>.One), Vector.Dot(fourth, Vector<double>.One));
+    }
+
     private static void Wrap(ComponentKind kind, Span<Vector<double>> row)
     {
         if (kind is not (ComponentKind.Radians or ComponentKind.Degrees)) return;

@@ -10,7 +10,10 @@ internal sealed class ParticleFilter
     private const int MaxStages = 60;
 
     // The kernel between the stages of one reading is wide, as it has to regrow the tail that the next stage lands in.
-    private const double StageBandwidth = 0.6;
+    private const double StageBandwidth = 0.5;
+
+    // The kernel leaves a Gaussian cloud as it is, so for one it can be wide.
+    private const double GaussianBandwidth = 0.8;
 
     private readonly VectorLayout _layout;
     private readonly NoisyModel _transition;
@@ -32,8 +35,8 @@ internal sealed class ParticleFilter
         (_errors, _row, _logPrior, _covariance, _factor) = (new(n, count), new(1, count), new(1, count), new(n, n), new(n, n));
         (_mean, _shift, _parents) = (new double[_layout.Length], new double[n], new int[count]);
 
-        // Half of Silverman's rule, which is made for one Gaussian peak and would blur several.
-        _bandwidth = Math.Pow(4.0 / (count * (n + 2.0)), 1.0 / (n + 4)) / 2;
+        // A quarter of Silverman's rule, which is made for one peak and would blur several.
+        _bandwidth = Math.Pow(4.0 / (count * (n + 2.0)), 1.0 / (n + 4)) / 4;
     }
 
     public ParticleCloud Cloud { get; private set; }
@@ -131,16 +134,17 @@ internal sealed class ParticleFilter
             }
             if (stage == MaxStages) return evidence + gained * remaining / power;
             (evidence, remaining) = (evidence + gained, remaining - power);
-            Resample(Math.Max(_bandwidth, StageBandwidth));
+            Resample(StageBandwidth);
             if (likelihood.Evaluate(_next, noise) != UpdateStatus.Applied) return double.NaN;
         }
     }
 
     // Copies would stay identical where Q is zero, so each is moved by a kernel. Drawing them toward the mean by
     // √(1 − h²) first keeps the cloud's covariance (Liu and West).
-    private void Resample(double bandwidth)
+    private void Resample(double narrowest)
     {
         Cholesky.Factor(Spread(_next), _factor);
+        double bandwidth = Math.Max(narrowest, GaussianBandwidth * (1 - DistanceFromGaussian()));
         _next.PickParents(_parents);
         _next.Gather(_parents, _spare);
         (_next.States, _spare) = (_spare, _next.States);
@@ -150,6 +154,21 @@ internal sealed class ParticleFilter
         Columns.Add(_layout, _next.States, _errors, Math.Sqrt(1 - bandwidth * bandwidth) - 1);
         if (Columns.Draw(_factor, _errors, ref _next.Sampler)) Columns.Add(_layout, _next.States, _errors, bandwidth);
         Columns.Normalize(_layout, _next.States);
+    }
+
+    // The largest skewness and excess kurtosis of the whitened errors, beyond what sampling explains. Two peaks give 1 or more.
+    private double DistanceFromGaussian()
+    {
+        double largest = 0;
+        for (int i = 0; i < _errors.Rows; i++)
+        {
+            for (int j = 0; j < i; j++) Matrix.AddScaled(_errors.Row(i), -_factor[i, j], _errors.Row(j));
+            Columns.Affine(_errors, i, _factor[i, i] == 0 ? 0 : 1 / _factor[i, i], 0);
+            if (_factor[i, i] == 0) continue;
+            (double third, double fourth) = Columns.HigherMoments(_errors, i, _next.Weights);
+            largest = Math.Max(largest, Math.Sqrt(third * third + (fourth - 3) * (fourth - 3) / 4));
+        }
+        return double.IsNaN(largest) ? 1 : 3 * Math.Max(0, largest - Math.Min(0.2, Math.Sqrt(12 / _next.EffectiveSize)));
     }
 
     private Matrix Spread(ParticleCloud cloud)

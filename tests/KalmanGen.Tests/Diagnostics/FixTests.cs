@@ -33,7 +33,7 @@ public class FixTests
         for (int round = 0; round < 2 && new Project(source, Vectors).Findings().Length > 0; round++) source = await Apply(source, offer);
         var project = new Project(source, Vectors);
         Assert.Contains(expected, source);
-        Assert.Empty(project.Findings().Select(Project.Describe).Concat(project.CompilerComplaints()));
+        project.AssertClean();
     }
 
     private static async Task<string> Apply(string source, int offer)

@@ -98,7 +98,7 @@ public class MistakeTests
     public void WhatOnlyLooksWrongIsLeftAlone(string source)
     {
         var project = new Project(source, Vectors);
-        Assert.Empty(project.Findings().Select(Project.Describe).Concat(project.CompilerComplaints()));
+        project.AssertClean();
     }
 
     [Fact]

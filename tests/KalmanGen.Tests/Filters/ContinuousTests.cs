@@ -28,7 +28,7 @@ public partial class ContinuousTests
         filter.Forecast(t, 3);
         filter.Slow = slow;
         filter.Predict(t, input: 3);
-        static double Rise(double rate, double time) => -MathNet.Numerics.SpecialFunctions.Expm1(-rate * time) / rate;
+        static double Rise(double rate, double time) => Math.Tanh(rate * time / 2) * (1 + Math.Exp(-rate * time)) / rate;
         Close.Numbers([Math.Exp(-fast * t) + 3 * Rise(fast, t), Math.Exp(-slow * t)], [filter.Estimate.X, filter.Estimate.V], 1e-12);
         double held = 4 * Rise(slow, t) * Rise(slow, t), both = Rise(fast + slow, t);
         Close.Covariances(new[,] { { Rise(2 * fast, t), both }, { both, Rise(2 * slow, t) + held } }, filter.Covariance.ToArray(), 1e-10);

@@ -157,6 +157,17 @@ public partial class KindTests
     }
 
     [Fact]
+    public void ParticlesKeepTwoSharpPeaksApart()
+    {
+        IFilter filter = new Model("s.X0 + w", "s.X0 * s.X0") { Kind = FilterKind.Particle }.Create([0], Close.Diagonal(16));
+        (filter.Q, filter.R) = (0, 4);
+        for (int k = 0; k < 10; k++) Assert.True(filter.Advance(1) && filter.Measure([25]).Status == UpdateStatus.Applied);
+        Assert.InRange(filter.Mean[0], -1, 1);
+        Assert.InRange(filter.Spread[0, 0] + filter.Mean[0] * filter.Mean[0], 24.7, 25.3);
+        Assert.InRange(filter.Measure([16], apply: false).Nis, 8, 81 / 4.0);
+    }
+
+    [Fact]
     public void ParticlesWeighNoiseThatMultiplies()
     {
         var filter = new Scaled(new(2), Scaled.S.Covariance.FromStdDevs(0.4));

@@ -114,6 +114,6 @@ public class EditorTests
     private static void Survive(string source)
     {
         var project = new Project(source);
-        Assert.Empty(project.Findings().Where(found => found.Id == "AD0001").Select(found => $"{found}\n{found.Descriptor.Description}\n{source}"));
+        Project.AssertNone(project.Findings().Where(found => found.Id == "AD0001").Select(found => $"{found}\n{found.Descriptor.Description}\n{source}"));
     }
 }

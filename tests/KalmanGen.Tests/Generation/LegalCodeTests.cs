@@ -70,7 +70,7 @@ public class LegalCodeTests
     public void ItCompilesCleanly(string source)
     {
         var project = new Project(source, Vectors);
-        Assert.Empty(project.Findings().Select(Project.Describe).Concat(project.CompilerComplaints()));
+        project.AssertClean();
         Assert.DoesNotContain("cannot run", project.GeneratedText);
     }
 
@@ -95,7 +95,7 @@ public class LegalCodeTests
                 [Observation(Gate = 0.9)] static Z H(S s) => new Z(s.X);
             }
             """, options)));
-        Assert.Empty(project.Findings().Select(Project.Describe).Concat(project.CompilerComplaints()));
+        project.AssertClean();
     }
 
     [Theory]

@@ -24,7 +24,7 @@ public partial class ManualTests
     public void ThePagesSamplesCompileAndRun(string page)
     {
         Project project = Program(Samples(Read(page)));
-        Assert.Empty(project.Findings().Select(Project.Describe));
+        Project.AssertNone(project.Findings().Select(Project.Describe));
         project.Load().EntryPoint!.Invoke(null, [Array.Empty<string>()]);
         foreach (string line in Samples(Read(page), "csharp generated").SelectMany(sample => sample.Split('\n')).Select(line => line.Trim()).Where(line => line != "…")) Assert.Contains(line, project.GeneratedText);
     }
@@ -39,7 +39,8 @@ public partial class ManualTests
         Project wrong = Program([.. shared, samples[0]]), right = Program([.. shared, samples[1]]);
         Diagnostic found = Assert.Single(wrong.Findings());
         Assert.Equal((id, "docs/diagnostics.md#" + id.ToLowerInvariant()), (found.Id, found.Descriptor.HelpLinkUri));
-        Assert.Empty(right.Findings().Select(Project.Describe).Concat(right.CompilerComplaints()).Concat(wrong.CompilerComplaints()));
+        Project.AssertNone(wrong.CompilerComplaints());
+        right.AssertClean();
     }
 
     [Theory]

@@ -56,11 +56,19 @@ internal sealed class Project
 
     public Assembly Load(bool allowsErrors = false)
     {
-        if (!allowsErrors) Assert.Empty(Findings().Where(found => found.Severity == DiagnosticSeverity.Error || found.Id == "AD0001").Select(Describe));
+        if (!allowsErrors) AssertNone(Findings().Where(found => found.Severity == DiagnosticSeverity.Error || found.Id == "AD0001").Select(Describe));
         using var image = new MemoryStream();
-        string[] complaints = Complaints(Output.Emit(image).Diagnostics);
-        Assert.True(complaints.Length == 0, string.Join('\n', complaints.Take(8)));
+        AssertNone(Complaints(Output.Emit(image).Diagnostics));
         return Assembly.Load(image.ToArray());
+    }
+
+    public void AssertClean() => AssertNone(Findings().Select(Describe).Concat(CompilerComplaints()));
+
+    /// <summary>Like Assert.Empty, which would cut the messages short.</summary>
+    public static void AssertNone(IEnumerable<string> complaints)
+    {
+        string text = string.Join('\n', complaints.Take(8));
+        Assert.True(text.Length == 0, text);
     }
 
     public static string Describe(Diagnostic found) =>

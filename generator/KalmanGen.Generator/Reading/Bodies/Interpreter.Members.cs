@@ -76,9 +76,9 @@ internal sealed partial class Interpreter
 
     private bool IsInsideIndependentCall()
     {
-        for (Frame frame = Frame; frame.Caller is not null; frame = frame.Caller)
+        for (Frame frame = Frame; frame.Caller is not null && !_now.ValuesOnly; frame = frame.Caller)
         {
-            if (_scope.CanReach(frame.Method) && frame.Given.All(value => _now.ValuesOnly || !Varies(value))) return true;
+            if (_scope.CanReach(frame.Method) && frame.Given.All(value => !Varies(value))) return true;
         }
         return false;
     }

@@ -1,0 +1,39 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Globalization;
+
+namespace KalmanGen.Benchmarks.Peers;
+
+/// <summary>Builds and runs eigen.cpp, which times itself.</summary>
+internal static class EigenProgram
+{
+    private static readonly string Source = Path.Combine(AppContext.BaseDirectory, "eigen.cpp"), Program = Path.Combine(AppContext.BaseDirectory, "eigen");
+
+    /// <summary>Null once it is built, or else why it cannot be.</summary>
+    public static string? Build()
+    {
+        if (File.GetLastWriteTimeUtc(Program) > File.GetLastWriteTimeUtc(Source)) return null;
+        try
+        {
+            string include = Environment.GetEnvironmentVariable("EIGEN_INCLUDE") ?? "/usr/include/eigen3";
+            return Run("g++", "-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-w", "-I" + include, Source, "-o", Program) is null ? $"g++ could not build it with the headers in {include}; set EIGEN_INCLUDE" : null;
+        }
+        catch (Win32Exception)
+        {
+            return "g++ is not installed";
+        }
+    }
+
+    /// <summary>The best time of three runs, and the first number of the last estimate.</summary>
+    public static (double Nanoseconds, double Estimate) Measure(string model) => Enumerable.Range(0, 3)
+        .Select(_ => (Run(Program, model) ?? throw new InvalidOperationException($"Eigen failed on {model}.")).Split(' '))
+        .Min(numbers => (double.Parse(numbers[0], CultureInfo.InvariantCulture), double.Parse(numbers[1], CultureInfo.InvariantCulture)));
+
+    private static string? Run(string program, params string[] arguments)
+    {
+        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return process.ExitCode == 0 ? output : null;
+    }
+}
