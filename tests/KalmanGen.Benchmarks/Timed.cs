@@ -23,8 +23,12 @@ public class Timed
     /// <summary>The best iteration's time for one run, as other work on the machine only ever adds, and the bytes that a run allocates.</summary>
     internal static (double Nanoseconds, double Bytes) Measure(Func<double> run)
     {
-        // Tiered compilation needs time as well as calls.
-        for (var clock = System.Diagnostics.Stopwatch.StartNew(); clock.ElapsedMilliseconds < 700;) run();
+        // Tiered compilation has a long queue after a model is compiled here, so warm up until the JIT falls quiet.
+        long compiled = -1;
+        for (int round = 0; round < 25 && compiled != (compiled = System.Runtime.JitInfo.GetCompiledMethodCount()); round++)
+        {
+            for (var clock = System.Diagnostics.Stopwatch.StartNew(); clock.ElapsedMilliseconds < 400;) run();
+        }
         s_run = run;
         BenchmarkReport report = BenchmarkRunner.Run<Timed>(Config).Reports.Single();
         return (report.ResultStatistics!.Min, report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase) ?? double.NaN);

@@ -22,6 +22,9 @@ internal sealed class Sparsity
     /// <summary>The columns that any row has.</summary>
     public int[] Used { get; }
 
+    /// <summary>Whether skipping the zeros would gain less than it costs.</summary>
+    public bool IsMostlyFull => 2 * Columns.Length > (Starts.Length - 1) * Used.Length;
+
     public static Sparsity Parse(string[] rows) => new(rows.Length, rows[0].Length, (i, j) => rows[i][j] != '.');
 
     public static Sparsity Dense(int rows, int columns) => new(rows, columns, (_, _) => true);

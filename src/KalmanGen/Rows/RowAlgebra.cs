@@ -34,9 +34,12 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
         fixed (int* starts = step.Sparsity.Starts, columns = step.Sparsity.Columns)
         {
             Mirror(rows);
-            Product(jacobian, starts, columns, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
+            bool dense = rows.Size > 8 && step.Sparsity.IsMostlyFull;
+            if (dense) DenseProduct(jacobian, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
+            else Product(jacobian, starts, columns, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
             Transposer<T>.Transpose(rows.Next, rows.Work, rows.Size, rows.Stride, Transposer<T>.Side(rows.Size));
-            Product(jacobian, starts, columns, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
+            if (dense) DenseProduct(jacobian, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
+            else Product(jacobian, starts, columns, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
         }
     }
 
@@ -154,6 +157,49 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
                 sums[3] = d;
             }
             at += group * width;
+        }
+    }
+
+    // The same for a full F, in tiles of four rows by two vectors, so that each load feeds several sums. A tile at an edge overlaps its neighbour.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void DenseProduct(double* weights, T* source, double* noise, T* target, nint size, nint stride)
+    {
+        TLanes lanes = default;
+        for (nint column = 0; column < size; column += 2 * Width)
+        {
+            nint at = Math.Min((int)column, (int)stride - 2 * Width);
+            for (nint top = noise == null ? 0 : column; top < size; top += 4)
+            {
+                nint i = Math.Min((int)top, (int)size - 4);
+                double* start = noise == null ? null : noise + i * stride + at, row = weights + i * stride, end = row + size;
+                nint down = noise == null ? 0 : stride;
+                TVector a0 = Start(start, 0), a1 = Start(start, 1), b0 = Start(start + down, 0), b1 = Start(start + down, 1);
+                TVector c0 = Start(start + 2 * down, 0), c1 = Start(start + 2 * down, 1), d0 = Start(start + 3 * down, 0), d1 = Start(start + 3 * down, 1);
+                double* lower = row + 2 * stride;
+                for (T* from = source + at; row < end; row++, lower++, from += stride)
+                {
+                    TVector left = ((TVector*)from)[0], right = ((TVector*)from)[1], weight = Broadcast(row[0]);
+                    (a0, a1) = (lanes.AddProduct(a0, weight, left), lanes.AddProduct(a1, weight, right));
+                    weight = Broadcast(row[stride]);
+                    (b0, b1) = (lanes.AddProduct(b0, weight, left), lanes.AddProduct(b1, weight, right));
+                    weight = Broadcast(lower[0]);
+                    (c0, c1) = (lanes.AddProduct(c0, weight, left), lanes.AddProduct(c1, weight, right));
+                    weight = Broadcast(lower[stride]);
+                    (d0, d1) = (lanes.AddProduct(d0, weight, left), lanes.AddProduct(d1, weight, right));
+                }
+                T* to = target + i * stride + at;
+                Put(to, a0, a1);
+                Put(to + stride, b0, b1);
+                Put(to + 2 * stride, c0, c1);
+                Put(to + 3 * stride, d0, d1);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Put(T* to, TVector left, TVector right)
+        {
+            ((TVector*)to)[0] = left;
+            ((TVector*)to)[1] = right;
         }
     }
 
