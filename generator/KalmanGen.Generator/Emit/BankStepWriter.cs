@@ -43,7 +43,7 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
     {
         string[] numbers = VectorCode.Numbers(_output, "readings[lane]");
         code.Gap();
-        using (code.Open($"public override void Gather(ReadOnlySpan<{_output.TypeName}> readings, Span<{_lanes.Scalar}> rows, int rowLength)"))
+        using (code.Open($"public override void Gather(Span<{_output.TypeName}> readings, Span<{_lanes.Scalar}> rows, int rowLength)"))
         {
             for (int i = 0; i < numbers.Length; i++) code.Line(Invariant($"Span<{_lanes.Scalar}> row{i} = rows.Slice({i} * rowLength, readings.Length);"));
             using (code.Open("for (int lane = 0; lane < readings.Length; lane++)"))
@@ -81,12 +81,12 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         Dictionary<Node, Code> given = _inputs.Select((node, i) => (node, i)).ToDictionary(pair => pair.node, pair => _lanes.FromNumbers(pair.node, Layouts.At("shared", pair.i)));
 
         code.Comment(RoutineWriter.Cost(step));
-        using CodeWriter.Block method = code.Open($"protected override bool Run(Span<{vector}> beliefs, ReadOnlySpan<{vector}> inputs, int inputStride, Span<{vector}> tile)");
+        using CodeWriter.Block method = code.Open($"protected override bool Run(Span<{vector}> beliefs, Span<{vector}> inputs, int inputStride, Span<{vector}> tile)");
         code.Line($"{vector} all = ~{vector}.Zero;");
         using (code.Open(Invariant($"for (int block = 0, blocks = beliefs.Length / {slots}; block < blocks; block++)")))
         {
             code.Line(Invariant($"Span<{vector}> belief = beliefs.Slice(block * {slots}, {slots}), rows = tile.Slice(block, {lastRow * Innovations.TileVectors + 1});"));
-            code.Line(Invariant($"ReadOnlySpan<{vector}> shared = inputs.Slice(block * inputStride, {_inputs.Length});"));
+            code.Line(Invariant($"Span<{vector}> shared = inputs.Slice(block * inputStride, {_inputs.Length});"));
             var printer = new GraphPrinter(step.Roots.Where(root => !step.Checks.Contains(root)), _lanes, names.Locals(), names.Inputs, node => given.TryGetValue(node, out Code known) ? known : null);
             printer.WriteLocals(code);
             code.Comment("A lane that is not sound keeps its belief, and the runtime steps it as a single filter.");

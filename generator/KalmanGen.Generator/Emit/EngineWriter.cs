@@ -61,7 +61,7 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         bool isSensor = function.Model.Role == FunctionRole.Observation;
         string bound = $"{own.Instance}.With({string.Join(", ", own.Passed)})", runtime = isSensor ? $"{bound}.Update(z, noise, apply)" : $"{bound}.Predict()";
         string returns = isSensor ? $"UpdateResult<{output.TypeName}>" : "bool";
-        string parameters = string.Join(", ", isSensor ? [$"{output.TypeName} z", .. own.Declared, "ReadOnlySpan<double> noise", "bool apply"] : own.Declared);
+        string parameters = string.Join(", ", isSensor ? [$"{output.TypeName} z", .. own.Declared, "Span<double> noise", "bool apply"] : own.Declared);
         if (function is { RowKernel: null, Kernel: { } only })
         {
             WriteMethod($"internal {returns} {own.Step}({parameters})", only);
@@ -94,8 +94,8 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         code.Line(Invariant($"Span<double> x = Mean({filter.State.Length});"));
         if (!IsSteady) code.Line(Invariant($"Span<{_precision}> p = Rows({n * Layouts.Stride(n)}); // p[{Layouts.Stride(n)} * row + column], with column <= row"));
         if (kernel.ScratchRows is { } scratch) WriteRowSpans(scratch, isSensor: kernel.Outcome is not null);
-        if (Reads("figures")) code.Line(Invariant($"ReadOnlySpan<double> figures = Figures({2 * n * n + m * n + m * m});"));
-        if (Reads("solution")) code.Line(Invariant($"ReadOnlySpan<{_precision}> solution = Solution({n * m + m * m});"));
+        if (Reads("figures")) code.Line(Invariant($"Span<double> figures = Figures({2 * n * n + m * n + m * m});"));
+        if (Reads("solution")) code.Line(Invariant($"Span<{_precision}> solution = Solution({n * m + m * m});"));
 
         Node[] conditions = Conjuncts(kernel.IsSound);
         var printer = new GraphPrinter(kernel.Roots.Where(root => root != kernel.IsSound).Concat(conditions), _dialect, own.Locals(), own.Inputs);

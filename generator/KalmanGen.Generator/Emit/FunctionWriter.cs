@@ -84,7 +84,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
     {
         code.Gap();
         code.Line(IsSensor
-            ? $"protected override UpdateResult<{_model.Output.TypeName}> Repeat({_model.Output.TypeName} z, ReadOnlySpan<double> noise) => engine.{names.Step}({string.Join(", ", ["z", .. names.Passed, "noise"])}, apply: true);"
+            ? $"protected override UpdateResult<{_model.Output.TypeName}> Repeat({_model.Output.TypeName} z, Span<double> noise) => engine.{names.Step}({string.Join(", ", ["z", .. names.Passed, "noise"])}, apply: true);"
             : $"protected override bool Repeat() => engine.{names.Step}({string.Join(", ", names.Passed)});");
     }
 
@@ -98,7 +98,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
             source += parameter.Noise?.Size ?? 0;
         }
         code.Gap();
-        code.Line("protected override void Evaluate(ReadOnlySpan<double> x, ReadOnlySpan<double> noise, Span<double> result) =>");
+        code.Line("protected override void Evaluate(Span<double> x, Span<double> noise, Span<double> result) =>");
         code.Line($"    {VectorCode.Codec(_model.Output)}.Pack({(_model.IsStatic ? filter.TypeName : "filter")}.{LibraryNames.Escape(_model.Name)}({string.Join(", ", arguments)}), result);");
     }
 
@@ -122,7 +122,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         Node[] shared = LaneInputs.Of(routine);
         NameScope locals = names.Locals();
         code.Comment(RoutineWriter.Cost(routine));
-        using (code.Open("protected override bool EvaluateLanes(ReadOnlySpan<Vector<double>> x, ReadOnlySpan<Vector<double>> noise, Span<Vector<double>> result, int blocks)"))
+        using (code.Open("protected override bool EvaluateLanes(Span<Vector<double>> x, Span<Vector<double>> noise, Span<Vector<double>> result, int blocks)"))
         {
             var once = new GraphPrinter(shared.Concat(routine.Checks), _dialect, locals, names.Inputs);
             once.WriteLocals(code);

@@ -40,7 +40,7 @@ internal sealed class RoutineWriter(CodeWriter code, FunctionNames names, Dialec
     /// <summary>Writes an override, with lines before and after the routine's own.</summary>
     public void Write(Routine routine, string returns, string name, bool takesState, Action? before = null, string? after = null)
     {
-        string parameters = takesState ? "ReadOnlySpan<double> x" : "", arguments = takesState ? "x" : "";
+        string parameters = takesState ? "Span<double> x" : "", arguments = takesState ? "x" : "";
         List<Part> parts = Split(routine, out Dictionary<Node, int> owners);
         code.Comment(Cost(routine));
         using (code.Open($"protected override {returns} {name}({parameters})"))

@@ -96,7 +96,7 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
         code.Summary($"A number for each component of {Xml(vector.Name)}, and for each axis of a vector or a rotation.");
         using (code.Open("public readonly struct PerComponent"))
         {
-            using (code.Open("internal PerComponent(ReadOnlySpan<double> triangle, bool root)"))
+            using (code.Open("internal PerComponent(Span<double> triangle, bool root)"))
             {
                 foreach ((ComponentModel component, _, int row) in vector.Placements)
                 {
@@ -131,7 +131,7 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
             }
             string[] numbers = [.. vector.Placements.SelectMany(placed => Enumerable.Range(placed.At, placed.Component.Length).Select(i => VectorCode.Cast(placed.Component.IsFloat, Layouts.At("numbers", i))))];
             code.Gap();
-            code.Line($"public override {vector.TypeName} Unpack(ReadOnlySpan<double> numbers) =>");
+            code.Line($"public override {vector.TypeName} Unpack(Span<double> numbers) =>");
             code.Line($"    {(vector.IsBroken ? $"throw new InvalidOperationException(\"{vector.Name} has errors.\")" : VectorCode.Vector(vector, numbers))};");
         }
     }

@@ -16,7 +16,7 @@ internal enum CovarianceFault
 internal static class CovarianceRules
 {
     /// <summary>The first fault of a square matrix, given row by row, as the end of a sentence about it; or null.</summary>
-    public static (CovarianceFault Fault, string Reason)? Check(ReadOnlySpan<double> matrix, IReadOnlyList<string> names, bool isFloat)
+    public static (CovarianceFault Fault, string Reason)? Check(Span<double> matrix, IReadOnlyList<string> names, bool isFloat)
     {
         int n = names.Count;
         double tolerance = isFloat ? 1e-5 : 1e-9;
@@ -45,10 +45,10 @@ internal static class CovarianceRules
 
     public static string Show(double value) => value.ToString("G12", CultureInfo.InvariantCulture);
 
-    private static double Scale(ReadOnlySpan<double> matrix, int n, int i, int j) =>
+    private static double Scale(Span<double> matrix, int n, int i, int j) =>
         Math.Sqrt(Math.Abs(matrix[i * n + i])) * Math.Sqrt(Math.Abs(matrix[j * n + j]));
 
-    private static string? ImpossibleEntry(ReadOnlySpan<double> matrix, IReadOnlyList<string> names, double tolerance)
+    private static string? ImpossibleEntry(Span<double> matrix, IReadOnlyList<string> names, double tolerance)
     {
         int n = names.Count;
         for (int i = 0; i < n; i++)
@@ -67,7 +67,7 @@ internal static class CovarianceRules
     }
 
     // The correlation matrix plus a little on the diagonal has a Cholesky factor exactly when no eigenvalue is below minus that little.
-    private static string? ImpossibleCorrelations(ReadOnlySpan<double> matrix, IReadOnlyList<string> names, double tolerance)
+    private static string? ImpossibleCorrelations(Span<double> matrix, IReadOnlyList<string> names, double tolerance)
     {
         int n = names.Count;
         Span<double> factor = n <= 32 ? stackalloc double[n * n] : new double[n * n];

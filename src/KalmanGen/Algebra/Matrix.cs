@@ -24,13 +24,13 @@ internal sealed class Matrix(int rows, int columns)
     /// <summary>Rounds up to the widest vector, 8 numbers. Generated code indexes by the same rule.</summary>
     public static int Pad(int count) => (count + 7) & ~7;
 
-    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    public static double Dot(Span<double> a, Span<double> b)
     {
         double sum = 0;
         int i = 0;
         if (IsWorthVectors(a.Length))
         {
-            ReadOnlySpan<Vector<double>> left = MemoryMarshal.Cast<double, Vector<double>>(a), right = MemoryMarshal.Cast<double, Vector<double>>(b);
+            Span<Vector<double>> left = MemoryMarshal.Cast<double, Vector<double>>(a), right = MemoryMarshal.Cast<double, Vector<double>>(b);
             Vector<double> sums = default;
             for (int k = 0; k < left.Length; k++) sums += left[k] * right[k];
             (sum, i) = (Vector.Dot(sums, Vector<double>.One), left.Length * Vector<double>.Count);
@@ -39,13 +39,13 @@ internal sealed class Matrix(int rows, int columns)
         return sum;
     }
 
-    public static void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source)
+    public static void AddScaled(Span<double> target, double scale, Span<double> source)
     {
         if (scale == 0) return;
         int i = 0;
         if (IsWorthVectors(source.Length))
         {
-            ReadOnlySpan<Vector<double>> from = MemoryMarshal.Cast<double, Vector<double>>(source);
+            Span<Vector<double>> from = MemoryMarshal.Cast<double, Vector<double>>(source);
             Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(target);
             for (int k = 0; k < from.Length; k++) to[k] += from[k] * scale;
             i = from.Length * Vector<double>.Count;
@@ -53,7 +53,7 @@ internal sealed class Matrix(int rows, int columns)
         for (; i < source.Length; i++) target[i] += scale * source[i];
     }
 
-    public static bool AllFinite(ReadOnlySpan<double> numbers)
+    public static bool AllFinite(Span<double> numbers)
     {
         foreach (double number in numbers)
         {
@@ -73,7 +73,7 @@ internal sealed class Matrix(int rows, int columns)
         for (int i = 0; i < Rows; i++) into[i] = this[i, column];
     }
 
-    public void WriteColumn(int column, ReadOnlySpan<double> from)
+    public void WriteColumn(int column, Span<double> from)
     {
         for (int i = 0; i < Rows; i++) this[i, column] = from[i];
     }
@@ -160,7 +160,7 @@ internal sealed class Matrix(int rows, int columns)
     }
 
     /// <summary>this += scale·v·vᵀ.</summary>
-    public void AddOuter(ReadOnlySpan<double> v, double scale)
+    public void AddOuter(Span<double> v, double scale)
     {
         for (int i = 0; i < Rows; i++)
         {
@@ -169,7 +169,7 @@ internal sealed class Matrix(int rows, int columns)
     }
 
     /// <summary>result = this·v.</summary>
-    public void Times(ReadOnlySpan<double> v, Span<double> result)
+    public void Times(Span<double> v, Span<double> result)
     {
         for (int i = 0; i < Rows; i++) result[i] = Dot(Row(i), v);
     }
@@ -183,7 +183,7 @@ internal sealed class Matrix(int rows, int columns)
     }
 
     /// <summary>Fills a symmetric matrix from its lower triangle, row by row.</summary>
-    public void ReadTriangle(ReadOnlySpan<double> triangle)
+    public void ReadTriangle(Span<double> triangle)
     {
         for (int i = 0, k = 0; i < Rows; i++)
         {
@@ -199,7 +199,7 @@ internal sealed class Matrix(int rows, int columns)
         }
     }
 
-    public void ReadRows(ReadOnlySpan<double> numbers)
+    public void ReadRows(Span<double> numbers)
     {
         for (int i = 0; i < Rows; i++) numbers.Slice(i * Columns, Columns).CopyTo(Row(i));
     }

@@ -12,7 +12,7 @@ internal sealed class NormalizedError(VectorLayout layout)
     public int Rank { get; private set; }
 
     /// <summary>An error beyond rounding in a direction with no variance gives ∞.</summary>
-    public double Of(ReadOnlySpan<double> truth, ReadOnlySpan<double> estimate, ReadOnlySpan<double> triangle)
+    public double Of(Span<double> truth, Span<double> estimate, Span<double> triangle)
     {
         layout.Subtract(truth, estimate, _error);
         _covariance.ReadTriangle(triangle);

@@ -76,7 +76,7 @@ internal sealed class BankStorage<T>
         for (int k = 0; k < _kept.Length; k++) payload[_kept[k]] = Precision<T>.ToDouble(lane[k * Width]);
     }
 
-    public void Write(int slot, ReadOnlySpan<double> payload, bool needsCare)
+    public void Write(int slot, Span<double> payload, bool needsCare)
     {
         Span<T> lane = Lane(slot);
         for (int k = 0; k < _kept.Length; k++) lane[k * Width] = Precision<T>.From(needsCare ? double.NaN : payload[_kept[k]]);

@@ -62,7 +62,7 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
     }
 
     /// <summary>Returns how many readings were gated, invalid or singular.</summary>
-    public int Update<TMeasurement>(BankSensor<T, TMeasurement> step, ReadOnlySpan<TMeasurement> readings, int start, int end, Span<UpdateResult<TMeasurement>> results)
+    public int Update<TMeasurement>(BankSensor<T, TMeasurement> step, Span<TMeasurement> readings, int start, int end, Span<UpdateResult<TMeasurement>> results)
         where TMeasurement : struct
     {
         var sensor = (SensorFunction<TMeasurement>)Engine.Sensors[step.Sensor];

@@ -19,7 +19,7 @@ internal abstract class Discretization(ModelFunction rates)
 
     protected int Size => _column.Length;
 
-    public abstract Linearization Linearize(ReadOnlySpan<double> state);
+    public abstract Linearization Linearize(Span<double> state);
 
     protected Matrix Square() => new(Size, Size);
 

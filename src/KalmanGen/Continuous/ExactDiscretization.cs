@@ -24,7 +24,7 @@ internal sealed class ExactDiscretization : Discretization
         (_integral, _noise, _term, _scratch) = (Square(), Square(), Square(), Square());
     }
 
-    public override Linearization Linearize(ReadOnlySpan<double> state)
+    public override Linearization Linearize(Span<double> state)
     {
         Linearization local = Rates.LinearizeMethod(_origin);
         _newDensity.Clear();

@@ -31,7 +31,7 @@ internal sealed class Integrator
     public static double Weight(int stage) => stage is 0 or 3 ? 1.0 / 6 : 1.0 / 3;
 
     /// <summary>Adds a stage's slope to the sum, and finds where the next stage is evaluated.</summary>
-    public static void TakeStage(int stage, double h, ReadOnlySpan<double> start, ReadOnlySpan<double> slope, Span<double> next, Span<double> sum)
+    public static void TakeStage(int stage, double h, Span<double> start, Span<double> slope, Span<double> next, Span<double> sum)
     {
         double weight = h * Weight(stage), reach = stage == 2 ? h : h / 2;
         for (int i = 0; i < start.Length; i++)
@@ -42,7 +42,7 @@ internal sealed class Integrator
     }
 
     /// <summary>The whole step, with no white noise.</summary>
-    public void Integrate(ReadOnlySpan<double> state, ReadOnlySpan<double> held, Span<double> result)
+    public void Integrate(Span<double> state, Span<double> held, Span<double> result)
     {
         state.CopyTo(result);
         _white.AsSpan().Clear();
@@ -50,7 +50,7 @@ internal sealed class Integrator
     }
 
     /// <summary>The whole step, with white noise drawn for each substep.</summary>
-    public void Draw(ReadOnlySpan<double> state, ReadOnlySpan<double> held, Span<double> result, ref Sampler sampler)
+    public void Draw(Span<double> state, Span<double> held, Span<double> result, ref Sampler sampler)
     {
         state.CopyTo(result);
         for (int substep = 0; substep < Substeps; substep++)
@@ -65,7 +65,7 @@ internal sealed class Integrator
     }
 
     /// <summary>Adds what white noise does to the path from a state, carried along by pairs of points one σ to each side.</summary>
-    public void AddWhiteNoise(ReadOnlySpan<double> state, Matrix covariance)
+    public void AddWhiteNoise(Span<double> state, Matrix covariance)
     {
         state.CopyTo(_centre);
         _spread.Clear();
@@ -108,7 +108,7 @@ internal sealed class Integrator
         ? _rates.Densities[channel - _noise.Length]
         : _rates.Shape.Sources[channel] == 'w' ? _rates.SourceCovariance[channel, channel] : 0;
 
-    private void Substep(Span<double> state, ReadOnlySpan<double> held)
+    private void Substep(Span<double> state, Span<double> held)
     {
         double h = _rates.Elapsed / _rates.Shape.Substeps;
         state.CopyTo(_stage);

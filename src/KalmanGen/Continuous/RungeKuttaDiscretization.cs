@@ -28,7 +28,7 @@ internal sealed class RungeKuttaDiscretization : Discretization
         (_square, _tall) = (new(Size, Size), new(Size, sources));
     }
 
-    public override Linearization Linearize(ReadOnlySpan<double> state)
+    public override Linearization Linearize(Span<double> state)
     {
         double h = Rates.Elapsed / Rates.Shape.Substeps;
         state.CopyTo(Step.Value);

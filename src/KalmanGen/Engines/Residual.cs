@@ -29,7 +29,7 @@ internal sealed class Residual(SensorFunction sensor)
 
     public Matrix Jacobian { get; } = new(sensor.Shape.Output.Size, sensor.Shape.State.Size);
 
-    public void Load(Linearization line, ReadOnlySpan<double> reading, ReadOnlySpan<double> givenNoise)
+    public void Load(Linearization line, Span<double> reading, Span<double> givenNoise)
     {
         if (Line != line) Line = line;
         _isGiven = !givenNoise.IsEmpty;

@@ -33,7 +33,7 @@ internal sealed class SigmaPoints
         (_plus, _minus, _bias) = (new double[m], new double[m], new double[m]);
     }
 
-    public Linearization Fit(ReadOnlySpan<double> mean, Matrix factor, ReadOnlySpan<double> givenNoise)
+    public Linearization Fit(Span<double> mean, Matrix factor, Span<double> givenNoise)
     {
         FunctionShape shape = _function.Shape;
         int n = shape.State.Size, sources = givenNoise.IsEmpty ? _noise.Length : 0, dimensions = n;
@@ -73,7 +73,7 @@ internal sealed class SigmaPoints
         return _line;
     }
 
-    private void AddRemainingNoise(ReadOnlySpan<double> mean, ReadOnlySpan<double> givenNoise)
+    private void AddRemainingNoise(Span<double> mean, Span<double> givenNoise)
     {
         double centreWeight = _spread.Beta - _spread.Alpha * _spread.Alpha;
         _line.Noise.AddOuter(_bias, centreWeight);
@@ -96,7 +96,7 @@ internal sealed class SigmaPoints
         _line.Noise.AddOuter(_minus, 1);
     }
 
-    private void Offset(ReadOnlySpan<double> mean, double distance, int source, Span<double> offset)
+    private void Offset(Span<double> mean, double distance, int source, Span<double> offset)
     {
         for (int k = 0; k < _noise.Length; k++) _noise[k] = source < 0 ? 0 : distance * _sourceFactor[k, source];
         Evaluate(mean, distance, _result);
@@ -112,7 +112,7 @@ internal sealed class SigmaPoints
         }
     }
 
-    private void Evaluate(ReadOnlySpan<double> mean, double distance, Span<double> result)
+    private void Evaluate(Span<double> mean, double distance, Span<double> result)
     {
         _function.Shape.State.Add(mean, _column, _point, distance);
         if (_integrator is null) _function.Call(_point, _noise, result);

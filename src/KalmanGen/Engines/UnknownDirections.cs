@@ -42,7 +42,7 @@ internal sealed class UnknownDirections(int size)
     }
 
     /// <summary>Drops the one direction that a reading with this Jacobian row sees, if there is one.</summary>
-    public void Observe(ReadOnlySpan<double> h)
+    public void Observe(Span<double> h)
     {
         if (Count == 0) return;
         Span<double> last = Basis.Row(Count - 1);
@@ -78,7 +78,7 @@ internal sealed class UnknownDirections(int size)
     }
 
     // A dot product, or zero where it is only what cancellation leaves.
-    private static double Overlap(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    private static double Overlap(Span<double> a, Span<double> b)
     {
         double sum = 0, magnitude = 0;
         for (int i = 0; i < a.Length; i++)

@@ -113,7 +113,7 @@ internal sealed class Recorder
         Open(last.Time + _engine.Transition.Elapsed);
     }
 
-    public void BeforeUpdate(SensorFunction sensor, ReadOnlySpan<double> noise)
+    public void BeforeUpdate(SensorFunction sensor, Span<double> noise)
     {
         Linearization line = _engine.Linearize(sensor, _engine.MeanNumbers, noise, out _, _sensorLines[sensor.Index]);
         sensor.Shape.Output.Subtract(sensor.Reading, line.Value, _innovation);

@@ -1,3 +1,5 @@
+using KalmanGen.Algebra;
+
 namespace KalmanGen;
 
 /// <summary>An argument of a bank's step: one value for all filters, or an array with a value for each. Both convert to it.</summary>
@@ -18,7 +20,7 @@ public readonly struct PerFilter<T>
     public int? Length => _varies ? _each.Length : null;
 
     /// <summary>The value for one slot.</summary>
-    public T this[int index] => _varies ? _each.Span[index] : _shared;
+    public T this[int index] => _varies ? _each.Span.Indexable()[index] : _shared;
 
     /// <summary>One value for all filters.</summary>
     public static implicit operator PerFilter<T>(T shared) => new(shared);

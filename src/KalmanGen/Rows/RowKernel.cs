@@ -130,7 +130,7 @@ internal sealed unsafe class RowKernel<T>
     }
 
     /// <summary>Replaces the covariance by exactly these numbers.</summary>
-    public void WriteTriangle(ReadOnlySpan<double> triangle)
+    public void WriteTriangle(Span<double> triangle)
     {
         for (int i = 0, k = 0; i < _size; i++)
         {

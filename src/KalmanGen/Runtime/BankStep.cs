@@ -33,7 +33,7 @@ public abstract class BankStep<T>(int inputs)
 
     internal void LoadInputs(int slot, Span<T> inputs) => ReadInputs(slot, inputs);
 
-    internal bool RunKernel(Span<Vector<T>> beliefs, ReadOnlySpan<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) => Run(beliefs, inputs, inputStride, tile);
+    internal bool RunKernel(Span<Vector<T>> beliefs, Span<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) => Run(beliefs, inputs, inputStride, tile);
 
     /// <summary>Computes the kernel's inputs from one slot's arguments.</summary>
     protected virtual void ReadInputs(int slot, Span<T> inputs)
@@ -45,7 +45,7 @@ public abstract class BankStep<T>(int inputs)
     /// 32 vectors: a mask of the lanes that were stepped, and for a sensor the NIS, the
     /// dimensions, the reading (which the innovation replaces) and the variances whose product is det S.
     /// </summary>
-    protected virtual bool Run(Span<Vector<T>> beliefs, ReadOnlySpan<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) => false;
+    protected virtual bool Run(Span<Vector<T>> beliefs, Span<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) => false;
 }
 
 /// <summary>A bank's f.</summary>
@@ -75,7 +75,7 @@ public abstract class BankSensor<T, TMeasurement>(int inputs, int sensor) : Bank
     public abstract UpdateResult<TMeasurement> Update(FilterEngine engine, TMeasurement z, int slot);
 
     /// <summary>Writes each number of the readings into its own row.</summary>
-    public virtual void Gather(ReadOnlySpan<TMeasurement> readings, Span<T> rows, int rowLength)
+    public virtual void Gather(Span<TMeasurement> readings, Span<T> rows, int rowLength)
     {
     }
 }

@@ -13,19 +13,19 @@ public static class Covariances
 {
     /// <summary>The lower triangle of a covariance struct, in place.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe ReadOnlySpan<double> Triangle<TCovariance>(in TCovariance covariance)
+    public static unsafe Span<double> Triangle<TCovariance>(in TCovariance covariance)
         where TCovariance : unmanaged
     {
 #if NET
-        return MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<TCovariance, double>(ref Unsafe.AsRef(in covariance)), sizeof(TCovariance) / sizeof(double));
+        return MemoryMarshal.CreateSpan(ref Unsafe.As<TCovariance, double>(ref Unsafe.AsRef(in covariance)), sizeof(TCovariance) / sizeof(double));
 #else
         // The span holds a managed reference, so it stays valid after the pin ends.
-        fixed (TCovariance* start = &covariance) return MemoryMarshal.CreateReadOnlySpan(ref *(double*)start, sizeof(TCovariance) / sizeof(double));
+        fixed (TCovariance* start = &covariance) return MemoryMarshal.CreateSpan(ref *(double*)start, sizeof(TCovariance) / sizeof(double));
 #endif
     }
 
     /// <summary>A diagonal covariance from variances or standard deviations.</summary>
-    public static TCovariance FromDiagonal<TCovariance>(VectorLayout layout, bool areStdDevs, ReadOnlySpan<double> figures)
+    public static TCovariance FromDiagonal<TCovariance>(VectorLayout layout, bool areStdDevs, Span<double> figures)
         where TCovariance : unmanaged
     {
         TCovariance covariance = default;
@@ -60,23 +60,23 @@ public static class Covariances
     {
         (int rows, int columns) = matrix is null ? (0, 0) : (matrix.GetLength(0), matrix.GetLength(1));
         if (rows != layout.Size || columns != layout.Size) throw WrongSize(layout, $"the matrix is {rows}×{columns}");
-        return FromSquare<TCovariance>(layout, MemoryMarshal.CreateReadOnlySpan(ref matrix![0, 0], matrix.Length));
+        return FromSquare<TCovariance>(layout, MemoryMarshal.CreateSpan(ref matrix![0, 0], matrix.Length));
     }
 
     /// <summary>One entry.</summary>
-    public static double Entry(VectorLayout layout, ReadOnlySpan<double> triangle, int row, int column) =>
+    public static double Entry(VectorLayout layout, Span<double> triangle, int row, int column) =>
         (uint)row < layout.Size && (uint)column < layout.Size
             ? triangle[Index(row, column)]
             : throw new ArgumentOutOfRangeException((uint)row < layout.Size ? nameof(column) : nameof(row), $"The {layout.Name} covariance is {layout.Size}×{layout.Size}, so it has no entry [{row}, {column}].");
 
     /// <summary>A variance, or its root.</summary>
-    public static double Spread(ReadOnlySpan<double> triangle, int row, bool root) => root ? Math.Sqrt(triangle[Index(row, row)]) : triangle[Index(row, row)];
+    public static double Spread(Span<double> triangle, int row, bool root) => root ? Math.Sqrt(triangle[Index(row, row)]) : triangle[Index(row, row)];
 
     /// <summary>Whether a number can be a noise figure.</summary>
     public static bool IsFigure(double figure) => figure is >= 0 and < double.PositiveInfinity;
 
     /// <summary>The full matrix.</summary>
-    public static double[,] ToArray(VectorLayout layout, ReadOnlySpan<double> triangle)
+    public static double[,] ToArray(VectorLayout layout, Span<double> triangle)
     {
         var matrix = new Matrix(layout.Size, layout.Size);
         matrix.ReadTriangle(triangle);
@@ -84,10 +84,10 @@ public static class Covariances
     }
 
     /// <summary>Whether all entries are equal.</summary>
-    public static bool AreEqual(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => a.SequenceEqual(b);
+    public static bool AreEqual(Span<double> a, Span<double> b) => a.SequenceEqual(b);
 
     /// <summary>A hash of all entries.</summary>
-    public static int Hash(ReadOnlySpan<double> triangle)
+    public static int Hash(Span<double> triangle)
     {
         var hash = default(HashCode);
         foreach (double entry in triangle) hash.Add(entry);
@@ -95,7 +95,7 @@ public static class Covariances
     }
 
     /// <summary>A table with the components' names on both sides.</summary>
-    public static string Format(VectorLayout layout, ReadOnlySpan<double> triangle)
+    public static string Format(VectorLayout layout, Span<double> triangle)
     {
         int label = layout.Names.Max(name => name.Length), width = Math.Max(label, 12) + 1;
         var text = new StringBuilder().Append(' ', label);
@@ -109,7 +109,7 @@ public static class Covariances
     }
 
     /// <summary>A figure for each row, with its name.</summary>
-    public static string FormatDiagonal(VectorLayout layout, ReadOnlySpan<double> figures) =>
+    public static string FormatDiagonal(VectorLayout layout, Span<double> figures) =>
         string.Join(", ", layout.Names.Zip(figures.ToArray(), (name, figure) => $"{name} = {figure.ToString("G6", CultureInfo.InvariantCulture)}"));
 
     internal static int Index(int row, int column) => row >= column ? row * (row + 1) / 2 + column : column * (column + 1) / 2 + row;
@@ -117,10 +117,10 @@ public static class Covariances
     internal static Span<double> Writable<TCovariance>(ref TCovariance covariance)
         where TCovariance : unmanaged => MemoryMarshal.Cast<TCovariance, double>(MemoryMarshal.CreateSpan(ref covariance, 1));
 
-    internal static TCovariance FromTriangle<TCovariance>(ReadOnlySpan<double> triangle)
+    internal static TCovariance FromTriangle<TCovariance>(Span<double> triangle)
         where TCovariance : unmanaged => MemoryMarshal.Cast<double, TCovariance>(triangle)[0];
 
-    private static TCovariance FromSquare<TCovariance>(VectorLayout layout, ReadOnlySpan<double> matrix)
+    private static TCovariance FromSquare<TCovariance>(VectorLayout layout, Span<double> matrix)
         where TCovariance : unmanaged
     {
         if (CovarianceRules.Check(matrix, layout.Names, layout.IsFloat) is (_, string reason)) throw new ArgumentException($"The {layout.Name} covariance {reason}.");

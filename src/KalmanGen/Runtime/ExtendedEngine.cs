@@ -57,7 +57,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     internal override void ReadCovariance(Matrix covariance) => _rows.Read(covariance);
 
-    internal override void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle)
+    internal override void Start(Span<double> mean, Span<double> triangle)
     {
         mean.CopyTo(MeanNumbers);
         _full.ReadTriangle(triangle);
@@ -71,7 +71,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
         payload[Layout.Length + Layout.TriangleLength] = _isFragile ? 1 : 0;
     }
 
-    internal override void Load(ReadOnlySpan<double> payload)
+    internal override void Load(Span<double> payload)
     {
         payload[..Layout.Length].CopyTo(MeanNumbers);
         _rows.WriteTriangle(payload[Layout.Length..]);

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.ExceptionServices;
+using KalmanGen.Algebra;
 using KalmanGen.Banks;
 
 namespace KalmanGen.Runtime;
@@ -120,8 +121,8 @@ public abstract class FilterBank<TState, TCovariance, T>
     {
         RequireOnePerSlot(readings.Length, nameof(readings));
         if (!results.IsEmpty) RequireOnePerSlot(results.Length, nameof(results));
-        if (parallel is null) return _workers[0].Update(step, readings, 0, Count, results);
-        fixed (TMeasurement* given = readings)
+        if (parallel is null) return _workers[0].Update(step, readings.Indexable(), 0, Count, results);
+        fixed (TMeasurement* given = readings.Indexable())
         fixed (UpdateResult<TMeasurement>* wanted = results)
         {
             return UpdateInParallel(step, given, wanted, results.Length, parallel);

@@ -23,7 +23,7 @@ public abstract partial class FilterEngine
         return true;
     }
 
-    internal Correction Update(SensorFunction sensor, ReadOnlySpan<double> noise, bool apply)
+    internal Correction Update(SensorFunction sensor, Span<double> noise, bool apply)
     {
         RequireStarted();
         sensor.Innovation.AsSpan().Fill(double.NaN);
@@ -49,14 +49,14 @@ public abstract partial class FilterEngine
     private protected abstract bool Advance();
 
     /// <summary>The measurement update, which also writes the sensor's innovation. A NIS past the limit is gated.</summary>
-    private protected abstract Correction Assimilate(SensorFunction sensor, ReadOnlySpan<double> noise, double limit, bool apply);
+    private protected abstract Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply);
 
     /// <summary>Multiplies the covariance by a factor.</summary>
     private protected abstract void Widen(double factor);
 
     // Ends a lock-out. The whole covariance is scaled until the reading is typical, because what went wrong may be a
     // velocity that the sensor sees only through its correlation with the position.
-    private bool Relent(SensorFunction sensor, ReadOnlySpan<double> noise, double nis, bool apply)
+    private bool Relent(SensorFunction sensor, Span<double> noise, double nis, bool apply)
     {
         Span<double> innovation = stackalloc double[sensor.Innovation.Length];
         sensor.Innovation.CopyTo(innovation);
@@ -73,7 +73,7 @@ public abstract partial class FilterEngine
         return accepted;
     }
 
-    private Correction AssimilateWidened(SensorFunction sensor, ReadOnlySpan<double> noise, double factor, bool keep)
+    private Correction AssimilateWidened(SensorFunction sensor, Span<double> noise, double factor, bool keep)
     {
         using Trial trial = BeginTrial();
         Widen(factor);

@@ -22,10 +22,10 @@ public abstract partial class FilterEngine
 
     internal abstract void Store(Span<double> payload);
 
-    internal abstract void Load(ReadOnlySpan<double> payload);
+    internal abstract void Load(Span<double> payload);
 
     /// <summary>Whether finite numbers from outside are a payload that <see cref="Load"/> can take.</summary>
-    internal virtual bool Accepts(ReadOnlySpan<double> payload) => payload.Length == PayloadLength;
+    internal virtual bool Accepts(Span<double> payload) => payload.Length == PayloadLength;
 
     /// <summary>Starts changes that are not recorded, and are undone at the end unless they are kept.</summary>
     internal Trial BeginTrial()

@@ -29,7 +29,7 @@ public abstract partial class FilterEngine
     }
 
     /// <summary>The numbers of the estimate.</summary>
-    public ReadOnlySpan<double> Estimate
+    public Span<double> Estimate
     {
         get
         {
@@ -103,7 +103,7 @@ public abstract partial class FilterEngine
     }
 
     /// <summary>Replaces the belief.</summary>
-    public void Reset<TState>(VectorCodec<TState> codec, in TState estimate, ReadOnlySpan<double> covariance)
+    public void Reset<TState>(VectorCodec<TState> codec, in TState estimate, Span<double> covariance)
         where TState : struct
     {
         codec.Pack(estimate, Candidate);
@@ -127,7 +127,7 @@ public abstract partial class FilterEngine
         Span<double> numbers = stackalloc double[Layout.Length];
         codec.Pack(truth, numbers);
         Span<double> triangle = stackalloc double[Layout.TriangleLength];
-        ReadOnlySpan<double> estimate = Estimate;
+        Span<double> estimate = Estimate;
         ReadCovariance(triangle);
         return (_normalizedError ??= new(Layout)).Of(numbers, estimate, triangle);
     }
@@ -179,7 +179,7 @@ public abstract partial class FilterEngine
     internal abstract void ReadCovariance(Span<double> triangle);
 
     /// <summary>Replaces the belief, or throws with nothing changed.</summary>
-    internal abstract void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle);
+    internal abstract void Start(Span<double> mean, Span<double> triangle);
 
     /// <summary>The result of a reading that a generated kernel applied, with det S = determinant·e^logScale.</summary>
     protected static UpdateResult<TMeasurement> Applied<TMeasurement>(TMeasurement innovation, double nis, int dimensions, double determinant, double logScale = 0)

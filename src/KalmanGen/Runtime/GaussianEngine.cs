@@ -39,7 +39,7 @@ public abstract class GaussianEngine : FilterEngine
 
     internal virtual Linearization LinearizeTransition() => Transition.LinearizeStep(MeanNumbers);
 
-    internal virtual Linearization Linearize(SensorFunction sensor, ReadOnlySpan<double> state, ref ReadOnlySpan<double> noise) => sensor.LinearizeMethod(state);
+    internal virtual Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise) => sensor.LinearizeMethod(state);
 
     /// <summary>J = P·Fᵀ·M⁻¹, given P·Fᵀ in <paramref name="gain"/> and the predicted covariance M.</summary>
     internal virtual void SolveSmootherGain(Linearization step, Matrix predicted, Matrix gain, Matrix scratch)
@@ -48,7 +48,7 @@ public abstract class GaussianEngine : FilterEngine
         for (int i = 0; i < gain.Rows; i++) Cholesky.Solve(scratch, gain.Row(i));
     }
 
-    internal UpdateDetails Inspect(SensorFunction sensor, ReadOnlySpan<double> noise)
+    internal UpdateDetails Inspect(SensorFunction sensor, Span<double> noise)
     {
         Linearization linearization = Linearize(sensor, Estimate, noise, out string? figure);
         if (figure is not null) throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
@@ -71,7 +71,7 @@ public abstract class GaussianEngine : FilterEngine
     }
 
     /// <summary>Linearises h with the full noise of this reading in a matrix that the sensor's own steps do not use.</summary>
-    internal Linearization Linearize(SensorFunction sensor, ReadOnlySpan<double> state, ReadOnlySpan<double> noise, out string? badFigure, Linearization? into = null)
+    internal Linearization Linearize(SensorFunction sensor, Span<double> state, Span<double> noise, out string? badFigure, Linearization? into = null)
     {
         badFigure = noise.IsEmpty ? sensor.LoadNoise() : null;
         Linearization source = Linearize(sensor, state, ref noise);
@@ -99,9 +99,9 @@ public abstract class GaussianEngine : FilterEngine
         return Layout.Normalize(Candidate) || Refuse(RefusalCause.Estimate, Layout.FirstNotFinite(Candidate));
     }
 
-    private protected override Correction Assimilate(SensorFunction sensor, ReadOnlySpan<double> noise, double limit, bool apply)
+    private protected override Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply)
     {
-        ReadOnlySpan<double> given = noise;
+        Span<double> given = noise;
         Linearization linearization = Linearize(sensor, MeanNumbers, ref given);
         sensor.Residual.Load(linearization, sensor.Reading, given);
         sensor.Residual.Innovation.AsSpan().CopyTo(sensor.Innovation);
@@ -134,7 +134,7 @@ public abstract class GaussianEngine : FilterEngine
 
     // Gauss–Newton: each pass corrects the prior again, with h linearised at the last posterior xᵢ.
     // Its innovation is z − h(xᵢ) + H·(xᵢ − x⁻).
-    private UpdateStatus? Iterate(SensorFunction sensor, ReadOnlySpan<double> noise)
+    private UpdateStatus? Iterate(SensorFunction sensor, Span<double> noise)
     {
         double[] innovation = sensor.Residual.Innovation;
         for (int pass = 1; pass < sensor.Shape.Iterations; pass++)

@@ -54,7 +54,7 @@ public abstract class InformationEngine : GaussianEngine
         _full.WriteTriangle(triangle);
     }
 
-    internal override void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle)
+    internal override void Start(Span<double> mean, Span<double> triangle)
     {
         _full.ReadTriangle(triangle);
         _nextUnknown.Basis.Clear();
@@ -67,7 +67,7 @@ public abstract class InformationEngine : GaussianEngine
         CommitCovariance();
     }
 
-    internal override bool Accepts(ReadOnlySpan<double> payload) => base.Accepts(payload) && payload[0] >= 0 && payload[0] <= Layout.Size;
+    internal override bool Accepts(Span<double> payload) => base.Accepts(payload) && payload[0] >= 0 && payload[0] <= Layout.Size;
 
     internal override void Store(Span<double> payload)
     {
@@ -77,7 +77,7 @@ public abstract class InformationEngine : GaussianEngine
         _unknown.Basis.WriteRows(payload[(1 + Layout.Length + Layout.TriangleLength)..]);
     }
 
-    internal override void Load(ReadOnlySpan<double> payload)
+    internal override void Load(Span<double> payload)
     {
         _nextUnknown.Count = (int)payload[0];
         payload.Slice(1, Layout.Length).CopyTo(MeanNumbers);

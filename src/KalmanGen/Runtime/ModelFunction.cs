@@ -83,13 +83,13 @@ public abstract class ModelFunction
     /// <summary>Reads the noise figures, and returns the name of one that is negative or not finite.</summary>
     internal string? LoadNoise() => ReadNoise();
 
-    internal void Call(ReadOnlySpan<double> state, ReadOnlySpan<double> noise, Span<double> result) => Evaluate(state, noise, result);
+    internal void Call(Span<double> state, Span<double> noise, Span<double> result) => Evaluate(state, noise, result);
 
     /// <summary>Evaluates a column at a time in vector lanes, if the function has such a form.</summary>
     internal bool TryCallInLanes(Matrix states, Matrix noises, Matrix results) =>
         Vector.IsHardwareAccelerated && EvaluateLanes(AsLanes(states), AsLanes(noises), AsLanes(results), states.Stride / Vector<double>.Count);
 
-    internal Linearization LinearizeMethod(ReadOnlySpan<double> state)
+    internal Linearization LinearizeMethod(Span<double> state)
     {
         Linearize(state);
         return AddNoiseThroughGain();
@@ -102,19 +102,19 @@ public abstract class ModelFunction
     }
 
     /// <summary>Calls the method as it is written.</summary>
-    protected abstract void Evaluate(ReadOnlySpan<double> state, ReadOnlySpan<double> noise, Span<double> result);
+    protected abstract void Evaluate(Span<double> state, Span<double> noise, Span<double> result);
 
     /// <summary>Writes <see cref="Sources"/>, <see cref="Additive"/> and <see cref="Density"/>, or names a bad figure.</summary>
     protected virtual string? ReadNoise() => null;
 
     /// <summary>Writes <see cref="Value"/>, <see cref="Jacobian"/>, and <see cref="Noise"/> or <see cref="NoiseGain"/>.</summary>
-    protected virtual void Linearize(ReadOnlySpan<double> state) => throw new NotSupportedException($"{Shape.Name} has no derivatives.");
+    protected virtual void Linearize(Span<double> state) => throw new NotSupportedException($"{Shape.Name} has no derivatives.");
 
     /// <summary>Writes the matrices of a time-invariant method, which need neither a state nor arguments.</summary>
     protected virtual void ReadMatrices() => throw new NotSupportedException($"{Shape.Name} is not time-invariant.");
 
     /// <summary>Evaluates many states, each number in a row of <paramref name="blocks"/> vectors. Returns whether it can.</summary>
-    protected virtual bool EvaluateLanes(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> noise, Span<Vector<double>> result, int blocks) => false;
+    protected virtual bool EvaluateLanes(Span<Vector<double>> state, Span<Vector<double>> noise, Span<Vector<double>> result, int blocks) => false;
 
     private static Span<Vector<double>> AsLanes(Matrix matrix) => MemoryMarshal.Cast<double, Vector<double>>(matrix.Numbers.AsSpan());
 

@@ -102,7 +102,7 @@ public abstract class ParticleEngine : FilterEngine
         var states = new Matrix(Layout.Length, particles.Length);
         for (int k = 0; k < particles.Length; k++)
         {
-            codec.Pack(particles[k], Candidate);
+            codec.Pack(particles.Indexable()[k], Candidate);
             if (!Layout.Normalize(Candidate)) throw new ArgumentException($"{Layout.FirstNotFinite(Candidate)} of particle {k} is not finite.", nameof(particles));
             states.WriteColumn(k, Candidate);
         }
@@ -128,7 +128,7 @@ public abstract class ParticleEngine : FilterEngine
         else _filter!.Covariance().WriteTriangle(triangle);
     }
 
-    internal override void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle)
+    internal override void Start(Span<double> mean, Span<double> triangle)
     {
         Sized().Start(mean, triangle, _seed);
         mean.CopyTo(MeanNumbers);
@@ -136,7 +136,7 @@ public abstract class ParticleEngine : FilterEngine
         _isAtPrior = true;
     }
 
-    internal override bool Accepts(ReadOnlySpan<double> payload) =>
+    internal override bool Accepts(Span<double> payload) =>
         payload.Length >= LengthFor(2) && (payload.Length - LengthFor(0)) % (Layout.Length + 2) == 0;
 
     internal override void Store(Span<double> payload)
@@ -150,7 +150,7 @@ public abstract class ParticleEngine : FilterEngine
         cloud.States.WriteRows(payload[(LengthFor(0) + 2 * _count)..]);
     }
 
-    internal override void Load(ReadOnlySpan<double> payload)
+    internal override void Load(Span<double> payload)
     {
         _count = (payload.Length - LengthFor(0)) / (Layout.Length + 2);
         ParticleCloud cloud = Sized().Cloud;
@@ -170,7 +170,7 @@ public abstract class ParticleEngine : FilterEngine
         return true;
     }
 
-    private protected override Correction Assimilate(SensorFunction sensor, ReadOnlySpan<double> noise, double limit, bool apply)
+    private protected override Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply)
     {
         if (double.IsPositiveInfinity(limit) && Ledger is null) limit = UnexplainedNis + sensor.Dimensions;
         Correction correction = _filter!.Update(sensor, noise, limit, Candidate);

@@ -81,7 +81,7 @@ public abstract class SensorFunction<TMeasurement>(FilterEngine engine, Function
     /// <param name="z">The reading.</param>
     /// <param name="noise">The lower triangle of this reading's covariance, or nothing for the declared noise.</param>
     /// <param name="apply">Whether to keep the posterior.</param>
-    public UpdateResult<TMeasurement> Update(TMeasurement z, ReadOnlySpan<double> noise, bool apply)
+    public UpdateResult<TMeasurement> Update(TMeasurement z, Span<double> noise, bool apply)
     {
         Codec.Pack(z, Reading);
         if (apply && Engine.Recorder is { } recorder)
@@ -98,12 +98,12 @@ public abstract class SensorFunction<TMeasurement>(FilterEngine engine, Function
     }
 
     /// <summary>The matrices of the update, with nothing changed.</summary>
-    public UpdateDetails Inspect(TMeasurement z, ReadOnlySpan<double> noise)
+    public UpdateDetails Inspect(TMeasurement z, Span<double> noise)
     {
         Codec.Pack(z, Reading);
         return ((GaussianEngine)Engine).Inspect(this, noise);
     }
 
     /// <summary>Applies a reading with the bound arguments, through the generated kernel if there is one.</summary>
-    protected virtual UpdateResult<TMeasurement> Repeat(TMeasurement z, ReadOnlySpan<double> noise) => Update(z, noise, apply: true);
+    protected virtual UpdateResult<TMeasurement> Repeat(TMeasurement z, Span<double> noise) => Update(z, noise, apply: true);
 }

@@ -64,7 +64,7 @@ public abstract class SimulatedWorld<TState>
     }
 
     /// <summary>A reading of the truth with this noise in place of the declared one.</summary>
-    protected TMeasurement Sense<TMeasurement>(SensorFunction<TMeasurement> sensor, ReadOnlySpan<double> noise)
+    protected TMeasurement Sense<TMeasurement>(SensorFunction<TMeasurement> sensor, Span<double> noise)
         where TMeasurement : struct
     {
         VectorLayout layout = sensor.Shape.Output;

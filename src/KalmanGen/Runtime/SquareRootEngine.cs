@@ -34,7 +34,7 @@ public abstract class SquareRootEngine : GaussianEngine
         _scratch.WriteTriangle(triangle);
     }
 
-    internal override void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle)
+    internal override void Start(Span<double> mean, Span<double> triangle)
     {
         mean.CopyTo(MeanNumbers);
         _scratch.ReadTriangle(triangle);
@@ -47,7 +47,7 @@ public abstract class SquareRootEngine : GaussianEngine
         _factor.WriteTriangle(payload[Layout.Length..]);
     }
 
-    internal override void Load(ReadOnlySpan<double> payload)
+    internal override void Load(Span<double> payload)
     {
         payload[..Layout.Length].CopyTo(MeanNumbers);
         _factor.Clear();

@@ -87,7 +87,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         else covariance.Set(Steady);
     }
 
-    internal override void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle)
+    internal override void Start(Span<double> mean, Span<double> triangle)
     {
         bool continuous = Transition.Shape.IsContinuous;
         if (!continuous) SolveForMembers();
@@ -96,7 +96,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         Phase = continuous ? SteadyPhase.Unsettled : SteadyPhase.Fresh;
     }
 
-    internal override bool Accepts(ReadOnlySpan<double> payload) => base.Accepts(payload) && payload[base.PayloadLength] is >= 0 and <= 3;
+    internal override bool Accepts(Span<double> payload) => base.Accepts(payload) && payload[base.PayloadLength] is >= 0 and <= 3;
 
     internal override void Store(Span<double> payload)
     {
@@ -106,7 +106,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         _figures.CopyTo(payload[2..]);
     }
 
-    internal override void Load(ReadOnlySpan<double> payload)
+    internal override void Load(Span<double> payload)
     {
         base.Load(payload);
         payload = payload[base.PayloadLength..];
@@ -117,11 +117,11 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
 
     /// <summary>F, Q, H and R as they were solved for, each row by row. A generated kernel steps only while they hold.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected ReadOnlySpan<double> Figures(int length) => MemoryMarshal.CreateSpan(ref _figures[0], length);
+    protected Span<double> Figures(int length) => MemoryMarshal.CreateSpan(ref _figures[0], length);
 
     /// <summary>K, and then the inverse of the innovation covariance's lower factor, each row by row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected ReadOnlySpan<T> Solution(int length) => MemoryMarshal.CreateSpan(ref _solution[0], length);
+    protected Span<T> Solution(int length) => MemoryMarshal.CreateSpan(ref _solution[0], length);
 
     private protected override bool Advance()
     {
@@ -154,7 +154,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         return false;
     }
 
-    private protected override Correction Assimilate(SensorFunction sensor, ReadOnlySpan<double> noise, double limit, bool apply)
+    private protected override Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply)
     {
         bool changed = false;
         if (_solved && noise.IsEmpty)
@@ -263,7 +263,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         return _solved = true;
     }
 
-    private bool Solve(ReadOnlySpan<double> figures)
+    private bool Solve(Span<double> figures)
     {
         _f.ReadRows(figures);
         _q.ReadRows(figures[(SensorFigures / 2)..]);

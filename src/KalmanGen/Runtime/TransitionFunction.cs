@@ -31,7 +31,7 @@ public abstract class TransitionFunction : ModelFunction
     }
 
     /// <summary>The whole step near a state.</summary>
-    internal Linearization LinearizeStep(ReadOnlySpan<double> state) => _discretization?.Linearize(state) ?? LinearizeMethod(state);
+    internal Linearization LinearizeStep(Span<double> state) => _discretization?.Linearize(state) ?? LinearizeMethod(state);
 
     internal bool PredictFromTheTop() => Repeat();
 

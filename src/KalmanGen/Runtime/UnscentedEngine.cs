@@ -42,7 +42,7 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
 
     internal override Linearization LinearizeTransition() => _transitionPoints?.Fit(MeanNumbers, Factor(), default) ?? base.LinearizeTransition();
 
-    internal override Linearization Linearize(SensorFunction sensor, ReadOnlySpan<double> state, ref ReadOnlySpan<double> noise)
+    internal override Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise)
     {
         if (_sensorPoints[sensor.Index] is not { } points) return base.Linearize(sensor, state, ref noise);
 

@@ -16,10 +16,10 @@ public abstract class VectorCodec<TVector>(VectorLayout layout)
     public abstract void Pack(in TVector vector, Span<double> numbers);
 
     /// <summary>Makes a vector from its numbers.</summary>
-    public abstract TVector Unpack(ReadOnlySpan<double> numbers);
+    public abstract TVector Unpack(Span<double> numbers);
 
     /// <summary>vector ⊕ error.</summary>
-    public TVector Perturb(in TVector vector, ReadOnlySpan<double> error)
+    public TVector Perturb(in TVector vector, Span<double> error)
     {
         Span<double> numbers = stackalloc double[Layout.Length];
         Pack(vector, numbers);
@@ -28,9 +28,9 @@ public abstract class VectorCodec<TVector>(VectorLayout layout)
     }
 
     /// <summary>The vector that lies an error away from zero.</summary>
-    public TVector FromError(ReadOnlySpan<double> error) => Layout.HasRotations ? WithRotations(error) : Unpack(error);
+    public TVector FromError(Span<double> error) => Layout.HasRotations ? WithRotations(error) : Unpack(error);
 
-    private TVector WithRotations(ReadOnlySpan<double> error)
+    private TVector WithRotations(Span<double> error)
     {
         Span<double> numbers = stackalloc double[Layout.Length];
         Layout.FromError(error, numbers);

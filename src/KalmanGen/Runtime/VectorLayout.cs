@@ -80,7 +80,7 @@ public sealed class VectorLayout
 
     internal int TriangleLength => Size * (Size + 1) / 2;
 
-    internal static Rotation ReadRotation(ReadOnlySpan<double> numbers, int at) => new(numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]);
+    internal static Rotation ReadRotation(Span<double> numbers, int at) => new(numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]);
 
     internal static void Write(Span<double> numbers, int at, Rotation q) => (numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]) = q;
 
@@ -92,7 +92,7 @@ public sealed class VectorLayout
     };
 
     /// <summary>result = value ⊕ scale·error, without wrapping. The result may be the value.</summary>
-    internal void Add(ReadOnlySpan<double> value, ReadOnlySpan<double> error, Span<double> result, double scale = 1)
+    internal void Add(Span<double> value, Span<double> error, Span<double> result, double scale = 1)
     {
         int next = 0, lead = 0;
         foreach ((ComponentKind kind, int at, int row) in _curved)
@@ -106,7 +106,7 @@ public sealed class VectorLayout
     }
 
     /// <summary>error = value ⊖ origin, the short way round.</summary>
-    internal void Subtract(ReadOnlySpan<double> value, ReadOnlySpan<double> origin, Span<double> error)
+    internal void Subtract(Span<double> value, Span<double> origin, Span<double> error)
     {
         int next = 0, lead = 0;
         foreach ((ComponentKind kind, int at, int row) in _curved)
@@ -124,7 +124,7 @@ public sealed class VectorLayout
     }
 
     /// <summary>The value that lies an error away from zero, or from no rotation.</summary>
-    internal void FromError(ReadOnlySpan<double> error, Span<double> value)
+    internal void FromError(Span<double> error, Span<double> value)
     {
         value.Clear();
         foreach (Slot slot in _curved)
@@ -150,7 +150,7 @@ public sealed class VectorLayout
     }
 
     /// <summary>The name of the first component of a value that is not finite.</summary>
-    internal string? FirstNotFinite(ReadOnlySpan<double> value)
+    internal string? FirstNotFinite(Span<double> value)
     {
         foreach ((ComponentKind kind, int at, int row) in Slots)
         {

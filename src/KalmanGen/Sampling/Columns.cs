@@ -50,7 +50,7 @@ internal static class Columns
     }
 
     /// <summary>errors = values ⊖ origin.</summary>
-    public static void Subtract(VectorLayout layout, Matrix values, ReadOnlySpan<double> origin, Matrix errors)
+    public static void Subtract(VectorLayout layout, Matrix values, Span<double> origin, Matrix errors)
     {
         foreach ((ComponentKind kind, int at, int row) in layout.Slots)
         {

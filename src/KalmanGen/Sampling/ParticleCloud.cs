@@ -82,7 +82,7 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
     }
 
     /// <summary>Fills <paramref name="target"/> with the parents' states.</summary>
-    public void Gather(ReadOnlySpan<int> parents, Matrix target)
+    public void Gather(Span<int> parents, Matrix target)
     {
         for (int row = 0; row < target.Rows; row++)
         {

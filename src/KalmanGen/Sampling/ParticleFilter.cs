@@ -44,7 +44,7 @@ internal sealed class ParticleFilter
     public void Commit() => (Cloud, _next) = (_next, Cloud);
 
     /// <summary>Draws the particles from a Gaussian, and moves them so that they have exactly its mean and covariance.</summary>
-    public void Start(ReadOnlySpan<double> mean, ReadOnlySpan<double> triangle, int seed)
+    public void Start(Span<double> mean, Span<double> triangle, int seed)
     {
         Cloud.Sampler = Sampler.FromSeed(seed);
         Cloud.WeighEqually();
@@ -92,7 +92,7 @@ internal sealed class ParticleFilter
     }
 
     /// <summary>Stages the measurement update.</summary>
-    public Correction Update(SensorFunction sensor, ReadOnlySpan<double> noise, double limit, Span<double> mean)
+    public Correction Update(SensorFunction sensor, Span<double> noise, double limit, Span<double> mean)
     {
         ParticleLikelihood likelihood = _likelihoods[sensor.Index];
         _next.CopyWeights(Cloud);
@@ -119,7 +119,7 @@ internal sealed class ParticleFilter
     }
 
     // A reading that would leave a handful of particles is applied in fractions, with resampling between them.
-    private double WeighInStages(ParticleLikelihood likelihood, ReadOnlySpan<double> noise)
+    private double WeighInStages(ParticleLikelihood likelihood, Span<double> noise)
     {
         double fewest = Math.Min(_next.Count / 5.0, 25.0 * (_layout.Size + 1)), evidence = 0, remaining = 1;
         for (int stage = 1; ; stage++)

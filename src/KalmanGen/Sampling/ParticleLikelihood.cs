@@ -30,7 +30,7 @@ internal sealed class ParticleLikelihood
     public Matrix LogLikelihood { get; }
 
     /// <summary>Fills <see cref="LogLikelihood"/>. Particles on which h is not finite lose their weight.</summary>
-    public UpdateStatus Evaluate(ParticleCloud cloud, ReadOnlySpan<double> givenNoise)
+    public UpdateStatus Evaluate(ParticleCloud cloud, Span<double> givenNoise)
     {
         _model.Expect(cloud.States, _predicted);
         Columns.Subtract(_output, _predicted, _sensor.Reading, _errors);

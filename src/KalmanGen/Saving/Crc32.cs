@@ -1,3 +1,5 @@
+using KalmanGen.Algebra;
+
 namespace KalmanGen.Saving;
 
 /// <summary>The CRC-32 of zip and PNG.</summary>
@@ -8,7 +10,7 @@ internal static class Crc32
     public static uint Of(ReadOnlySpan<byte> bytes)
     {
         uint crc = uint.MaxValue;
-        foreach (byte next in bytes) crc = Table[(byte)(crc ^ next)] ^ (crc >> 8);
+        foreach (byte next in bytes.Indexable()) crc = Table[(byte)(crc ^ next)] ^ (crc >> 8);
         return ~crc;
     }
 
