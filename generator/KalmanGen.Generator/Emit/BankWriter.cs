@@ -17,7 +17,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
         using CodeWriter.Block block = _code.Open($"{MemberWriter.Modifier(state.Reach)} sealed class Bank : FilterBank<{state.TypeName}, {(state.HasCovariance ? state.CovarianceType : "double")}, {_precision}>");
         members.Owner = "Bank";
         WriteConstructor();
-        if (filter.Transition is null) members.Method("Stands in for the step of a model that has no f.", "void", "Predict", SurfaceWriter.AnyArguments, Reach.Public);
+        if (members.IsBroken) members.Method("Stands in for the steps of a model that has an error.", "void", "Predict", SurfaceWriter.AnyArguments, Reach.Public);
         foreach (FunctionNames function in names.Functions) WriteSteps(function);
         for (int i = 0; plan is not null && i < names.Functions.Length; i++) new BankStepWriter(_code, filter, names.Engine, names.Functions[i], plan.Functions[i].BankKernel, plan.Blocks).Write(sensor: i - 1);
     }

@@ -18,7 +18,7 @@ internal sealed class SimulationWriter(MemberWriter members, FilterModel filter,
         code.Line($"internal {names.Simulation}({filter.TypeName} filter, {state} truth, int seed) : base({(members.IsBroken ? "null" : VectorCode.Codec(filter.State))}, truth, seed) =>");
         code.Line(members.IsBroken ? $"    {members.Throw};" : $"    engine = new {names.Engine}(filter);");
 
-        if (filter.Transition is null) members.Method("Stands in for the step of a model that has no f.", "void", "Step", SurfaceWriter.AnyArguments, Reach.Public);
+        if (members.IsBroken) members.Method("Stands in for the steps of a model that has an error.", "void", "Step", SurfaceWriter.AnyArguments, Reach.Public);
         foreach (FunctionNames function in names.Functions)
         {
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);

@@ -22,7 +22,7 @@ internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, Fi
     {
         WriteBelief();
         WriteKindMembers();
-        if (filter.Transition is null) WritePredict("", "", AnyArguments);
+        if (members.IsBroken) WritePredict("", "", AnyArguments);
         foreach (FunctionNames function in names.Functions)
         {
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);

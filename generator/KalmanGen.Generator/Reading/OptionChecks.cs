@@ -48,7 +48,7 @@ internal static class OptionChecks
             Require(function.Substeps >= 1, "Substeps", "Substeps must be 1 or more.");
             Require(function.Iterations >= 1, "Iterations", "Iterations must be 1 or more.");
             Require(function.Gate is > 0 and <= 1, "Gate", $"Gate is {CovarianceRules.Show(function.Gate)}, but it is a probability above 0 and up to 1, such as 0.999.");
-            Require(function.MaxRejections >= 1, "MaxRejections", "MaxRejections must be 1 or more; int.MaxValue never gives in.");
+            Require(function.MaxRejections >= 0, "MaxRejections", "MaxRejections cannot be negative. Give 0 for a gate that never gives in.");
             Require(!method.Attribute.Has("MaxRejections") || method.Attribute.Has("Gate") || kind == Kind.Particle, "MaxRejections", "MaxRejections does nothing without a gate. Add one, such as Gate = 0.999.");
             Require(function.Iterations <= 1 || kind is Kind.Extended or Kind.SquareRoot or Kind.Information, "Iterations", $"Iterations linearises h again, which a filter of kind {kind} never does. Remove it.");
 

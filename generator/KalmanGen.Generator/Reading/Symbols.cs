@@ -141,6 +141,11 @@ internal static class Symbols
         && property.DeclaringSyntaxReferences.All(reference => reference.GetSyntax() is not PropertyDeclarationSyntax declaration
             || declaration.AccessorList?.Accessors.All(accessor => accessor.Body is null && accessor.ExpressionBody is null) == true);
 
+    /// <summary>Whether this is a bare <c>get;</c> or <c>set;</c> on a field of the compiler's making. The other accessor may have a body.</summary>
+    public static bool IsAutoAccessor(this IMethodSymbol method) =>
+        method.AssociatedSymbol is IPropertySymbol property && property.ContainingType.GetMembers($"<{property.Name}>k__BackingField").Length > 0
+        && method.DeclaringSyntaxReferences.All(reference => reference.GetSyntax() is AccessorDeclarationSyntax { Body: null, ExpressionBody: null });
+
     public static bool IsPrimaryConstructor(this ISymbol symbol) =>
         symbol is IMethodSymbol { MethodKind: MethodKind.Constructor, IsImplicitlyDeclared: false } && symbol.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is TypeDeclarationSyntax);
 

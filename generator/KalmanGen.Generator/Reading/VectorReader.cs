@@ -24,7 +24,7 @@ internal static class VectorReader
         var components = new List<ComponentModel>();
         var noises = new List<AttributeData?>();
         IMethodSymbol? primary = type.PrimaryConstructor();
-        foreach (ISymbol member in Candidates(type, problems))
+        foreach (ISymbol member in Candidates(type))
         {
             IParameterSymbol? parameter = type.IsRecord ? primary?.Parameters.FirstOrDefault(each => each.Name == member.Name) : null;
             ISymbol?[] carriers = [parameter, member, type.GetMembers($"<{member.Name}>k__BackingField").FirstOrDefault()];
@@ -60,16 +60,10 @@ internal static class VectorReader
     }
 
     // Positional parameters come first, then fields and auto-properties in the order that they are declared.
-    private static IEnumerable<ISymbol> Candidates(INamedTypeSymbol type, Problems problems)
+    private static IEnumerable<ISymbol> Candidates(INamedTypeSymbol type)
     {
-        var found = new List<ISymbol>();
-        foreach (IFieldSymbol field in type.GetMembers().OfType<IFieldSymbol>().Where(field => !field.IsStatic))
-        {
-            ISymbol member = field.AssociatedSymbol ?? field;
-            if (member is IFieldSymbol { IsImplicitlyDeclared: true }) continue;
-            if (member.DeclaredAccessibility is Accessibility.Public or Accessibility.Internal && member is IFieldSymbol or IPropertySymbol) found.Add(member);
-            else problems.Add(Rule.Member, member, $"{type.Name}.{member.Name} is not public, so it is no component and the filter would lose its value. Make it public, or move it to the filter.");
-        }
+        IEnumerable<ISymbol> found = type.GetMembers().OfType<IFieldSymbol>().Where(field => !field.IsStatic).Select(field => field.AssociatedSymbol ?? field)
+            .Where(member => member is IFieldSymbol or IPropertySymbol && member.DeclaredAccessibility is Accessibility.Public or Accessibility.Internal);
         List<string> positional = type.IsRecord ? [.. type.PrimaryParameters().Select(parameter => parameter.Name)] : [];
         return found.OrderBy(member => positional.IndexOf(member.Name) is var place and >= 0 ? place : int.MaxValue);
     }
@@ -96,8 +90,8 @@ internal static class VectorReader
     private static void CheckStrayAttributes(INamedTypeSymbol type, List<ISymbol> components, Problems problems)
     {
         IEnumerable<ISymbol> parameters = type.InstanceConstructors.Where(constructor => !(type.IsRecord && constructor.IsPrimaryConstructor())).SelectMany(constructor => constructor.Parameters);
-        IEnumerable<ISymbol> computed = type.GetMembers().Where(member => member.IsStatic || (member is IPropertySymbol property && !property.IsAuto() && !components.Any(member.Same)));
-        foreach (ISymbol symbol in computed.Concat(parameters))
+        IEnumerable<ISymbol> others = type.GetMembers().Where(member => member is IPropertySymbol or IFieldSymbol { IsImplicitlyDeclared: false } && !components.Any(member.Same) && member.MemberType()!.AsComponentType() is not null);
+        foreach (ISymbol symbol in others.Concat(parameters))
         {
             if ((symbol.Attribute("Noise") ?? symbol.Attribute("Angle")) is not { } stray) continue;
             problems.Add(Rule.Member, stray.Where(), $"{symbol.Name} is not a component of {type.Name}, so this attribute would do nothing. Put it on a public field, an auto-property or a record's parameter.");

@@ -117,7 +117,7 @@ internal sealed class Recorder
     {
         Linearization line = _engine.Linearize(sensor, _engine.MeanNumbers, noise, out _, _sensorLines[sensor.Index]);
         sensor.Shape.Output.Subtract(sensor.Reading, line.Value, _innovation);
-        _engine.ReadCovariance(_covariance);
+        _engine.ReadPrior(_covariance);
         for (int i = 0; i < line.Noise.Rows; i++)
         {
             _covariance.Times(line.Jacobian.Row(i), _row);

@@ -34,7 +34,7 @@ public abstract partial class FilterEngine
         double limit = valid && Ledger is not { IgnoresGates: true } ? sensor.GateLimit : double.PositiveInfinity;
         Correction correction = valid ? Assimilate(sensor, noise, limit, apply) : Correction.Refused(UpdateStatus.Invalid);
         bool pastGate = correction.Status == UpdateStatus.Gated;
-        if (pastGate && sensor.Rejections >= sensor.Shape.MaxRejections && Relent(sensor, noise, correction.Nis, apply))
+        if (pastGate && sensor.Shape.MaxRejections > 0 && sensor.Rejections >= sensor.Shape.MaxRejections && Relent(sensor, noise, correction.Nis, apply))
         {
             correction.Status = UpdateStatus.Applied;
         }

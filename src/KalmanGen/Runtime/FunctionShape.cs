@@ -29,7 +29,7 @@ public sealed class FunctionShape(string name, VectorLayout state, VectorLayout 
     /// <summary>The most linearisations in one update.</summary>
     public int Iterations { get; set; } = 1;
 
-    /// <summary>The gated readings in a row after which the next is accepted.</summary>
+    /// <summary>The gated readings in a row after which the next is accepted, or 0 for never.</summary>
     public int MaxRejections { get; set; } = 5;
 
     /// <summary>The largest NIS to accept, by the number of components present, less one. Empty without a gate.</summary>

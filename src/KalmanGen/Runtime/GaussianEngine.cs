@@ -37,6 +37,9 @@ public abstract class GaussianEngine : FilterEngine
     /// <summary>Writes the full covariance. While the estimate is not determined, this is its finite part.</summary>
     internal abstract void ReadCovariance(Matrix covariance);
 
+    /// <summary>The covariance that a reading would meet.</summary>
+    internal virtual void ReadPrior(Matrix covariance) => ReadCovariance(covariance);
+
     internal virtual Linearization LinearizeTransition() => Transition.LinearizeStep(MeanNumbers);
 
     internal virtual Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise) => sensor.LinearizeMethod(state);
@@ -54,7 +57,7 @@ public abstract class GaussianEngine : FilterEngine
         if (figure is not null) throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
         int n = Layout.Size, m = sensor.Innovation.Length;
         Matrix covariance = new(n, n), cross = new(m, n), innovation = new(m, m), measured = new(m, m), factor = new(m, m), gain = new(n, m);
-        ReadCovariance(covariance);
+        ReadPrior(covariance);
         innovation.Set(linearization.Noise);
         innovation.AddSandwich(linearization.Jacobian, covariance, cross);
 

@@ -87,6 +87,12 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         else covariance.Set(Steady);
     }
 
+    internal override void ReadPrior(Matrix covariance)
+    {
+        if (Phase == SteadyPhase.Fresh) covariance.Set(_riccati.Prior);
+        else ReadCovariance(covariance);
+    }
+
     internal override void Start(Span<double> mean, Span<double> triangle)
     {
         bool continuous = Transition.Shape.IsContinuous;
@@ -207,9 +213,9 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     private void Unsettle()
     {
         if (Phase == SteadyPhase.Unsettled) return;
-        Matrix steady = Phase == SteadyPhase.Updated ? _riccati.Posterior : _riccati.Prior;
+        ReadPrior(_covariance);
         Phase = SteadyPhase.Unsettled;
-        SetCovariance(steady);
+        SetCovariance(_covariance);
     }
 
     private bool Matches(Linearization matrices, int start)

@@ -1,3 +1,5 @@
+using System.Reflection;
+
 namespace KalmanGen.Tests.Filters;
 
 /// <summary>Each way of making a step, against the textbook filter. CI runs these again at each vector width.</summary>
@@ -25,6 +27,11 @@ public class KernelTests
     {
         Model model = Model.Coupled(n, reach) with { IsFloat = isFloat };
         Assert.Contains("stepped by " + kernel, model.GeneratedCode);
+
+        // Well inside where the JIT stops optimising: 60,000 bytes of IL, and 1,024 locals that it tracks.
+        const BindingFlags All = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
+        IEnumerable<MethodInfo> generated = model.Create().GetType().Assembly.GetTypes().Where(type => type.IsNested).SelectMany(type => type.GetMethods(All));
+        Assert.DoesNotContain(generated, method => method.GetMethodBody() is { } body && (body.GetILAsByteArray()!.Length > 50_000 || body.LocalVariables.Count > 1000));
         Compare(model, new Random(n).Covariance(n), n > 20 ? 8 : 40);
     }
 

@@ -51,6 +51,8 @@ public class IdiomTests
         "return double.SinPi(s.A) + double.Exp2(s.B) + double.ExpM1(s.C) + double.LogP1(s.A + 1) + double.RootN(s.B + 3, 3) + double.Lerp(s.A, s.B, s.C) + double.Atan2Pi(s.A, s.B) + double.DegreesToRadians(s.C) + (double.IsFinite(s.A) ? s.B : 0);",
         "return FilterMath.Wrap(5 * s.A) + FilterMath.Sinc(s.B) + FilterMath.Sinc(s.C / 50) + Math.SinCos(s.A).Cos + FilterMath.WrapDegrees(400 * s.B) / 100;",
         "var v = new Vec3(s.A, s.B, s.C); return Vec3.Dot(Vec3.Cross(v, Pull).Normalized, -v / 2 + 3 * v with { Y = 1 }) * v.Length;",
+        "double sum = 0; for (int i = 0; i < 90; i++) for (int j = 0; j < 90; j++) for (int k = 0; k < 90; k++) sum += dt * k; var w = new double[3]; table.CopyTo(w, 0); return sum * s.A / 1e6 + w[2] * s.B;",
+        "return Help.Apply(new Cube(s.B), s.A);",
         "return Table(s.A * s.B) + Help.Plane(s.A, s.B * s.C, 3) + Help.Pair(s.C, s.A);",
     ];
 
@@ -103,8 +105,11 @@ public class IdiomTests
             public static explicit operator Dual(double x) => new(x, 0);
             public static explicit operator double(Dual x) => x.Re;
         }
+        public interface IShape { double Scale { get; } double Of(double x); }
+        public readonly record struct Cube(double Side) : IShape { public double Scale => 2 * Side; double IShape.Of(double x) => x * x * x; }
         public static class Help
         {
+            public static double Apply<T>(T shape, double x) where T : IShape => shape.Scale * shape.Of(x);
             private static readonly double[] Secret = [2, 3];
             private static readonly double Root = Math.Sqrt(2);
             private static readonly Func<double, double, double> Surface = (x, y) => x * x * y;

@@ -37,7 +37,7 @@ internal static class BodyReader
         }
         catch (UnreadableException stop)
         {
-            bool matters = isRequired || stop.IsWrite;
+            bool matters = isRequired || stop.ConcernsAllKinds;
             if (matters) problems.Add(stop.Problem);
             return null;
         }
@@ -87,7 +87,7 @@ internal static class BodyReader
 
     private static Composite Compose(Vector vector, Func<ComponentModel, ISymbol, Node[]> numbers)
     {
-        var value = new Composite(vector.Symbol);
+        var value = new Composite(vector.Symbol) { Base = Value.Lost };
         for (int i = 0; i < vector.Members.Count; i++)
         {
             ISymbol member = vector.Members[i];

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using KalmanGen.Generator.Symbolic;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
 
 namespace KalmanGen.Generator.Reading.Bodies;
@@ -15,7 +16,7 @@ internal sealed partial class Interpreter
 
     private Value? Call(IInvocationOperation call)
     {
-        IMethodSymbol method = call.TargetMethod;
+        IMethodSymbol method = Implementation(call.TargetMethod, call.Instance);
         if (method.IsOurs()) throw Generated(call, method);
         if (method.MethodKind == MethodKind.DelegateInvoke)
         {
@@ -42,6 +43,10 @@ internal sealed partial class Interpreter
         return body is null ? null : Enter(closure.Method, NewFrame(closure.Method, at, closure.Frame), closure.Frame.This, arguments, () => Execute(body));
     }
 
+    /// <summary>The method behind an interface's, where a generic helper was given a struct or a sealed class.</summary>
+    private IMethodSymbol Implementation(IMethodSymbol method, IOperation? instance) =>
+        method.ContainingType.TypeKind == TypeKind.Interface && Resolve(instance?.Type) is { IsSealed: true } type && type.FindImplementationForInterfaceMember(method) is IMethodSymbol found ? found : method;
+
     private Closure? CreateClosure(IDelegateCreationOperation creation)
     {
         Frame.IsCaptured = true;
@@ -59,6 +64,9 @@ internal sealed partial class Interpreter
     private Place? Receiver(IOperation? instance, IMethodSymbol method)
     {
         if (instance is null || method.MethodKind == MethodKind.LocalFunction) return null;
+
+        // An extension block sits in a type without a name. Its receiver is a copy unless it is declared ref.
+        if (method.ContainingType.Name.Length == 0 && _scope.HasSource(method) && !HasRefReceiver(method.ContainingType)) return Temporary(Evaluate(instance));
         if (Resolve(instance.Type)?.IsValueType != true || method.IsReadOnly || !_scope.HasSource(method)) return Temporary(Evaluate(instance));
         bool copied = instance is IPropertyReferenceOperation { Property.ReturnsByRef: false } or IFieldReferenceOperation { Field.IsReadOnly: true } or IParameterReferenceOperation { Parameter.RefKind: RefKind.In };
         if (!copied && PlaceOf(instance) is { } place) return place;
@@ -66,6 +74,9 @@ internal sealed partial class Interpreter
         if (!copied && instance is IFieldReferenceOperation or IArrayElementReferenceOperation) _borrowed[copy.Slot] = instance;
         return copy;
     }
+
+    private static bool HasRefReceiver(INamedTypeSymbol extension) => extension.DeclaringSyntaxReferences.SelectMany(reference => reference.GetSyntax().ChildNodes())
+        .OfType<ParameterListSyntax>().SelectMany(list => list.Parameters).Any(parameter => parameter.Modifiers.Any(modifier => modifier.ValueText == "ref"));
 
     private Argument[] Arguments(ImmutableArray<IArgumentOperation> given, int count)
     {
@@ -86,7 +97,9 @@ internal sealed partial class Interpreter
         if (arguments.Length != method.Parameters.Length) throw Unbound(at);
         if (method.Attribute("Derivative") is { } attribute && !_now.ValuesOnly) return CallSupplied(method, attribute, receiver, arguments, at);
         if (!_scope.HasSource(method)) return Library(method, self, arguments, at);
-        if ((isVirtual && method.CanBeOverridden()) || _scope.Body(method) is not { } body) return null;
+        if (isVirtual && method.CanBeOverridden()) return null;
+        if (method.IsAutoAccessor()) return AutoAccessor(method, receiver, arguments, at);
+        if (_scope.Body(method) is not { } body) return null;
 
         bool isLocal = method.MethodKind == MethodKind.LocalFunction;
         Value[] given = [.. arguments.Select(argument => argument.Value), .. self is null ? [] : new[] { self }];
@@ -102,6 +115,15 @@ internal sealed partial class Interpreter
         if (changedReceiver && _borrowed.TryGetValue(receiver!.Slot, out IOperation? original)) throw SideEffects.Write(original, _root);
         if (isPure && result.IsPlain && !changedReceiver && _now.Failure == before.Failure && _now.Checks == before.Checks) _calls[key] = result;
         return result;
+    }
+
+    private Value? AutoAccessor(IMethodSymbol accessor, Place? receiver, Argument[] arguments, IOperation at)
+    {
+        var member = new Member(accessor.AssociatedSymbol!);
+        if (accessor.MethodKind == MethodKind.PropertyGet) return Field(receiver is null ? null : Read(receiver), member, at);
+        if (Inside(receiver, accessor.ContainingType) is not { } fields) return null;
+        Write(fields.Child(member), arguments[0].Value);
+        return arguments[0].Value;
     }
 
     private Frame NewFrame(IMethodSymbol method, IOperation at, Frame? lexical = null)

@@ -29,7 +29,7 @@ internal sealed partial class Interpreter
         IInvalidOperation or { Type.TypeKind: TypeKind.Error } => throw Unbound(operation),
         ILocalReferenceOperation or IInstanceReferenceOperation => PlaceOf(operation) is { } place ? Read(place) : null,
         IParameterReferenceOperation { Parameter: var parameter } =>
-            Frame.Variables.TryGetValue(parameter, out Place? place) ? Read(place) : Frame.This is null ? null : Field(Read(Frame.This), new(parameter), operation),
+            Variable(parameter) is { } place ? Read(place) : Frame.This is null ? null : Field(Read(Frame.This), new(parameter), operation),
         IFieldReferenceOperation or IPropertyReferenceOperation => ReadMember((IMemberReferenceOperation)operation),
         IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => ReadElement(operation),
         IBinaryOperation binary => Binary(binary),
@@ -46,7 +46,7 @@ internal sealed partial class Interpreter
         IObjectCreationOperation creation => Create(creation),
         IWithOperation copy => With(copy),
         ITupleOperation { Type: INamedTypeSymbol { IsTupleType: true } type } tuple => Tuple(type, [.. tuple.Elements.Select(Evaluate)]),
-        IDefaultValueOperation when Resolve(operation.Type) is { IsValueType: true } type => type.IsNullable() ? null : Default(type, operation.Syntax),
+        IDefaultValueOperation when Resolve(operation.Type) is { IsValueType: true } type => type.IsNullable() ? null : Default(type, IsResult(operation) ? null : operation.Syntax),
         IArrayCreationOperation creation => CreateArray(creation),
         { Kind: CollectionExpression } or { Syntax: StackAllocArrayCreationExpressionSyntax or ImplicitStackAllocArrayCreationExpressionSyntax } => CreateSpan(operation),
         IDelegateCreationOperation creation => CreateClosure(creation),
@@ -55,6 +55,10 @@ internal sealed partial class Interpreter
         IThrowOperation thrown => Throw(thrown),
         _ => null,
     };
+
+    // Returning `default` says that all is meant to be zero, so it leaves nothing unset.
+    private static bool IsResult(IOperation operation) =>
+        operation.Parent is IReturnOperation || (operation.Parent is IConversionOperation or IConditionalOperation or ISwitchExpressionArmOperation or ISwitchExpressionOperation && IsResult(operation.Parent));
 
     private Scalar? Constant(object? value, ITypeSymbol? type) => value switch
     {

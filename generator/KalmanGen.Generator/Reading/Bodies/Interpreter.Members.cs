@@ -17,6 +17,7 @@ internal sealed partial class Interpreter
         Choice choice => Distribute(choice, side => Field(side, member, at)),
         Scalar or null => OpaqueField((Scalar?)receiver, member, at),
         _ when receiver == Value.Nothing => receiver,
+        _ when receiver == Value.Lost => throw NotKept(member, at),
         _ => throw CannotReach(member, at),
     };
 
@@ -38,11 +39,16 @@ internal sealed partial class Interpreter
         {
             return Lengths(Evaluate(array)) is { } lengths ? new Scalar(Graph.Constant(lengths.Aggregate(1, (product, length) => product * length))) : null;
         }
+        getter = Implementation(getter, property.Instance);
         return Invoke(getter, Receiver(property.Instance, getter), Arguments(property.Arguments, getter.Parameters.Length), access);
     }
 
     private static UnreadableException Generated(IOperation at, ISymbol member) =>
-        new(Rule.NotDifferentiable, at.Syntax.GetLocation(), $"{member.Name} is generated from the model, so the model cannot use it. Use the state parameter, or pass the value in.") { IsFinal = true, IsWrite = true };
+        new(Rule.NotDifferentiable, at.Syntax.GetLocation(), $"{member.Name} is generated from the model, so the model cannot use it. Use the state parameter, or pass the value in.") { IsFinal = true, ConcernsAllKinds = true };
+
+    private UnreadableException NotKept(Member member, IOperation? at) => new(Rule.Member, at?.Syntax.GetLocation() ?? _root.Where(),
+        $"{member.Symbol.ContainingType.Name}.{member.Symbol.Name} is not public, so it is no component and the filter does not keep its value. Make it public, or move it to the filter.")
+    { IsFinal = true, ConcernsAllKinds = true };
 
     private UnreadableException CannotReach(Member member, IOperation? at) => new(Rule.NotDifferentiable, at?.Syntax.GetLocation() ?? _root.Where(),
         $"The generated code of {_scope.Filter.Name} cannot read {member.Symbol.ContainingType.Name}.{member.Symbol.Name}. Make it const, internal or public.");
@@ -50,7 +56,9 @@ internal sealed partial class Interpreter
     private Value OpaqueField(Scalar? receiver, Member member, IOperation? at)
     {
         ISymbol symbol = member.Symbol is IFieldSymbol { AssociatedSymbol: IPropertySymbol property } && property.IsAuto() ? property : member.Symbol;
-        IOperation? initializer = _scope.FixedValue(symbol);
+        
+        // A struct can be made without its initializers.
+        IOperation? initializer = symbol.IsStatic || symbol.ContainingType.IsReferenceType ? _scope.FixedValue(symbol) : null;
         if (initializer is not null && member.Type.IsValueType && ConstantInitializer(initializer) is { } constant) return constant;
 
         string? code = _scope.CanReach(symbol) && _scope.CanReach(member.Type)

@@ -8,8 +8,8 @@ namespace KalmanGen.Generator.Reading.Bodies;
 
 internal sealed partial class Interpreter
 {
-    /// <summary>A loop that does not depend on the state is kept as written rather than unrolled past this.</summary>
-    private const int ShortLoop = 128;
+    /// <summary>A loop that does not depend on the state is kept as written rather than unrolled past these turns or steps.</summary>
+    private const int LongLoop = 4000, LongLoopSteps = Limits.ReadingSteps / 4;
 
     /// <summary>Runs a statement, or returns false for a kind that is not on the list.</summary>
     private bool Follow(IOperation statement)
@@ -104,12 +104,13 @@ internal sealed partial class Interpreter
 
     private bool Loop(ILoopOperation loop, IEnumerable<IOperation> before, Func<int, bool> continues, IEnumerable<IOperation> after)
     {
-        Machine start = _now;
+        (Machine start, int firstStep, bool triedAsWritten) = (_now, _steps, false);
         foreach (IOperation statement in before) Execute(statement);
         for (int turn = 0; !_now.Reached.Never && continues(turn); turn++)
         {
-            if (turn == ShortLoop)
+            if (!triedAsWritten && (turn == LongLoop || _steps - firstStep > LongLoopSteps))
             {
+                triedAsWritten = true;
                 Machine unrolled = _now;
                 _now = start;
                 if (AsWritten(loop, isStatement: true, out _) is not null) return true;

@@ -63,7 +63,7 @@ internal sealed partial class Interpreter
         {
             ILocalReferenceOperation { IsDeclaration: true } local => Declare(local.Local, Default(local.Type)),
             ILocalReferenceOperation local => Frame.Variables.GetValueOrDefault(local.Local) ?? Declare(local.Local, Default(local.Type)),
-            IParameterReferenceOperation parameter => Frame.Variables.GetValueOrDefault(parameter.Parameter) ?? Inside(Frame.This, parameter.Parameter.ContainingType)?.Child(new(parameter.Parameter)),
+            IParameterReferenceOperation parameter => Variable(parameter.Parameter) ?? Inside(Frame.This, parameter.Parameter.ContainingType)?.Child(new(parameter.Parameter)),
             IInstanceReferenceOperation self => self.ReferenceKind == InstanceReferenceKind.ImplicitReceiver ? Frame.Initialized : Frame.This,
             IDeclarationExpressionOperation declaration => PlaceOf(declaration.Expression),
             IDiscardOperation discard => Temporary(Default(discard.Type)),
@@ -75,6 +75,12 @@ internal sealed partial class Interpreter
         if (place is null) _now = before;
         return place;
     }
+
+    /// <summary>A parameter's place, or null for one of a primary constructor, which lives in its object. An extension block's is the receiver.</summary>
+    private Place? Variable(IParameterSymbol parameter) =>
+        Frame.Variables.GetValueOrDefault(parameter) ?? (parameter.ContainingSymbol.IsPrimaryConstructor() ? null
+            : parameter.ContainingSymbol is INamedTypeSymbol && Frame.This is not null ? Frame.This
+            : throw new UnreadableException(Rule.NotDifferentiable, parameter.Where(), $"The generator cannot tell what {parameter.Name} holds here."));
 
     private Place? Inside(Place? self, ITypeSymbol type) => self is null || type.IsValueType ? self : Deref<Composite>(Read(self));
 
@@ -91,7 +97,7 @@ internal sealed partial class Interpreter
         }
 
         // A property with a setter of its own, on a struct or an object of the body's.
-        if (target is not IPropertyReferenceOperation { Instance: { } instance, Property: { SetMethod: { } setter } property } access || IsStorage(property) || _scope.Body(setter) is null) return null;
+        if (target is not IPropertyReferenceOperation { Instance: { } instance, Property: { SetMethod: { } setter } property } access || IsStorage(property) || (_scope.Body(setter) is null && !setter.IsAutoAccessor())) return null;
         Place? receiver = instance.Type?.IsValueType == true ? PlaceOf(instance) : Evaluate(instance) is Reference made ? Temporary(made) : null;
         if (receiver is null) return null;
         Argument[] indices = Arguments(access.Arguments, setter.Parameters.Length - 1);
@@ -175,13 +181,15 @@ internal sealed partial class Interpreter
             case (Elements x, Elements y) when x.Items.Count == y.Items.Count:
                 Spend(x.Items.Count / 8);
                 return x.With(x.Items.Zip(y.Items, (left, right) => Merge(condition, left, right)).ToImmutableList());
-            case (Composite { Base: null, Origin: null } x, Composite { Base: null, Origin: null } y):
-                var merged = new Composite(x.Type) { MadeAt = x.MadeAt ?? y.MadeAt, UnsetAt = a.UnsetAt ?? b.UnsetAt };
-                foreach (Member member in x.Fields.Keys.Concat(y.Fields.Keys.Where(key => !x.Fields.ContainsKey(key)))) merged = merged.With(member, Merge(condition, Field(x, member), Field(y, member)));
+            case (Composite { Base: not (Scalar or Choice), Origin: null } x, Composite { Base: not (Scalar or Choice), Origin: null } y):
+                var merged = new Composite(x.Type) { Base = x.Base ?? y.Base, MadeAt = x.MadeAt ?? y.MadeAt, UnsetAt = a.UnsetAt ?? b.UnsetAt };
+                foreach (Member member in x.Fields.Keys.Concat(y.Fields.Keys.Where(key => !x.Fields.ContainsKey(key))).Where(key => Has(x, key) && Has(y, key))) merged = merged.With(member, Merge(condition, Field(x, member), Field(y, member)));
                 return merged;
             default:
                 return new Choice(condition, a, b) { UnsetAt = a.UnsetAt ?? b.UnsetAt };
         }
+
+        static bool Has(Composite value, Member member) => value.Base != Value.Lost || value.Fields.ContainsKey(member);
     }
 
     /// <summary>Applies a function to each side of a choice, under that side's condition.</summary>

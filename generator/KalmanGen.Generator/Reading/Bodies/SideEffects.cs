@@ -11,7 +11,7 @@ internal static class SideEffects
     public static bool IsArgumentCheck(IMethodSymbol method) => method.IsStatic && method.Name.StartsWith("ThrowIf", StringComparison.Ordinal);
 
     public static UnreadableException Write(IOperation target, IMethodSymbol root) =>
-        new(Rule.SideEffect, target.Syntax.GetLocation(), $"{root.Name} writes to {target.Syntax}. A model must not change anything, as the filter may run it any number of times. Use a local, or make the change outside the model.") { IsWrite = true };
+        new(Rule.SideEffect, target.Syntax.GetLocation(), $"{root.Name} writes to {target.Syntax}. A model must not change anything, as the filter may run it any number of times. Use a local, or make the change outside the model.") { ConcernsAllKinds = true };
 
     /// <summary>The targets that an operation assigns.</summary>
     public static IEnumerable<IOperation> Targets(IOperation operation) => operation switch
@@ -57,7 +57,7 @@ internal static class SideEffects
 
             // A call whose result is dropped is there for what it does. That is fine only if it does it to something local.
             bool dropped = call.Parent is IExpressionStatementOperation or IConditionalAccessOperation { Parent: IExpressionStatementOperation };
-            IEnumerable<IOperation> touched = call.Instance is { } instance ? [instance] : call.Arguments.Select(argument => argument.Value).Where(value => IsContainer(value.Type));
+            IEnumerable<IOperation> touched = call is { Instance: { } instance, TargetMethod.Name: not "CopyTo" } ? [instance] : call.Arguments.Select(argument => argument.Value).Where(value => IsContainer(value.Type));
             if (dropped && !call.Arguments.Any(argument => Targets(argument).Any()) && !(touched.LastOrDefault() is { } last && IsLocal(last, IsContainer(last.Type))))
             {
                 throw new UnreadableException(Rule.SideEffect, call.Syntax.GetLocation(), $"{root.Name} calls {call.TargetMethod.Name} for its side effect, which the filter would repeat or drop. Move the call out of the model.");

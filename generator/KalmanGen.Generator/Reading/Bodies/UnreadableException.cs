@@ -15,6 +15,6 @@ internal sealed class UnreadableException(Problem problem) : Exception(problem.M
     /// <summary>Whether no enclosing code can be evaluated as written instead.</summary>
     public bool IsFinal { get; set; } = problem.Rule is Rule.SideEffect or Rule.AlreadyReported;
 
-    /// <summary>Whether it is a write to a field, which is a mistake even for the kinds that may call anything.</summary>
-    public bool IsWrite { get; init; }
+    /// <summary>Whether it is a mistake even for the kinds that may call anything, as a write to a field is.</summary>
+    public bool ConcernsAllKinds { get; init; }
 }

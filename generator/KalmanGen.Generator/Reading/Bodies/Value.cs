@@ -10,6 +10,9 @@ internal abstract class Value
     /// <summary>The result of a void method, or of code that is never reached.</summary>
     public static readonly Value Nothing = new Absent();
 
+    /// <summary>What a vector holds beside its components. A filter keeps none of it.</summary>
+    public static readonly Value Lost = new Absent();
+
     /// <summary>For a member that nobody set, where its struct was made.</summary>
     public SyntaxNode? UnsetAt { get; init; }
 
