@@ -20,7 +20,8 @@ public abstract partial class FilterEngine
     private bool _needsCare;
     private Refusal _refusal;
 
-    private protected FilterEngine(FilterKind kind, VectorLayout layout)
+    /// <summary>For the types in this namespace, which generated code derives from.</summary>
+    protected FilterEngine(FilterKind kind, VectorLayout layout)
     {
         Kind = kind;
         Layout = layout;

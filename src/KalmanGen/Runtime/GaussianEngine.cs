@@ -11,7 +11,8 @@ public abstract class GaussianEngine : FilterEngine
 {
     private readonly double[] _previousShift;
 
-    private protected GaussianEngine(FilterKind kind, VectorLayout layout)
+    /// <summary>For the types in this namespace, which generated code derives from.</summary>
+    protected GaussianEngine(FilterKind kind, VectorLayout layout)
         : base(kind, layout)
     {
         Shift = new double[layout.Size];

@@ -14,7 +14,8 @@ public abstract class ModelFunction
 {
     private readonly Matrix _gainScratch;
 
-    private protected ModelFunction(FilterEngine engine, FunctionShape shape)
+    /// <summary>For the types in this namespace, which generated code derives from.</summary>
+    protected ModelFunction(FilterEngine engine, FunctionShape shape)
     {
         int outputs = shape.Output.Size, sources = shape.Sources.Length;
         Engine = engine;

@@ -8,7 +8,8 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class SensorFunction : ModelFunction
 {
-    private protected SensorFunction(FilterEngine engine, FunctionShape shape)
+    /// <summary>For the types in this namespace, which generated code derives from.</summary>
+    protected SensorFunction(FilterEngine engine, FunctionShape shape)
         : base(engine, shape)
     {
         Reading = new double[shape.Output.Length];
