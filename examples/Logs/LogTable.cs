@@ -46,10 +46,12 @@ internal sealed partial class LogTable
         LogRow header = table.Rows[0];
         if (names.FirstOrDefault(name => header.Cells.Count(cell => Same(cell, name)) > 1) is { } twice) throw source.Error(header.Line, $"two columns are named {twice}. Rename one.");
 
+        if (table.Rows.Skip(1).FirstOrDefault(row => Summary().IsMatch(row.Cells[0])) is { } total) throw source.Error(total.Line, $"the row \"{total.Cells[0]}\" sums up other rows and is no reading. Delete it.");
+
         int[] places = [.. names.Select(name => Array.FindIndex(header.Cells, cell => Same(cell, name)))];
         int width = Array.FindLastIndex(header.Cells, cell => cell.Length > 0) + 1;
         return [.. table.Rows.Skip(1).Select(row => row.Cells.Length < width || row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0)
-            ? throw source.Error(row.Line, $"there are {row.Cells.Length} cells, and the header on line {header.Line} has {width}.")
+            ? throw source.Error(row.Line, $"the header on line {header.Line} has {width} cells, and this row has {row.Cells.Length}.")
             : (row.Line, places.Select(place => table.Number(row, place, header.Cells[place])).ToArray()))];
     }
 
@@ -70,6 +72,9 @@ internal sealed partial class LogTable
             if (cells.Any(cell => cell.Length > 0)) yield return new(line, cells);
         }
     }
+
+    [GeneratedRegex(@"^((grand |sub)?totals?|sum|summe|average|mean):?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Summary();
 
     [GeneratedRegex(@"(?<=\S)[ \t]+")]
     private static partial Regex Spaces();
