@@ -1,6 +1,5 @@
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
-using BenchmarkDotNet.Diagnosers;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
@@ -14,7 +13,7 @@ public class Timed
 {
     private static readonly IConfig Config = ManualConfig.CreateEmpty()
         .AddJob(Job.Default.WithToolchain(new InProcessEmitToolchain(logOutput: false)).WithIterationTime(TimeInterval.FromMilliseconds(60)).WithMinInvokeCount(1).WithUnrollFactor(1).WithWarmupCount(2).WithIterationCount(15))
-        .AddDiagnoser(MemoryDiagnoser.Default).AddLogger(BenchmarkDotNet.Loggers.NullLogger.Instance).WithOptions(ConfigOptions.DisableLogFile);
+        .AddLogger(BenchmarkDotNet.Loggers.NullLogger.Instance).WithOptions(ConfigOptions.DisableLogFile);
 
     private static Func<double> s_run = () => double.NaN;
 
@@ -31,7 +30,12 @@ public class Timed
         }
         s_run = run;
         BenchmarkReport report = BenchmarkRunner.Run<Timed>(Config).Reports.Single();
-        return (report.ResultStatistics!.Min, report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase) ?? double.NaN);
+
+        // Counted apart, as BenchmarkDotNet's own few allocations show in a slow run that is repeated only a few times.
+        long before = GC.GetTotalAllocatedBytes(precise: true);
+        run();
+        long bytes = GC.GetTotalAllocatedBytes(precise: true) - before;
+        return (report.ResultStatistics!.Min, bytes);
     }
 
     [Benchmark]

@@ -9,7 +9,9 @@ internal static class BankSuite
     [
         new("bank", "cv", "4,096, double", 4096, () => OfCv(4096, null)) { Eigen = "cv" },
         new("bank", "cv", "4,096, float", 4096, () => OfFloats(4096)) { Eigen = "cv" },
-        new("bank", "radar", "4,096, double", 4096, () => OfRadar(4096)) { Eigen = "radar" },
+        new("bank", "radar", "4,096, double", 4096, () => OfRadar(4096, null)) { Eigen = "radar" },
+        new("bank", "radar", "100,000, double", 100_000, () => OfRadar(100_000, null)) { Eigen = "radar" },
+        new("bank", "radar", "100,000, double, all cores", 100_000, () => OfRadar(100_000, new())) { Eigen = "radar" },
         new("bank", "cv", "100,000, double", 100_000, () => OfCv(100_000, null)) { Eigen = "cv" },
         new("bank", "cv", "1,000,000, double", 1_000_000, () => OfCv(1_000_000, null)) { Eigen = "cv" },
         new("bank", "cv", "1,000,000, double, all cores", 1_000_000, () => OfCv(1_000_000, new())) { Eigen = "cv" },
@@ -44,14 +46,14 @@ internal static class BankSuite
         };
     }
 
-    private static Func<double> OfRadar(int count)
+    private static Func<double> OfRadar(int count, ParallelOptions? parallel)
     {
         var bank = new RadarTracker.Bank(new(new(10, 5, 1, 1), Motion.Unit), count);
-        Radar[] readings = [.. Enumerable.Range(0, count).Select(Data.Ping)];
+        Radar[] readings = [.. Enumerable.Range(0, count).Select(i => Data.Ping(i % Data.Steps))];
         return () =>
         {
-            bank.Predict(Data.Dt);
-            return AllApplied(bank.Update(readings));
+            bank.Predict(Data.Dt, parallel);
+            return AllApplied(bank.Update(readings, parallel: parallel));
         };
     }
 

@@ -56,7 +56,7 @@ internal sealed partial class Interpreter
     private Value OpaqueField(Scalar? receiver, Member member, IOperation? at)
     {
         ISymbol symbol = member.Symbol is IFieldSymbol { AssociatedSymbol: IPropertySymbol property } && property.IsAuto() ? property : member.Symbol;
-        
+
         // A struct can be made without its initializers.
         IOperation? initializer = symbol.IsStatic || symbol.ContainingType.IsReferenceType ? _scope.FixedValue(symbol) : null;
         if (initializer is not null && member.Type.IsValueType && ConstantInitializer(initializer) is { } constant) return constant;
