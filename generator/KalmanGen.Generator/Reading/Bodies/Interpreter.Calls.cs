@@ -18,10 +18,7 @@ internal sealed partial class Interpreter
     {
         IMethodSymbol method = Implementation(call.TargetMethod, call.Instance);
         if (method.IsOurs()) throw Generated(call, method);
-        if (method.MethodKind == MethodKind.DelegateInvoke)
-        {
-            return call.Instance is not null && Evaluate(call.Instance) is Closure closure ? Call(closure, Arguments(call.Arguments, method.Parameters.Length), call) : null;
-        }
+        if (method.MethodKind == MethodKind.DelegateInvoke) return call.Instance is null ? null : CallDelegate(call, call.Instance);
         if (method.Name == "GetLength" && call is { Instance: { Type: IArrayTypeSymbol } array, Arguments: [var dimension] })
         {
             return Lengths(Evaluate(array)) is { } lengths && Number(Evaluate(dimension.Value)) is { IsConstant: true, Number: >= 0 } rank && rank.Number < lengths.Length
@@ -31,6 +28,18 @@ internal sealed partial class Interpreter
         if (!_scope.HasSource(method) && !IsLibrary(method) && method.Attribute("Derivative") is null) return null;
         Place? receiver = Receiver(call.Instance, method);
         return Invoke(method, receiver, Arguments(call.Arguments, method.Parameters.Length), call, isVirtual: call.IsVirtual);
+    }
+
+    private Value? CallDelegate(IInvocationOperation call, IOperation instance)
+    {
+        IMethodSymbol method = call.TargetMethod;
+        Value target = Evaluate(instance);
+        if (target is Closure closure) return Call(closure, Arguments(call.Arguments, method.Parameters.Length), call);
+
+        // The call of another class's private delegate cannot be kept as written, but the delegate can be fetched.
+        if (instance is not IMemberReferenceOperation access || _scope.CanReach(access.Member) || method.ReturnsVoid || method.Parameters.Any(parameter => parameter.RefKind != RefKind.None)) return null;
+        List<(Value, ITypeSymbol)> holes = [.. Arguments(call.Arguments, method.Parameters.Length).Select((argument, i) => (argument.Value, method.Parameters[i].Type))];
+        return Written($"{Snippet.Hole(holes.Count)}({string.Join(", ", holes.Select((_, i) => Snippet.Hole(i)))})", method.ReturnType, [.. holes, (target, method.ContainingType)]);
     }
 
     private Value? Call(Closure closure, Argument[] arguments, IOperation at)
