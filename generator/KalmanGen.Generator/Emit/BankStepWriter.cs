@@ -8,6 +8,9 @@ namespace KalmanGen.Generator.Emit;
 /// <summary>Writes one f or h of a bank: its kernel in vector lanes, and the way to a single filter for the lanes that need one.</summary>
 internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string engine, FunctionNames names, Kernel? kernel, int[]? blocks)
 {
+    /// <summary>Plain stores, for when every lane is sound, speed up a small kernel. In a large one they would only bring the JIT's limits closer.</summary>
+    private const int MostStoresWrittenTwice = 64;
+
     private readonly LaneDialect _lanes = new(filter.Precision, filter.IsNet9);
     private readonly Node[] _inputs = kernel is null ? [] : LaneInputs.Of(kernel);
     private readonly VectorModel _output = names.Model.Output;
@@ -92,9 +95,28 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             code.Comment("A lane that is not sound keeps its belief, and the runtime steps it as a single filter.");
             code.Line($"{vector} stepped = {printer[step.IsSound]};");
             code.Line("all &= rows[0] = stepped;");
-            foreach (Store store in step.Stores) code.Line($"{store.Target} = Vector.ConditionalSelect(stepped, {printer[store.Value]}, {store.Target});");
+            WriteStores(step.Stores, printer);
             foreach (Store report in reports) code.Line($"{report.Target} = {printer[report.Value]};");
         }
         code.Line("return Vector.AsVectorByte(all) == ~Vector<byte>.Zero;");
+    }
+
+    private void WriteStores(IReadOnlyList<Store> stores, GraphPrinter printer)
+    {
+        if (stores.Count is 0 or > MostStoresWrittenTwice)
+        {
+            WriteMasked();
+            return;
+        }
+        using (code.Open("if (Vector.AsVectorByte(stepped) == ~Vector<byte>.Zero)"))
+        {
+            foreach (Store store in stores) code.Line($"{store.Target} = {printer[store.Value]};");
+        }
+        using (code.Open("else")) WriteMasked();
+
+        void WriteMasked()
+        {
+            foreach (Store store in stores) code.Line($"{store.Target} = Vector.ConditionalSelect(stepped, {printer[store.Value]}, {store.Target});");
+        }
     }
 }

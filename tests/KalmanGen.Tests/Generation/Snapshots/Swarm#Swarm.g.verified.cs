@@ -232,10 +232,20 @@ partial class Swarm
                     // A lane that is not sound keeps its belief, and the runtime steps it as a single filter.
                     Vector<float> stepped = holds & Vector.Equals<float>(shared[4], Vector<float>.One) & Vector.LessThanOrEqual<float>(Vector.Abs(newX + xX) + (newX_X + newV_V), new Vector<float>(1E+36f));
                     all &= rows[0] = stepped;
-                    belief[0] = Vector.ConditionalSelect(stepped, newX, belief[0]);
-                    belief[2] = Vector.ConditionalSelect(stepped, newX_X, belief[2]);
-                    belief[3] = Vector.ConditionalSelect(stepped, newX_V, belief[3]);
-                    belief[4] = Vector.ConditionalSelect(stepped, newV_V, belief[4]);
+                    if (Vector.AsVectorByte(stepped) == ~Vector<byte>.Zero)
+                    {
+                        belief[0] = newX;
+                        belief[2] = newX_X;
+                        belief[3] = newX_V;
+                        belief[4] = newV_V;
+                    }
+                    else
+                    {
+                        belief[0] = Vector.ConditionalSelect(stepped, newX, belief[0]);
+                        belief[2] = Vector.ConditionalSelect(stepped, newX_X, belief[2]);
+                        belief[3] = Vector.ConditionalSelect(stepped, newX_V, belief[3]);
+                        belief[4] = Vector.ConditionalSelect(stepped, newV_V, belief[4]);
+                    }
                 }
                 return Vector.AsVectorByte(all) == ~Vector<byte>.Zero;
             }
@@ -324,11 +334,22 @@ partial class Swarm
                     // A lane that is not sound keeps its belief, and the runtime steps it as a single filter.
                     Vector<float> stepped = holds & Vector.LessThanOrEqual<float>(Vector.Abs(newX + (newV + xX)) + nis, new Vector<float>(1E+36f));
                     all &= rows[0] = stepped;
-                    belief[0] = Vector.ConditionalSelect(stepped, newX, belief[0]);
-                    belief[1] = Vector.ConditionalSelect(stepped, newV, belief[1]);
-                    belief[2] = Vector.ConditionalSelect(stepped, newX_X, belief[2]);
-                    belief[3] = Vector.ConditionalSelect(stepped, newX_V, belief[3]);
-                    belief[4] = Vector.ConditionalSelect(stepped, newV_V, belief[4]);
+                    if (Vector.AsVectorByte(stepped) == ~Vector<byte>.Zero)
+                    {
+                        belief[0] = newX;
+                        belief[1] = newV;
+                        belief[2] = newX_X;
+                        belief[3] = newX_V;
+                        belief[4] = newV_V;
+                    }
+                    else
+                    {
+                        belief[0] = Vector.ConditionalSelect(stepped, newX, belief[0]);
+                        belief[1] = Vector.ConditionalSelect(stepped, newV, belief[1]);
+                        belief[2] = Vector.ConditionalSelect(stepped, newX_X, belief[2]);
+                        belief[3] = Vector.ConditionalSelect(stepped, newX_V, belief[3]);
+                        belief[4] = Vector.ConditionalSelect(stepped, newV_V, belief[4]);
+                    }
                     rows[32] = nis;
                     rows[64] = dimensions;
                     rows[96] = innovationX;
