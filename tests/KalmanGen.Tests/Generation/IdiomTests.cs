@@ -54,6 +54,15 @@ public class IdiomTests
         "double sum = 0; for (int i = 0; i < 90; i++) for (int j = 0; j < 90; j++) for (int k = 0; k < 90; k++) sum += dt * k; var w = new double[3]; table.CopyTo(w, 0); return sum * s.A / 1e6 + w[2] * s.B;",
         "return Help.Apply(new Cube(s.B), s.A);",
         "return Table(s.A * s.B) + Help.Plane(s.A, s.B * s.C, 3) + Help.Pair(s.C, s.A);",
+        "double a = s.A; Help.Alias(a, out a, s.B); return a;",
+        "double[] w = [s.A, s.B]; return Help.Late(w[0], w) + Help.Scale(w[1], w[1] *= s.C);",
+        "Cell c = new(s.A * s.B); c.Add(c); return c.Out(out c) + c.Bump(c.X = s.C) + (c + (c = new(s.B)));",
+        "Cell c = new(s.A); ref readonly Cell r = ref c; r.Bump(s.B); return c.Peek(s.C) * Help.Nested(new Cells(c), s.B) * c.X;",
+        "Cells p = new(new(s.A)); p.Open.Bump(s.B); p.Fixed.Bump(s.B); p.Copied.Bump(s.C); return p.Open.X * p.Fixed.X + p.Copied.X;",
+        "double sum = 0; foreach (Cells p in new[] { new Cells(new(s.A)) }) { p.Open.Bump(s.B); sum += p.Open.X * s.C; } return sum;",
+        "Cell c = new(s.A), old = c++; return c.X * old.X * s.B;",
+        "double[] w = [s.A, s.B]; int i = 0; (i, w[i]) = (1, s.A * s.C); return w[0] * w[1];",
+        "double a = s.A; Help.Dropped(ref a); return a * s.B;",
     ];
 
     private static readonly string[] FloatBodies =
@@ -105,6 +114,17 @@ public class IdiomTests
             public static explicit operator Dual(double x) => new(x, 0);
             public static explicit operator double(Dual x) => x.Re;
         }
+        public struct Cell(double x)
+        {
+            public double X = x;
+            public double Bump(double by) => X += by * X;
+            public void Add(in Cell other) { X += other.X; X *= other.X; }
+            public readonly double Peek(double by) { Cell copy = this; return copy.Bump(by) + X; }
+            public readonly double Out(out Cell squared) { squared.X = X * X; return X; }
+            public static double operator +(in Cell a, in Cell b) => a.X * a.X + b.X;
+            public static Cell operator ++(Cell a) => new(a.X * a.X);
+        }
+        public struct Cells(Cell cell) { public Cell Open = cell; public readonly Cell Fixed = cell; public Cell Copied { get; set; } = cell; }
         public interface IShape { double Scale { get; } double Of(double x); }
         public readonly record struct Cube(double Side) : IShape { public double Scale => 2 * Side; double IShape.Of(double x) => x * x * x; }
         public static class Help
@@ -116,6 +136,10 @@ public class IdiomTests
             public static double Hidden(double x) => Secret[1] * x * x + Root * Secret.Length;
             public static void Fill(Span<double> t, double v) => t[1] = v;
             public static double Twice(Func<double, double> f, double x) => f(f(x));
+            public static void Alias(in double x, out double y, double by) { y = x * by; y += x * x; }
+            public static double Late(in double first, double[] all) { all[0] *= all[1]; return first; }
+            public static double Nested(in Cells cells, double by) { cells.Open.Bump(by); return cells.Open.X * by; }
+            [System.Diagnostics.Conditional("NEVER")] public static void Dropped(ref double x) => x *= x;
             public static double Half(double x) => x / 2;
             public static void Split(double x, out double low, out double high) => (low, high) = (Math.Tanh(x), x);
             public static void Bump(ref double x, double by) => x += by * x;
@@ -153,6 +177,25 @@ public class IdiomTests
         ];
         string Expression(int depth) => depth == 0 ? random.Pick("s.A", "s.B", "s.C", "s.A", "dt", "0.0", "1.0", "0.5", "2.0", "t") : string.Format(null, random.Pick(forms), Expression(depth - 1), Expression(random.Next(depth)));
         Check([.. Enumerable.Range(0, 40).Select(_ => $"double t = s.C; t = {Expression(3)}; return {Expression(4)};")], isFloat: false);
+    }
+
+    [Theory]
+    [InlineData("(byte)(int)(100 * s.A)")]
+    [InlineData("(int)s.A * 1_000_000_000")]
+    [InlineData("(s.A > 2 ? 0u : 2u) - 1")]
+    public void AnIntegerThatWouldOverflowRefusesTheStep(string factor)
+    {
+        Assembly assembly = new Project(Helpers + $$"""
+            [KalmanFilter] public partial class Case()
+            {
+                [Transition] static S F(S s) => new(s.A, s.B * ({{factor}}), s.C);
+                [Observation] static Z H(S s) => new(s.A + s.B + s.C);
+                public bool Steps(double a) { Reset(new(a, 1, 1), default); return TryPredict(); }
+            }
+            """).Load();
+        dynamic filter = Activator.CreateInstance(assembly.GetType("Case")!)!;
+        Assert.True(filter.Steps(1.5));
+        Assert.False(filter.Steps(3.5));
     }
 
     private static void Check(string[] bodies, bool isFloat)

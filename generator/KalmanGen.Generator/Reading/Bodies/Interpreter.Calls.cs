@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using KalmanGen.Generator.Symbolic;
 using Microsoft.CodeAnalysis;
-using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
 
 namespace KalmanGen.Generator.Reading.Bodies;
@@ -10,9 +9,6 @@ internal sealed partial class Interpreter
 {
     /// <summary>Pure calls already read. Without this, helpers that each call the next twice would take exponential time.</summary>
     private readonly Dictionary<EquatableArray<object>, Value> _calls = [];
-
-    /// <summary>Copies of structs that live outside the body. A call that changes one would have changed the original.</summary>
-    private readonly Dictionary<int, IOperation> _borrowed = [];
 
     private Value? Call(IInvocationOperation call)
     {
@@ -46,7 +42,7 @@ internal sealed partial class Interpreter
     {
         if (closure.Method.MethodKind is not (MethodKind.LambdaMethod or MethodKind.LocalFunction))
         {
-            return Invoke(closure.Method, closure.Receiver is null ? null : Temporary(closure.Receiver), arguments, at);
+            return Invoke(closure.Method, closure.Receiver is null ? null : Borrow(closure.Receiver, closure.Source), arguments, at);
         }
         IOperation? body = closure.Source is IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda } ? lambda.Body : _scope.Body(closure.Method);
         return body is null ? null : Enter(closure.Method, NewFrame(closure.Method, at, closure.Frame), closure.Frame.This, arguments, () => Execute(body));
@@ -67,37 +63,6 @@ internal sealed partial class Interpreter
                 new(group.Method, creation, seen, group.Instance is null || group.Method.MethodKind == MethodKind.LocalFunction ? null : Evaluate(group.Instance)),
             _ => null,
         };
-    }
-
-    // A struct's method works on the variable itself, unless that is readonly and C# makes a copy.
-    private Place? Receiver(IOperation? instance, IMethodSymbol method)
-    {
-        if (instance is null || method.MethodKind == MethodKind.LocalFunction) return null;
-
-        // An extension block sits in a type without a name. Its receiver is a copy unless it is declared ref.
-        if (method.ContainingType.Name.Length == 0 && _scope.HasSource(method) && !HasRefReceiver(method.ContainingType)) return Temporary(Evaluate(instance));
-        if (Resolve(instance.Type)?.IsValueType != true || method.IsReadOnly || !_scope.HasSource(method)) return Temporary(Evaluate(instance));
-        bool copied = instance is IPropertyReferenceOperation { Property.ReturnsByRef: false } or IFieldReferenceOperation { Field.IsReadOnly: true } or IParameterReferenceOperation { Parameter.RefKind: RefKind.In };
-        if (!copied && PlaceOf(instance) is { } place) return place;
-        Place copy = Temporary(Evaluate(instance));
-        if (!copied && instance is IFieldReferenceOperation or IArrayElementReferenceOperation) _borrowed[copy.Slot] = instance;
-        return copy;
-    }
-
-    private static bool HasRefReceiver(INamedTypeSymbol extension) => extension.DeclaringSyntaxReferences.SelectMany(reference => reference.GetSyntax().ChildNodes())
-        .OfType<ParameterListSyntax>().SelectMany(list => list.Parameters).Any(parameter => parameter.Modifiers.Any(modifier => modifier.ValueText == "ref"));
-
-    private Argument[] Arguments(ImmutableArray<IArgumentOperation> given, int count)
-    {
-        var arguments = new Argument[count];
-        foreach (IArgumentOperation argument in given)
-        {
-            if (argument.Parameter is not { } parameter || parameter.Ordinal >= count) throw Unbound(argument);
-            bool byReference = parameter.RefKind is RefKind.Ref or RefKind.Out;
-            Place? place = byReference ? PlaceOf(argument.Value) ?? throw SideEffects.Write(argument.Value, _root) : null;
-            arguments[parameter.Ordinal] = new(place is null ? Evaluate(argument.Value) : Read(place), place);
-        }
-        return arguments.Any(argument => argument.Value is null) ? throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} does not compile.") : arguments;
     }
 
     private Value? Invoke(IMethodSymbol method, Place? receiver, Argument[] arguments, IOperation at, bool isVirtual = true)
@@ -162,7 +127,7 @@ internal sealed partial class Interpreter
         IMethodSymbol declared = method.OriginalDefinition.PartialImplementationPart ?? method.OriginalDefinition;
         foreach ((IParameterSymbol parameter, Argument argument) in declared.Parameters.Zip(arguments, (parameter, argument) => (parameter, argument)))
         {
-            frame.Variables = frame.Variables.SetItem(parameter, argument.Place ?? Temporary(argument.Value));
+            frame.Variables = frame.Variables.SetItem(parameter, argument.Place ?? argument.Viewed ?? Temporary(argument.Value));
         }
 
         Machine start = _now;
@@ -205,7 +170,4 @@ internal sealed partial class Interpreter
         if (receiver is not null) holes.Add((Read(receiver), method.ContainingType));
         return Written($"{target}.{method.Code()}({list})", method.ReturnType, holes);
     }
-
-    /// <summary>An argument's value, and for ref and out its place.</summary>
-    private readonly record struct Argument(Value Value, Place? Place = null);
 }

@@ -102,7 +102,8 @@ internal sealed partial class Interpreter
         IOperation leftmost = binary;
         for (; leftmost is IBinaryOperation { ConstantValue.HasValue: false } link && (chain.Count == 0 || IsArithmetic(link)); leftmost = link.LeftOperand) chain.Push(link);
 
-        Value? value = Evaluate(leftmost);
+        Place? viewed = chain.Count == 0 ? null : View(leftmost, chain.Peek().OperatorMethod?.Parameters.FirstOrDefault());
+        Value? value = viewed is null ? Evaluate(leftmost) : Read(viewed);
         while (chain.Count > 0 && value is not null)
         {
             IBinaryOperation link = chain.Pop();
@@ -114,7 +115,10 @@ internal sealed partial class Interpreter
             }
             else
             {
-                value = link.IsLifted ? null : Apply(link.OperatorKind, link.OperatorMethod, value, link.LeftOperand.Type, Evaluate(link.RightOperand), link.RightOperand.Type, link.Type, link);
+                if (link.IsLifted || link.OperatorKind is BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr) return null;
+                Value right = Evaluate(link.RightOperand);
+                if (viewed is not null && link.LeftOperand == leftmost) value = Read(viewed);
+                value = Apply(link.OperatorKind, link.OperatorMethod, value, link.LeftOperand.Type, right, link.RightOperand.Type, link.Type, link);
             }
         }
         return value;
@@ -136,7 +140,16 @@ internal sealed partial class Interpreter
             return Operators.Symbol(kind) is { } symbol ? Written($"({type!.Code()})({Snippet.Hole(0)} {symbol} {Snippet.Hole(1)})", type!, [(left, leftType!), (right, rightType!)], isPrimary: false) : null;
         }
         Node? result = Operators.Arithmetic(kind, a, b);
-        return result is null ? null : new Scalar(integers && kind == BinaryOperatorKind.Divide ? result.Apply(Function.Truncate) : result);
+        if (result is null) return null;
+        return type.IsInteger() ? Whole(kind == BinaryOperatorKind.Divide ? result.Apply(Function.Truncate) : result, type!) : new Scalar(result);
+    }
+
+    /// <summary>An integer that depends on the state, held in a double. Where C# would overflow it, the step is refused.</summary>
+    private Scalar Whole(Node number, ITypeSymbol type)
+    {
+        (double least, double most) = Integers.Range(type);
+        if (number.Varies) _now.Failure |= Frame.Outer.Exact & _now.Reached.Exact & (number.Below(least) | number.Above(most));
+        return new(number);
     }
 
     private Value? Unary(IUnaryOperation unary)
@@ -183,7 +196,7 @@ internal sealed partial class Interpreter
         {
             Node number = Number(value);
             if (to.IsFloating()) return new Scalar(number.To(to.AsNodeType()));
-            if (number.Varies) return new Scalar((from.IsFloating() ? number.Apply(Function.Truncate) : number).To(NodeType.Double));
+            if (number.Varies) return Whole((from.IsFloating() ? number.Apply(Function.Truncate) : number).To(NodeType.Double), to);
             if (number.IsConstant && Integers.Narrow(number.Number, to) is { } whole) return new Scalar(Graph.Constant(whole));
         }
         Scalar? cast = Written($"({to.Code()}){Snippet.Hole(0)}", to, [(value, from)], isPrimary: false);
@@ -204,16 +217,21 @@ internal sealed partial class Interpreter
     {
         ITypeSymbol? target = assignment.Target.Type, given = assignment.Value.Type;
         ITypeSymbol? result = assignment.OperatorMethod?.ReturnType ?? (given.IsFloating() ? given : target);
-        return Apply(assignment.OperatorKind, assignment.OperatorMethod, read(), target, Evaluate(assignment.Value), given, result, assignment) is { } value ? Convert(value, result, target) : null;
+        (Value left, Value right) = (read(), Evaluate(assignment.Value));
+        if (assignment.OperatorMethod?.Parameters[0].RefKind is RefKind.In && assignment.Target.IsVariable()) left = read();
+        return Apply(assignment.OperatorKind, assignment.OperatorMethod, left, target, right, given, result, assignment) is { } value ? Convert(value, result, target) : null;
     });
 
     private Value? Increment(IIncrementOrDecrementOperation step)
     {
-        if (Resolve(step.Type) is not { } type || !type.IsNumber()) return null;
+        if (Resolve(step.Type) is not { } type) return null;
+        if (!type.IsNumber() && (step.OperatorMethod is not { IsStatic: true } method || !method.ReturnType.Same(type) || !method.Parameters[0].Type.Same(type))) return null;
         Value? before = null;
         var one = new Scalar(Graph.Constant(1, type.IsFloating() ? type.AsNodeType() : NodeType.Double));
         BinaryOperatorKind kind = step.Kind == OperationKind.Increment ? BinaryOperatorKind.Add : BinaryOperatorKind.Subtract;
-        Value? after = Assign(step.Target, read => Apply(kind, null, before = read(), type, one, (type as INamedTypeSymbol)?.EnumUnderlyingType ?? type, type, step));
+        Value? after = Assign(step.Target, read => type.IsNumber()
+            ? Apply(kind, null, before = read(), type, one, (type as INamedTypeSymbol)?.EnumUnderlyingType ?? type, type, step)
+            : Invoke(step.OperatorMethod!, null, [new(before = read())], step));
         return after is not null && step.IsPostfix ? before : after;
     }
 }

@@ -114,16 +114,19 @@ internal sealed partial class Interpreter
     {
         IOperation source = assignment.Value;
         while (source is IConversionOperation { IsImplicit: true, OperatorMethod: null } conversion && conversion.Operand.Type is not null) source = conversion.Operand;
+
+        // C# finds every target before it computes or assigns anything.
+        Dictionary<IOperation, Place?> places = SideEffects.Targets(assignment).Where(target => target is not (ILocalReferenceOperation or IDiscardOperation)).ToDictionary(target => target, PlaceOf);
         Value value = Evaluate(source);
-        return Deconstruct(assignment.Target, value, source.Type, assignment) ? value : null;
+        return Deconstruct(assignment.Target, value, source.Type, assignment, places) ? value : null;
     }
 
-    private bool Deconstruct(IOperation target, Value value, ITypeSymbol? type, IOperation at)
+    private bool Deconstruct(IOperation target, Value value, ITypeSymbol? type, IOperation at, Dictionary<IOperation, Place?>? places = null)
     {
         while (target is IDeclarationExpressionOperation declaration) target = declaration.Expression;
-        if (target is not ITupleOperation targets) return target is IDiscardOperation || Assign(target, _ => Convert(value, type, target.Type)) is not null;
+        if (target is not ITupleOperation targets) return target is IDiscardOperation || Assign(target, _ => Convert(value, type, target.Type), places is not null && places.TryGetValue(target, out Place? found) ? found : null) is not null;
         return Resolve(type) is { } whole && Split(value, whole, targets.Elements.Length, at) is { } parts
-            && targets.Elements.Zip(parts, (element, part) => Deconstruct(element, part.Value, part.Type, at)).All(done => done);
+            && targets.Elements.Zip(parts, (element, part) => Deconstruct(element, part.Value, part.Type, at, places)).All(done => done);
     }
 
     private (Value Value, ITypeSymbol Type)[]? Split(Value value, ITypeSymbol type, int count, IOperation at)

@@ -63,12 +63,17 @@ internal sealed partial class Interpreter
     {
         IOperation? initial = variable.GetVariableInitializer()?.Value;
         if (variable.Symbol.IsRef && PlaceOf(initial) is { } aliased) Frame.Variables = Frame.Variables.SetItem(variable.Symbol, aliased);
-        else if (variable.Symbol.RefKind == RefKind.Ref) throw Unreadable(variable, $"'{Quote(variable)}' is a writable reference to something outside the method. Copy the value instead.", Rule.SideEffect);
+        else if (variable.Symbol.RefKind == RefKind.Ref) throw Unreadable(variable, $"'{Quote(variable)}' is a writable reference that may reach outside the method. Copy the value instead.", Rule.SideEffect);
+        else if (variable.Symbol.IsRef && initial?.DescendantsAndSelf().Any(MayReferIntoBody) == true) throw Explain(variable, true);
         else Declare(variable.Symbol, initial is null ? Default(variable.Symbol.Type) : Evaluate(initial));
+
+        // A copy of what such a reference points to would miss later writes.
+        bool MayReferIntoBody(IOperation part) => ((part as IInvocationOperation)?.TargetMethod ?? (part as IPropertyReferenceOperation)?.Property.GetMethod) is { RefKind: not RefKind.None } method && _scope.HasSource(method);
     }
 
     private bool Perform(IOperation expression)
     {
+        if (expression is IInvocationOperation optional && _scope.HasSource(optional.TargetMethod) && SideEffects.IsLeftOut(optional)) return true;
         if (expression is IInvocationOperation call && _scope.Body(call.TargetMethod) is null)
         {
             if (SideEffects.IsAssertion(call.TargetMethod)) return true;

@@ -86,9 +86,9 @@ internal sealed partial class Interpreter
 
     private Place? Deref<TContent>(Value value) => value is Reference reference && Read(new(reference.Slot)) is TContent ? new(reference.Slot) : null;
 
-    private Value? Assign(IOperation target, Func<Func<Value>, Value?> compute)
+    private Value? Assign(IOperation target, Func<Func<Value>, Value?> compute, Place? found = null)
     {
-        if (PlaceOf(target) is { } place)
+        if ((found ?? PlaceOf(target)) is { } place)
         {
             if (compute(() => Read(place)) is not { } value) return null;
             if (target is ILocalReferenceOperation local) Suggest(value, local.Local.Name);

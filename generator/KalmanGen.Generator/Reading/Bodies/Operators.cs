@@ -82,6 +82,19 @@ internal static class Integers
     /// <summary>A cast, where the value fits. What a double that does not fit becomes depends on the runtime.</summary>
     public static long? Narrow(double value, ITypeSymbol type) => Math.Abs(value) < Exact && Wrap((long)value, type) == (long)value ? (long)value : null;
 
+    /// <summary>The values that both the type and a double hold.</summary>
+    public static (double Least, double Most) Range(ITypeSymbol type) => Underlying(type) switch
+    {
+        SpecialType.System_SByte => (sbyte.MinValue, sbyte.MaxValue),
+        SpecialType.System_Byte => (0, byte.MaxValue),
+        SpecialType.System_Int16 => (short.MinValue, short.MaxValue),
+        SpecialType.System_UInt16 or SpecialType.System_Char => (0, ushort.MaxValue),
+        SpecialType.System_Int32 => (int.MinValue, int.MaxValue),
+        SpecialType.System_UInt32 => (0, uint.MaxValue),
+        SpecialType.System_UInt64 => (0, Exact - 1),
+        _ => (1 - Exact, Exact - 1),
+    };
+
     private static SpecialType Underlying(ITypeSymbol type) => ((type as INamedTypeSymbol)?.EnumUnderlyingType ?? type).SpecialType;
 
     private static long? Wrap(long value, ITypeSymbol type) => unchecked(Underlying(type) switch

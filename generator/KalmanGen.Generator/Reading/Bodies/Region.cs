@@ -70,7 +70,7 @@ internal sealed class Region
     public bool Declares(ISymbol symbol) => symbol.Locations.Any(location => location.SourceTree == Root.Syntax.SyntaxTree && Root.Syntax.Span.Contains(location.SourceSpan));
 
     private static bool MutatesReceiver(IInvocationOperation call) => call is { TargetMethod.IsReadOnly: false, Instance.Type: { IsValueType: true, IsReadOnly: false, IsRefLikeType: false } type }
-        && !type.IsNullable() && type.SpecialType == SpecialType.None && type.TypeKind != TypeKind.Enum;
+        && call.Instance.IsWritable() && !type.IsNullable() && type.SpecialType == SpecialType.None && type.TypeKind != TypeKind.Enum;
 
     private bool IsFromOutside(IOperation operation) => operation is IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } self
         ? self.Parent is not IInvocationOperation { TargetMethod.MethodKind: MethodKind.LocalFunction }

@@ -1,4 +1,5 @@
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
 
 namespace KalmanGen.Generator.Reading.Bodies;
@@ -9,6 +10,24 @@ internal static class SideEffects
     public static bool IsAssertion(IMethodSymbol method) => method.Name == "Assert" && method.ContainingType.NamespaceName() == "System.Diagnostics";
 
     public static bool IsArgumentCheck(IMethodSymbol method) => method.IsStatic && method.Name.StartsWith("ThrowIf", StringComparison.Ordinal);
+
+    /// <summary>Whether the compiler drops the call and its arguments, as none of the method's [Conditional] symbols is defined.</summary>
+    public static bool IsLeftOut(IInvocationOperation call)
+    {
+        string?[] symbols =
+        [
+            .. call.TargetMethod.GetAttributes().Where(attribute => attribute.AttributeClass.Is("System.Diagnostics", "ConditionalAttribute"))
+                .Select(attribute => attribute.ConstructorArguments.FirstOrDefault().Value as string),
+        ];
+        if (symbols.Length == 0) return false;
+        HashSet<string?> defined = [.. call.Syntax.SyntaxTree.Options.PreprocessorSymbolNames];
+        foreach (SyntaxTrivia trivia in call.Syntax.SyntaxTree.GetRoot().GetLeadingTrivia())
+        {
+            if (trivia.GetStructure() is DefineDirectiveTriviaSyntax { IsActive: true } define) defined.Add(define.Name.ValueText);
+            if (trivia.GetStructure() is UndefDirectiveTriviaSyntax { IsActive: true } undefine) defined.Remove(undefine.Name.ValueText);
+        }
+        return !defined.Overlaps(symbols);
+    }
 
     public static UnreadableException Write(IOperation target, IMethodSymbol root) =>
         new(Rule.SideEffect, target.Syntax.GetLocation(), $"{root.Name} writes to {target.Syntax}. A model must not change anything, as the filter may run it any number of times. Use a local, or make the change outside the model.") { ConcernsAllKinds = true };
