@@ -55,6 +55,8 @@ public class MistakeTests
     [InlineData("KG0020", "does not follow", $"{Filter} {{ static ref double At(double[] a) => ref a[0]; {F} [Observation] static Z H(S s) {{ double[] a = [s.X]; ref readonly double ⟦r = ref At(a)⟧; a[0]++; return new(r); }} }}")]
     [InlineData("KG0020", "does not follow", $"record struct Q(double A) {{ public static bool operator true(Q q) => q.A > 0; public static bool operator false(Q q) => q.A <= 0; public static Q operator |(Q a, Q b) => b; }} {Filter} {{ {F} [Observation] static Z H(S s) => new((⟦new Q(s.X) || new Q(s.V)⟧).A); }}")]
     [InlineData("KG0021", "writes to q.Bump", $"struct Q {{ public double A; public double Bump() => A *= A; }} {Filter} {{ {F} [Observation] static Z H(S s) {{ Q q = new() {{ A = s.X }}; Func<double> f = ⟦q.Bump⟧; return new(f() + f()); }} }}")]
+    [InlineData("KG0020", "runs later", $"{Filter} {{ double[] t = [1]; {F} [Observation] Z H(S s) {{ double k = 1; var q = ⟦t.Select(v => v * k)⟧; k = 2; return new(q.Sum() * s.X); }} }}")]
+    [InlineData("KG0020", "an earlier result", $"{Filter} {{ {F} [Observation] static Z H(S s) {{ double[] a = [1]; var t = new ArraySegment<double>(a); ⟦a[0] = 4;⟧ return new(t[0] * s.X); }} }}")]
     [InlineData("KG0020", "is generated", $"{Filter} {{ {F} [Observation] Z H(S s) => new(s.X - ⟦Estimate⟧.X); }}")]
     [InlineData("KG0020", "index 2 of an array of 2", $"{Filter} {{ {F} [Observation] static Z H(S s) {{ double[] a = [s.X, 1]; return new(⟦a[2]⟧); }} }}")]
     [InlineData("KG0020", "no static method 'D'", $"{Filter} {{ [⟦Derivative(\"D\")⟧] static double G(double x) => x; {F} [Observation] static Z H(S s) => new(G(s.X)); }}")]

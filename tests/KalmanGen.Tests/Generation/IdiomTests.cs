@@ -62,6 +62,8 @@ public class IdiomTests
         "double sum = 0; foreach (Cells p in new[] { new Cells(new(s.A)) }) { p.Open.Bump(s.B); sum += p.Open.X * s.C; } return sum;",
         "Cell c = new(s.A), old = c++; return c.X * old.X * s.B;",
         "double[] w = [s.A, s.B]; int i = 0; (i, w[i]) = (1, s.A * s.C); return w[0] * w[1];",
+        "double[] w = [3, 1]; var all = new List<double[]>(); all.Add(w); w[0] = 9; return all[0][0] * s.A;",
+        "double[] w = [3, 1]; var held = (w, 1); Array.Sort(held.w); return w[0] * s.A;",
         "double a = s.A; Help.Dropped(ref a); return a * s.B;",
     ];
 

@@ -26,7 +26,7 @@ internal sealed partial class Interpreter
     private bool Check(IOperation expression, string prefix)
     {
         Region region = RegionOf(expression, isStatement: false);
-        if (region.NeedsFunction || Holes(region, out _) is not var (_, nodes)) return false;
+        if (region.NeedsFunction || Holes(region, out _) is not var (nodes, _, _)) return false;
         if (new RegionPrinter(region, _scope, Resolve).Print([.. nodes.Select((_, i) => Snippet.Hole(i))], [], value => value) is not { } code) return false;
         if (expression is IObjectCreationOperation { Syntax: Microsoft.CodeAnalysis.CSharp.Syntax.ImplicitObjectCreationExpressionSyntax, Type: { } type }) code = $"({type.BareCode()}){code}";
         _now.Checks = _now.Checks.Add(Graph.Opaque(new(prefix + code, "void", false), NodeType.Other, Frame.Outer.Exact & _now.Reached.Exact, nodes));
@@ -36,18 +36,16 @@ internal sealed partial class Interpreter
     private Region RegionOf(IOperation operation, bool isStatement) =>
         _regions.TryGetValue(operation, out Region? region) ? region : _regions[operation] = new(operation, isStatement, IsStorage);
 
-    private (Value[] Values, Node[] Nodes)? Holes(Region region, out bool dependsOnState)
+    private (Node[] Nodes, Dictionary<int, Node?> Objects, bool IsPlain)? Holes(Region region, out bool dependsOnState)
     {
         Value[] values = [.. region.Uses.Select(use => Compute(use) ?? Value.Nothing)];
         dependsOnState = !_now.ValuesOnly && values.Any(value => Varies(value));
         if (dependsOnState) return null;
 
-        // Each object is made once, however often it is used.
-        var objects = new Dictionary<int, Node?>();
-        Node?[] nodes = [.. values.Select((value, i) => value is not Reference reference ? Materialize(value, region.Uses[i].Type)
-            : objects.TryGetValue(reference.Slot, out Node? made) ? made : objects[reference.Slot] = Materialize(value, region.Uses[i].Type))];
+        Dictionary<int, Node?> objects = [];
+        Node?[] nodes = [.. values.Select((value, i) => Materialize(value, region.Uses[i].Type, objects))];
         dependsOnState = !_now.ValuesOnly && nodes.Any(node => node?.Varies == true);
-        return dependsOnState || nodes.Contains(null) ? null : (values, nodes.OfType<Node>().ToArray());
+        return dependsOnState || nodes.Contains(null) ? null : (nodes.OfType<Node>().ToArray(), objects, values.All(value => value.IsPlain));
     }
 
     private Value? AsWritten(IOperation operation, bool isStatement, out bool dependsOnState)
@@ -62,32 +60,24 @@ internal sealed partial class Interpreter
         SideEffects.Forbid(region.Operations, variable => (Region.VariableOf(variable) is { } symbol && region.Declares(symbol)) || Compute(variable) is { IsPlain: false }, _root);
 
         ITypeSymbol? type = isStatement ? null : Resolve(operation.Type);
-        if (Holes(region, out dependsOnState) is not var (values, nodes) || !region.IsSelfContained) return null;
+        if (Holes(region, out dependsOnState) is not var (nodes, objects, isPlain) || !region.IsSelfContained) return null;
         if (!isStatement && (type is null || type.SpecialType == SpecialType.System_Void || !_scope.CanReach(type))) return null;
+        ForbidStaleCopies(region, objects.Keys);
 
         bool makesObject = type is { IsReferenceType: true, TypeKind: not TypeKind.Delegate } && (operation is IObjectCreationOperation or IArrayCreationOperation || operation.Kind == CollectionExpression);
-        int serial = makesObject || values.Any(value => !value.IsPlain) ? ++_serial : 0;
+        int serial = makesObject || !isPlain ? ++_serial : 0;
         try
         {
             if ((region.NeedsFunction ? AsFunction(region, type, nodes, serial) : AsExpression(region, type!, nodes, serial)) is not var (call, result)) return null;
-            for (int i = 0; i < values.Length; i++)
-            {
-                if (values[i] is Reference reference) Disown(reference, nodes[i], call);
-            }
-            return makesObject ? new Reference(Allocate(result).Slot) : result;
+            Reference? made = makesObject ? new(Allocate(result).Slot) : null;
+            Disown(objects, call, made);
+            if (made is null && type is { IsUnmanagedType: false, SpecialType: not SpecialType.System_String } && operation is not IAssignmentOperation) _heldElsewhere.UnionWith(objects.Keys);
+            return made ?? result;
         }
         catch (InsufficientExecutionStackException)
         {
             return null;
         }
-    }
-
-    // The snippet may have changed an object that it was given, so what the object holds is now known only after that call.
-    private void Disown(Reference reference, Node made, Node call)
-    {
-        Node after = Graph.Opaque(new(Snippet.Hole(0), made.Head.Snippet!.TypeName, true), NodeType.Other, Graph.True, [made, call], ++_serial);
-        if (Lengths(reference) is { } lengths) _lengths[after] = lengths;
-        Write(new(reference.Slot), new Scalar(after));
     }
 
     private (Node Call, Value Result)? AsExpression(Region region, ITypeSymbol type, Node[] holes, int serial)

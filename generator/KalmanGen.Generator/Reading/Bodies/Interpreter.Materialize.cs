@@ -7,7 +7,10 @@ namespace KalmanGen.Generator.Reading.Bodies;
 internal sealed partial class Interpreter
 {
     /// <summary>A node that holds the whole value with this static type, or null if no code can make it.</summary>
-    private Node? Materialize(Value value, ITypeSymbol? type)
+    /// <param name="value">The value.</param>
+    /// <param name="type">Its type.</param>
+    /// <param name="objects">The objects made so far, by slot. Each is made once, however often it is used.</param>
+    private Node? Materialize(Value value, ITypeSymbol? type, Dictionary<int, Node?>? objects = null)
     {
         if (Resolve(type) is not { } wanted || !_scope.CanReach(wanted)) return null;
         _now.Depth++;
@@ -17,9 +20,10 @@ internal sealed partial class Interpreter
             Scalar { Node: { IsConstant: true } constant } when wanted.IsInteger() => Fixed(Symbols.Literal((long)constant.Number, wanted), wanted).Node,
             Scalar { Node: { IsNumeric: true } number } when wanted.IsInteger() => Make($"({wanted.Code()}){Snippet.Hole(0)}", wanted, [number], isPrimary: false),
             Scalar scalar => scalar.Node,
-            Reference reference => Materialize(Read(new(reference.Slot)), wanted),
-            Elements array => MaterializeArray(array),
-            Composite composite => composite.Origin?.Invoke() ?? MaterializeFields(composite),
+            Reference reference when objects is null => Materialize(Read(new(reference.Slot)), wanted),
+            Reference reference => objects.TryGetValue(reference.Slot, out Node? made) ? made : objects[reference.Slot] = Materialize(Read(new(reference.Slot)), wanted, objects),
+            Elements array => MaterializeArray(array, objects),
+            Composite composite => composite.Origin?.Invoke() ?? MaterializeFields(composite, objects),
             Closure closure => Elsewhere(_now with { Frame = closure.Frame }, closure.Source),
             Choice choice when Materialize(choice.WhenTrue, wanted) is { } a && Materialize(choice.WhenFalse, wanted) is { } b => choice.Condition.Choose(a, b),
             _ when value == Value.Nothing => Fixed($"default({wanted.Code()})", wanted).Node,
@@ -32,9 +36,9 @@ internal sealed partial class Interpreter
     private Node? Make(string code, ITypeSymbol type, Node?[] holes, bool isPrimary = true) =>
         holes.Contains(null) ? null : Graph.Opaque(new(code, type.Code(), isPrimary), type.AsNodeType(), Graph.True, holes!, type.IsReferenceType ? ++_serial : 0);
 
-    private Node? MaterializeArray(Elements array)
+    private Node? MaterializeArray(Elements array, Dictionary<int, Node?>? objects)
     {
-        Node?[] items = [.. array.Items.Select(item => Materialize(item, array.ElementType))];
+        Node?[] items = [.. array.Items.Select(item => Materialize(item, array.ElementType, objects))];
         if (items.Contains(null) || !_scope.CanReach(array.ElementType) || (array.ElementType is IArrayTypeSymbol && array.Lengths.Length > 1)) return null;
         int next = 0;
         string Level(int rank) => rank == array.Lengths.Length ? Snippet.Hole(next++) : $"{{ {string.Join(", ", Enumerable.Range(0, array.Lengths[rank]).Select(_ => Level(rank + 1)))} }}";
@@ -61,7 +65,7 @@ internal sealed partial class Interpreter
         return settable && (primary?.Parameters.Length ?? 0) == members.Count(each => each.IsPositional) ? members : null;
     }
 
-    private Node? MaterializeFields(Composite value)
+    private Node? MaterializeFields(Composite value, Dictionary<int, Node?>? objects)
     {
         ITypeSymbol type = value.Type;
         if (value.Fields.IsEmpty && type.IsValueType) return value.Base is { } whole ? Materialize(whole, type) : Fixed($"default({type.Code()})", type).Node;
@@ -75,6 +79,6 @@ internal sealed partial class Interpreter
         string arguments = string.Join(", ", members.Select((each, i) => each.IsPositional ? Snippet.Hole(i) : null).OfType<string>());
         string settings = string.Join(", ", members.Select((each, i) => each.IsPositional ? null : $"{each.Member.Code()} = {Snippet.Hole(i)}").OfType<string>());
         string code = type.IsTupleType ? $"(({type.Code()})({arguments}))" : $"new {type.BareCode()}({arguments}){(settings.Length > 0 ? $" {{ {settings} }}" : "")}";
-        return Make(code, type, [.. members.Select(each => Materialize(Field(value, new(each.Member)), each.Member.MemberType()))]);
+        return Make(code, type, [.. members.Select(each => Materialize(Field(value, new(each.Member)), each.Member.MemberType(), objects))]);
     }
 }

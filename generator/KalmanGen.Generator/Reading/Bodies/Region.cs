@@ -63,6 +63,25 @@ internal sealed class Region
             _ => part.Syntax is not (StackAllocArrayCreationExpressionSyntax or ImplicitStackAllocArrayCreationExpressionSyntax) || Root.Syntax is StatementSyntax,
         });
 
+    /// <summary>Whether it is there to change an object.</summary>
+    public bool ChangesAnObject => Operations.SelectMany(SideEffects.Targets).Any(target => SideEffects.RootOf(target).ThroughReference)
+        || Operations.Any(part => part is IExpressionStatementOperation { Operation: IInvocationOperation });
+
+    /// <summary>Whether it gives a query that runs later, by when a variable that its lambda reads may have changed. A hole holds only the value of now.</summary>
+    public bool OutlivesAVariable => Root is IInvocationOperation or ITranslatedQueryOperation && Root.Type is { TypeKind: TypeKind.Interface or TypeKind.Delegate }
+        && Operations.Where(IsFromOutside).Any(use => Ancestors(use).Any(outer => outer is IAnonymousFunctionOperation)
+            && Whole.Descendants().SelectMany(SideEffects.Targets).Any(target => SideEffects.RootOf(target) is ({ } variable, false) && IsSameVariable(variable, use) && variable is not ILocalReferenceOperation { IsDeclaration: true }));
+
+    private IOperation Whole
+    {
+        get
+        {
+            IOperation top = Root;
+            while (top.Parent is not null) top = top.Parent;
+            return top;
+        }
+    }
+
     public static ISymbol? VariableOf(IOperation use) => (use as ILocalReferenceOperation)?.Local ?? (ISymbol?)(use as IParameterReferenceOperation)?.Parameter;
 
     public static bool IsSameVariable(IOperation a, IOperation b) => a.Kind == b.Kind && a is ILocalReferenceOperation or IParameterReferenceOperation or IInstanceReferenceOperation && VariableOf(a).Same(VariableOf(b));
@@ -78,12 +97,8 @@ internal sealed class Region
 
     private bool Escapes(ILocalReferenceOperation declaration) => declaration.Parent is IDeclarationExpressionOperation or ITupleOperation && IsUsedOutside(declaration.Local);
 
-    private bool IsUsedOutside(ISymbol variable)
-    {
-        IOperation top = Root;
-        while (top.Parent is not null) top = top.Parent;
-        return top.Descendants().OfType<ILocalReferenceOperation>().Any(use => use.Local.Same(variable) && !Root.Syntax.Span.Contains(use.Syntax.Span));
-    }
+    private bool IsUsedOutside(ISymbol variable) =>
+        Whole.Descendants().OfType<ILocalReferenceOperation>().Any(use => use.Local.Same(variable) && !Root.Syntax.Span.Contains(use.Syntax.Span));
 
     /// <summary>The operations around one, up to and with the root.</summary>
     private IEnumerable<IOperation> Ancestors(IOperation operation)
