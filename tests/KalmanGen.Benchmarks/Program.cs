@@ -12,7 +12,7 @@ if (cases.Length == 0)
 }
 
 var skipped = new Dictionary<string, string>();
-if (cases.Any(each => each.Eigen is not null) && EigenProgram.Build() is { } why) skipped["Eigen"] = why;
+if (cases.Select(each => each.Eigen).OfType<string>().Distinct().Select(EigenProgram.Build).FirstOrDefault(failure => failure is not null) is { } why) skipped["Eigen"] = why;
 Console.WriteLine(string.Join('\n', BenchmarkDotNet.Environments.HostEnvironmentInfo.GetCurrent().ToFormattedString()));
 
 var results = new List<Result>();
