@@ -57,6 +57,7 @@ public class MistakeTests
     [InlineData("KG0021", "writes to q.Bump", $"struct Q {{ public double A; public double Bump() => A *= A; }} {Filter} {{ {F} [Observation] static Z H(S s) {{ Q q = new() {{ A = s.X }}; Func<double> f = ⟦q.Bump⟧; return new(f() + f()); }} }}")]
     [InlineData("KG0020", "runs later", $"{Filter} {{ double[] t = [1]; {F} [Observation] Z H(S s) {{ double k = 1; var q = ⟦t.Select(v => v * k)⟧; k = 2; return new(q.Sum() * s.X); }} }}")]
     [InlineData("KG0020", "an earlier result", $"{Filter} {{ {F} [Observation] static Z H(S s) {{ double[] a = [1]; var t = new ArraySegment<double>(a); ⟦a[0] = 4;⟧ return new(t[0] * s.X); }} }}")]
+    [InlineData("KG0020", "move it into a method", $"public class B {{ public double[] A = [0]; }} {Filter} {{ double[] t = [1]; {F} [Observation] Z H(S s) {{ var b = new B(); b.A[0] = 7; return new(⟦t.Sum(v => b.A[0] * v)⟧ * s.X); }} }}")]
     [InlineData("KG0020", "is generated", $"{Filter} {{ {F} [Observation] Z H(S s) => new(s.X - ⟦Estimate⟧.X); }}")]
     [InlineData("KG0020", "index 2 of an array of 2", $"{Filter} {{ {F} [Observation] static Z H(S s) {{ double[] a = [s.X, 1]; return new(⟦a[2]⟧); }} }}")]
     [InlineData("KG0020", "no static method 'D'", $"{Filter} {{ [⟦Derivative(\"D\")⟧] static double G(double x) => x; {F} [Observation] static Z H(S s) => new(G(s.X)); }}")]

@@ -64,6 +64,8 @@ public class IdiomTests
         "double[] w = [s.A, s.B]; int i = 0; (i, w[i]) = (1, s.A * s.C); return w[0] * w[1];",
         "double[] w = [3, 1]; var all = new List<double[]>(); all.Add(w); w[0] = 9; return all[0][0] * s.A;",
         "double[] w = [3, 1]; var held = (w, 1); Array.Sort(held.w); return w[0] * s.A;",
+        "double[] u = [3, 1], w = [5, 2], picked = row > 0 ? u : w; Array.Sort(picked); return u[0] * s.A + w[0] * s.B;",
+        "double[] w = [3, 1]; Func<double, double> add = v => w[0] += v; double sum = table.Sum(add); return w[0] * s.A + sum * s.B;",
         "double a = s.A; Help.Dropped(ref a); return a * s.B;",
     ];
 

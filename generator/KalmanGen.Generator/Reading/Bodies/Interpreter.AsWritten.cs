@@ -26,7 +26,7 @@ internal sealed partial class Interpreter
     private bool Check(IOperation expression, string prefix)
     {
         Region region = RegionOf(expression, isStatement: false);
-        if (region.NeedsFunction || Holes(region, out _) is not var (nodes, _, _)) return false;
+        if (region.NeedsFunction || Holes(region, [], out _) is not var (nodes, _)) return false;
         if (new RegionPrinter(region, _scope, Resolve).Print([.. nodes.Select((_, i) => Snippet.Hole(i))], [], value => value) is not { } code) return false;
         if (expression is IObjectCreationOperation { Syntax: Microsoft.CodeAnalysis.CSharp.Syntax.ImplicitObjectCreationExpressionSyntax, Type: { } type }) code = $"({type.BareCode()}){code}";
         _now.Checks = _now.Checks.Add(Graph.Opaque(new(prefix + code, "void", false), NodeType.Other, Frame.Outer.Exact & _now.Reached.Exact, nodes));
@@ -36,19 +36,18 @@ internal sealed partial class Interpreter
     private Region RegionOf(IOperation operation, bool isStatement) =>
         _regions.TryGetValue(operation, out Region? region) ? region : _regions[operation] = new(operation, isStatement, IsStorage);
 
-    private (Node[] Nodes, Dictionary<int, Node?> Objects, bool IsPlain)? Holes(Region region, out bool dependsOnState)
+    private (Node[] Nodes, bool IsPlain)? Holes(Region region, Dictionary<int, Node?> objects, out bool dependsOnState)
     {
         Value[] values = [.. region.Uses.Select(use => Compute(use) ?? Value.Nothing)];
         dependsOnState = !_now.ValuesOnly && values.Any(value => Varies(value));
         if (dependsOnState) return null;
 
-        Dictionary<int, Node?> objects = [];
         Node?[] nodes = [.. values.Select((value, i) => Materialize(value, region.Uses[i].Type, objects))];
         dependsOnState = !_now.ValuesOnly && nodes.Any(node => node?.Varies == true);
-        return dependsOnState || nodes.Contains(null) ? null : (nodes.OfType<Node>().ToArray(), objects, values.All(value => value.IsPlain));
+        return dependsOnState || nodes.Contains(null) ? null : (nodes.OfType<Node>().ToArray(), values.All(value => value.IsPlain));
     }
 
-    private Value? AsWritten(IOperation operation, bool isStatement, out bool dependsOnState)
+    private Value? AsWritten(IOperation operation, bool isStatement, Dictionary<int, Node?> objects, out bool dependsOnState)
     {
         Region region = RegionOf(operation, isStatement);
         Spend(region.Operations.Length / 4);
@@ -60,7 +59,7 @@ internal sealed partial class Interpreter
         SideEffects.Forbid(region.Operations, variable => (Region.VariableOf(variable) is { } symbol && region.Declares(symbol)) || Compute(variable) is { IsPlain: false }, _root);
 
         ITypeSymbol? type = isStatement ? null : Resolve(operation.Type);
-        if (Holes(region, out dependsOnState) is not var (nodes, objects, isPlain) || !region.IsSelfContained) return null;
+        if (Holes(region, objects, out dependsOnState) is not var (nodes, isPlain) || !region.IsSelfContained) return null;
         if (!isStatement && (type is null || type.SpecialType == SpecialType.System_Void || !_scope.CanReach(type))) return null;
         ForbidStaleCopies(region, objects.Keys);
 
@@ -123,12 +122,12 @@ internal sealed partial class Interpreter
     }
 
     /// <summary>An expression as written, as it would have been evaluated at an earlier point.</summary>
-    private Node? Elsewhere(Machine then, IOperation expression)
+    private Node? Elsewhere(Machine then, IOperation expression, Dictionary<int, Node?> objects)
     {
         Machine now = _now;
         _now = then with { Depth = now.Depth + 1 };
         Spend(1);
-        Value? value = AsWritten(expression, isStatement: false, out _);
+        Value? value = AsWritten(expression, isStatement: false, objects, out _);
         Node? node = ((value is Reference made ? Read(new(made.Slot)) : value) as Scalar)?.Node;
         _now = now;
         return node;

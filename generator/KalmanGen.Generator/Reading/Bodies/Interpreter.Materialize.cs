@@ -13,6 +13,7 @@ internal sealed partial class Interpreter
     private Node? Materialize(Value value, ITypeSymbol? type, Dictionary<int, Node?>? objects = null)
     {
         if (Resolve(type) is not { } wanted || !_scope.CanReach(wanted)) return null;
+        objects ??= [];
         _now.Depth++;
         Spend(1);
         Node? node = value switch
@@ -20,12 +21,11 @@ internal sealed partial class Interpreter
             Scalar { Node: { IsConstant: true } constant } when wanted.IsInteger() => Fixed(Symbols.Literal((long)constant.Number, wanted), wanted).Node,
             Scalar { Node: { IsNumeric: true } number } when wanted.IsInteger() => Make($"({wanted.Code()}){Snippet.Hole(0)}", wanted, [number], isPrimary: false),
             Scalar scalar => scalar.Node,
-            Reference reference when objects is null => Materialize(Read(new(reference.Slot)), wanted),
             Reference reference => objects.TryGetValue(reference.Slot, out Node? made) ? made : objects[reference.Slot] = Materialize(Read(new(reference.Slot)), wanted, objects),
             Elements array => MaterializeArray(array, objects),
-            Composite composite => composite.Origin?.Invoke() ?? MaterializeFields(composite, objects),
-            Closure closure => Elsewhere(_now with { Frame = closure.Frame }, closure.Source),
-            Choice choice when Materialize(choice.WhenTrue, wanted) is { } a && Materialize(choice.WhenFalse, wanted) is { } b => choice.Condition.Choose(a, b),
+            Composite composite => composite.Origin?.Invoke(objects) ?? MaterializeFields(composite, objects),
+            Closure closure => Elsewhere(_now with { Frame = closure.Frame }, closure.Source, objects),
+            Choice choice when Materialize(choice.WhenTrue, wanted, objects) is { } a && Materialize(choice.WhenFalse, wanted, objects) is { } b => choice.Condition.Choose(a, b),
             _ when value == Value.Nothing => Fixed($"default({wanted.Code()})", wanted).Node,
             _ => null,
         };
@@ -36,7 +36,7 @@ internal sealed partial class Interpreter
     private Node? Make(string code, ITypeSymbol type, Node?[] holes, bool isPrimary = true) =>
         holes.Contains(null) ? null : Graph.Opaque(new(code, type.Code(), isPrimary), type.AsNodeType(), Graph.True, holes!, type.IsReferenceType ? ++_serial : 0);
 
-    private Node? MaterializeArray(Elements array, Dictionary<int, Node?>? objects)
+    private Node? MaterializeArray(Elements array, Dictionary<int, Node?> objects)
     {
         Node?[] items = [.. array.Items.Select(item => Materialize(item, array.ElementType, objects))];
         if (items.Contains(null) || !_scope.CanReach(array.ElementType) || (array.ElementType is IArrayTypeSymbol && array.Lengths.Length > 1)) return null;
@@ -65,10 +65,10 @@ internal sealed partial class Interpreter
         return settable && (primary?.Parameters.Length ?? 0) == members.Count(each => each.IsPositional) ? members : null;
     }
 
-    private Node? MaterializeFields(Composite value, Dictionary<int, Node?>? objects)
+    private Node? MaterializeFields(Composite value, Dictionary<int, Node?> objects)
     {
         ITypeSymbol type = value.Type;
-        if (value.Fields.IsEmpty && type.IsValueType) return value.Base is { } whole ? Materialize(whole, type) : Fixed($"default({type.Code()})", type).Node;
+        if (value.Fields.IsEmpty && type.IsValueType) return value.Base is { } whole ? Materialize(whole, type, objects) : Fixed($"default({type.Code()})", type).Node;
 
         (ISymbol Member, bool IsPositional)[]? members =
             type is INamedTypeSymbol { IsTupleType: true } tuple ? [.. tuple.TupleElements.Select(item => ((ISymbol)item, true))]

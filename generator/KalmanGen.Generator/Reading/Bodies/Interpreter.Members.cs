@@ -116,7 +116,8 @@ internal sealed partial class Interpreter
         Place content = Inside(self, type)!;
         if (!isSpatial && !HasPlainForm(type) && Read(content) is Composite fields)
         {
-            Write(content, fields.From(() => Elsewhere(before with { Frame = frame }, creation)));
+            Machine made = _now;
+            Write(content, fields.From(objects => IsAsItWas(fields, made, []) ? Elsewhere(before with { Frame = frame }, creation, objects) : null));
         }
         return Read(self);
     }

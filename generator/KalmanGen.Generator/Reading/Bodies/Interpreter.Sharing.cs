@@ -19,6 +19,16 @@ internal sealed partial class Interpreter
         if (why is not null) throw Unreadable(region.Root, $"'{Quote(region.Root)}' {why}, which the generator does not follow. Move these steps into a method that does not take the state.");
     }
 
+    /// <summary>Whether every object that a value points to holds what it held then.</summary>
+    private bool IsAsItWas(Value value, Machine then, HashSet<int> seen) => value.IsPlain || value switch
+    {
+        Composite composite => composite.Fields.Values.All(field => IsAsItWas(field, then, seen)),
+        Elements array => array.Items.All(item => IsAsItWas(item, then, seen)),
+        Choice choice => IsAsItWas(choice.WhenTrue, then, seen) && IsAsItWas(choice.WhenFalse, then, seen),
+        Reference { Slot: var slot } => !seen.Add(slot) || (then.Store.TryGetValue(slot, out Value? held) && held == Read(new(slot)) && IsAsItWas(held, then, seen)),
+        _ => true,
+    };
+
     // The snippet may have changed any object that it can reach, so what each holds is now known only after that call.
     private void Disown(Dictionary<int, Node?> given, Node call, Reference? made)
     {

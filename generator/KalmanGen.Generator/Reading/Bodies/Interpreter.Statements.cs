@@ -118,7 +118,7 @@ internal sealed partial class Interpreter
                 triedAsWritten = true;
                 Machine unrolled = _now;
                 _now = start;
-                if (AsWritten(loop, isStatement: true, out _) is not null) return true;
+                if (AsWritten(loop, isStatement: true, [], out _) is not null) return true;
                 _now = unrolled;
             }
             if (turn == Limits.LoopTurns) throw Unreadable(loop, FormattableString.Invariant($"This loop works on the state and runs more than {Limits.LoopTurns} times, which is too many to unroll."), Rule.TooLarge);

@@ -94,7 +94,7 @@ internal sealed partial class Interpreter
         // An array that is too large is no use as written either, unless the code around it is too.
         _now = before;
         if (failure?.Problem.Rule == Rule.TooLarge && operation is IArrayCreationOperation) throw failure;
-        if (AsWritten(operation, isStatement, out bool dependsOnState) is { } written) return written;
+        if (AsWritten(operation, isStatement, [], out bool dependsOnState) is { } written) return written;
         failure ??= Explain(operation, dependsOnState);
         failure.IsFinal = dependsOnState;
         throw failure;

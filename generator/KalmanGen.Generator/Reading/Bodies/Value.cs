@@ -66,14 +66,14 @@ internal sealed class Composite(ITypeSymbol type) : Value
 
     public SyntaxNode? MadeAt { get; init; }
 
-    /// <summary>Gives the expression that made it, as written. A change drops this.</summary>
-    public Func<Node?>? Origin { get; private set; }
+    /// <summary>Gives the expression that made it, as written, from the objects made so far. A change drops this.</summary>
+    public Func<Dictionary<int, Node?>, Node?>? Origin { get; private set; }
 
     public override bool IsPlain => !_holdsReferences;
 
     public Composite With(Member member, Value value) => new(this, member, value);
 
-    public Composite From(Func<Node?> origin)
+    public Composite From(Func<Dictionary<int, Node?>, Node?> origin)
     {
         var copy = (Composite)MemberwiseClone();
         copy.Origin = origin;
