@@ -29,7 +29,7 @@ internal sealed partial class Interpreter
         if (region.NeedsFunction || Holes(region, [], out _) is not var (nodes, _)) return false;
         if (new RegionPrinter(region, _scope, Resolve).Print([.. nodes.Select((_, i) => Snippet.Hole(i))], [], value => value) is not { } code) return false;
         if (expression is IObjectCreationOperation { Syntax: Microsoft.CodeAnalysis.CSharp.Syntax.ImplicitObjectCreationExpressionSyntax, Type: { } type }) code = $"({type.BareCode()}){code}";
-        _now.Checks = _now.Checks.Add(Graph.Opaque(new(prefix + code, "void", false), NodeType.Other, Frame.Outer.Exact & _now.Reached.Exact, nodes));
+        _now.Checks = _now.Checks.Add(Graph.Opaque(new(prefix + code, "void", false), NodeType.Other, IsReached, nodes));
         return true;
     }
 

@@ -148,7 +148,7 @@ internal sealed partial class Interpreter
     private Scalar Whole(Node number, ITypeSymbol type)
     {
         (double least, double most) = Integers.Range(type);
-        if (number.Varies) _now.Failure |= Frame.Outer.Exact & _now.Reached.Exact & (number.Below(least) | number.Above(most));
+        if (number.Varies) _now.Failure |= IsReached & (number.Below(least) | number.Above(most));
         return new(number);
     }
 

@@ -12,7 +12,7 @@ internal sealed partial class Interpreter
         if (index == choice.Arms.Length)
         {
             // No arm matches, and C# would throw.
-            _now.Failure |= Frame.Outer.Exact & _now.Reached.Exact;
+            _now.Failure |= IsReached;
             _now.Reached = new(Graph.False, Graph.False);
             return Value.Nothing;
         }

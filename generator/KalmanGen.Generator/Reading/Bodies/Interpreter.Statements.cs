@@ -91,7 +91,7 @@ internal sealed partial class Interpreter
 
     private Value? Throw(IThrowOperation thrown)
     {
-        Node reached = Frame.Outer.Exact & _now.Reached.Exact;
+        Node reached = IsReached;
         IOperation? exception = thrown.Exception is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : thrown.Exception;
         if (reached.Varies || exception is null || !Check(exception, "throw ")) _now.Failure |= reached;
         _now.Reached = new(Graph.False, Graph.False);

@@ -41,8 +41,11 @@ internal sealed partial class Interpreter
 
     private Frame Frame => _now.Frame;
 
+    /// <summary>Exactly when the current point is reached, from the start of the body.</summary>
+    private Node IsReached => Frame.Outer.Exact & _now.Reached.Exact;
+
     /// <summary>The condition that a snippet runs under.</summary>
-    private Node Guard => _now.ValuesOnly ? Frame.Outer.Exact & _now.Reached.Exact : Frame.Outer.Loose & _now.Reached.Loose;
+    private Node Guard => _now.ValuesOnly ? IsReached : Frame.Outer.Loose & _now.Reached.Loose;
 
     public Value Run(IReadOnlyList<Value> arguments)
     {
