@@ -1,6 +1,6 @@
 #if NETSTANDARD
 namespace System.Runtime.CompilerServices;
 
-// Records and init accessors need this marker, which netstandard2.1 lacks.
+// Records and init accessors need this marker, which .NET Standard lacks.
 internal static class IsExternalInit;
 #endif

@@ -9,16 +9,14 @@ namespace KalmanGen.Generator.Kernels;
 /// <param name="Gain">By the noisy parameters.</param>
 /// <param name="Terms">The noise figures.</param>
 /// <param name="Checks">Snippets that may throw.</param>
-internal sealed record Linearized(Node[] Value, NodeMatrix Jacobian, NodeMatrix Gain, NoiseTerms Terms, Node[] Checks)
+/// <param name="NoiseName">Names an entry of Q or R.</param>
+internal sealed record Linearized(Node[] Value, NodeMatrix Jacobian, NodeMatrix Gain, NoiseTerms Terms, Node[] Checks, Func<int, int, string> NoiseName)
 {
     /// <summary>About how many operations G·W·Gᵀ takes.</summary>
     public long NoiseWork => Terms.Sources.NonZeros.Sum(entry => (long)Count(entry.Row) * Count(entry.Column)) / 2;
 
     /// <summary>All the noise in the result: G·W·Gᵀ, plus what is added to it.</summary>
     public NodeMatrix Noise() => Gain.Sandwich(Terms.Sources, Terms.Additive).Map((i, j, entry) => entry.Named(NoiseName(i, j)));
-
-    /// <summary>Names an entry of Q or R.</summary>
-    public required Func<int, int, string> NoiseName { get; init; }
 
     private int Count(int source) => Enumerable.Range(0, Gain.Rows).Count(row => !Gain[row, source].IsZero);
 }
@@ -66,10 +64,8 @@ internal static class Linearizer
         }
         graph.Stage = "The noise.";
         return new(
-            value, new(both.Rows, n, both.Zero, (i, j) => both[i, j]), new(both.Rows, sources, both.Zero, (i, j) => both[i, n + j]), new(graph, function, precision), [.. body.Checks.Select(check => values[check])])
-        {
-            NoiseName = (i, j) => $"{(isSensor ? "declared" : "q")}{Layouts.Word(rows[Math.Min(i, j)])}_{Layouts.Word(rows[Math.Max(i, j)])}",
-        };
+            value, new(both.Rows, n, both.Zero, (i, j) => both[i, j]), new(both.Rows, sources, both.Zero, (i, j) => both[i, n + j]), new(graph, function, precision), [.. body.Checks.Select(check => values[check])],
+            (i, j) => $"{(isSensor ? "declared" : "q")}{Layouts.Word(rows[Math.Min(i, j)])}_{Layouts.Word(rows[Math.Max(i, j)])}");
     }
 
     public static Node Input(Graph graph, Head head) => head.Number < 0 ? graph.Input((int)head.Number, head.Type, head.Snippet!.Code) : graph.Input((int)head.Number, head.Type, head.Snippet!.Code, head.Snippet.TypeName);
