@@ -58,6 +58,7 @@ public class MistakeTests
     [InlineData("KG0020", "runs later", $"{Filter} {{ double[] t = [1]; {F} [Observation] Z H(S s) {{ double k = 1; var q = ⟦t.Select(v => v * k)⟧; k = 2; return new(q.Sum() * s.X); }} }}")]
     [InlineData("KG0020", "an earlier result", $"{Filter} {{ {F} [Observation] static Z H(S s) {{ double[] a = [1]; var t = new ArraySegment<double>(a); ⟦a[0] = 4;⟧ return new(t[0] * s.X); }} }}")]
     [InlineData("KG0020", "move it into a method", $"public class B {{ public double[] A = [0]; }} {Filter} {{ double[] t = [1]; {F} [Observation] Z H(S s) {{ var b = new B(); b.A[0] = 7; return new(⟦t.Sum(v => b.A[0] * v)⟧ * s.X); }} }}")]
+    [InlineData("KG0020", "A has a [FieldOffset]", $"namespace N {{ using System.Runtime.InteropServices; [StructLayout(LayoutKind.Explicit)] struct U {{ [FieldOffset(0)] public double A; [FieldOffset(0)] public double B; }} }} {Filter} {{ {F} [Observation] static Z H(S s) {{ N.U u = default; ⟦u.A = s.X⟧; return new(u.B); }} }}")]
     [InlineData("KG0020", "is generated", $"{Filter} {{ {F} [Observation] Z H(S s) => new(s.X - ⟦Estimate⟧.X); }}")]
     [InlineData("KG0020", "index 2 of an array of 2", $"{Filter} {{ {F} [Observation] static Z H(S s) {{ double[] a = [s.X, 1]; return new(⟦a[2]⟧); }} }}")]
     [InlineData("KG0020", "no static method 'D'", $"{Filter} {{ [⟦Derivative(\"D\")⟧] static double G(double x) => x; {F} [Observation] static Z H(S s) => new(G(s.X)); }}")]

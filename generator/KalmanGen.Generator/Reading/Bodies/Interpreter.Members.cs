@@ -24,7 +24,9 @@ internal sealed partial class Interpreter
     private static Composite Tuple(INamedTypeSymbol type, Value[] items) =>
         type.TupleElements.Zip(items, (element, item) => (element, item)).Aggregate(new Composite(type), (tuple, next) => tuple.With(new(next.element), next.item));
 
-    private bool IsStorage(ISymbol member) => (member is IFieldSymbol && !member.GetAttributes().Any(attribute => attribute.AttributeClass.Is("System.Runtime.InteropServices", "FieldOffsetAttribute")))
+    private static bool MayOverlap(ISymbol field) => field.GetAttributes().Any(attribute => attribute.AttributeClass.Is("System.Runtime.InteropServices", "FieldOffsetAttribute"));
+
+    private bool IsStorage(ISymbol member) => (member is IFieldSymbol && !MayOverlap(member))
         || (member is IPropertySymbol { IsIndexer: false } property && !property.CanBeOverridden()
             && (_scope.HasSource(property) ? property.IsAuto() : SpatialTypes.Members(property.ContainingType)?.Any(part => part.Name == property.Name) == true));
 

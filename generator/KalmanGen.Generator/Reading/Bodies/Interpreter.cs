@@ -111,6 +111,8 @@ internal sealed partial class Interpreter
         {
             IInvocationOperation call => new(new Problem(Rule.NotDifferentiable, call.Syntax.GetLocation(), $"Cannot differentiate '{Quote(call)}': {WhyOpaque(call.TargetMethod)}. {Supply}") { Fix = "Derivative" }),
             IArrayElementReferenceOperation or IPropertyReferenceOperation { Arguments.Length: > 0 } => Unreadable(operation, $"Cannot differentiate '{Quote(operation)}', a lookup that depends on the state. {Supply}"),
+            _ when ((operation as IAssignmentOperation)?.Target ?? operation) is IFieldReferenceOperation { Field: var field } && MayOverlap(field) =>
+                Unreadable(operation, $"Cannot differentiate '{Quote(operation)}': {field.Name} has a [FieldOffset], so it may overlap another field. Use a type without one, or FilterKind.Unscented."),
             _ => Unreadable(operation, $"Cannot differentiate '{Quote(operation)}': the generator does not follow this kind of code where it depends on the state. Rewrite it with plain arithmetic, or use FilterKind.Unscented."),
         };
     }
