@@ -98,8 +98,10 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             WriteStores(step.Stores, printer);
             foreach (Store report in reports) code.Line($"{report.Target} = {printer[report.Value]};");
         }
-        code.Line("return Vector.AsVectorByte(all) == ~Vector<byte>.Zero;");
+        code.Line($"return {InEveryLane("all")};");
     }
+
+    private static string InEveryLane(string mask) => $"Vector.AsVectorByte({mask}) == ~Vector<byte>.Zero";
 
     private void WriteStores(IReadOnlyList<Store> stores, GraphPrinter printer)
     {
@@ -108,7 +110,7 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             WriteMasked();
             return;
         }
-        using (code.Open("if (Vector.AsVectorByte(stepped) == ~Vector<byte>.Zero)"))
+        using (code.Open($"if ({InEveryLane("stepped")})"))
         {
             foreach (Store store in stores) code.Line($"{store.Target} = {printer[store.Value]};");
         }
