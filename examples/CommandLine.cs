@@ -8,13 +8,29 @@ internal static class CommandLine
 {
     private static readonly Example[] Examples =
     [
-        new("tracking", "Lidar and radar; the EKF beside the UKF", Tracking.Scenario.Run, "A log with lines of L x y µs, or R range bearing rate µs, and then the true x y vx vy"),
+        new(
+            "tracking",
+            "Lidar and radar; the EKF beside the UKF",
+            Tracking.Scenario.Run,
+            "A log with lines of L x y µs, or R range bearing rate µs, and then the true x y vx vy"
+        ),
         new("fusion", "Two sensors of one constant, and their weighted mean", (output, _) => Fusion.Scenario.Run(output)),
         new("aircraft", "Position by radar; the gain settles to the steady state", (output, _) => Aircraft.Scenario.Run(output)),
         new("falling", "Free fall in continuous time, with g as an input", (output, _) => Falling.Scenario.Run(output)),
         new("tablet", "A pen in float; velocity in the state cures the lag", (output, _) => Tablet.Scenario.Run(output)),
-        new("series", "Price forecasts, tuned and smoothed, against \"same as yesterday\"", Series.Scenario.Run, "A CSV file, oldest row first", TakesColumn: true),
-        new("drive", "GPS with speed and yaw rate, through an outage", Drive.Scenario.Run, "A CSV file with millis, speed (km/h), yawrate (°/s), latitude and longitude"),
+        new(
+            "series",
+            "Price forecasts, tuned and smoothed, against \"same as yesterday\"",
+            Series.Scenario.Run,
+            "A CSV file, oldest row first",
+            TakesColumn: true
+        ),
+        new(
+            "drive",
+            "GPS with speed and yaw rate, through an outage",
+            Drive.Scenario.Run,
+            "A CSV file with millis, speed (km/h), yawrate (°/s), latitude and longitude"
+        ),
         new("robot", "A particle filter finds a lost robot by landmarks", (output, _) => Robot.Scenario.Run(output)),
         new("ins", "A 15-state inertial navigator, aided by GPS", (output, _) => Ins.Scenario.Run(output)),
         new("swarm", "100,000 tracks in a bank", (output, _) => Swarm.Scenario.Run(output)),
@@ -22,8 +38,16 @@ internal static class CommandLine
 
     public static int Run(string[] args, TextWriter standardOutput, TextWriter standardError)
     {
-        var folder = new Option<string>("--out") { Description = "The folder for plots", DefaultValueFactory = _ => "plots", Recursive = true };
-        var root = new RootCommand("Examples of KalmanGen. Each runs on its own simulation, prints its errors and writes a plot.") { folder };
+        var folder = new Option<string>("--out")
+        {
+            Description = "The folder for plots",
+            DefaultValueFactory = _ => "plots",
+            Recursive = true,
+        };
+        var root = new RootCommand("Examples of KalmanGen. Each runs on its own simulation, prints its errors and writes a plot.")
+        {
+            folder,
+        };
         int Guarded(ParseResult parsed, Action<Output> run)
         {
             try
@@ -39,10 +63,14 @@ internal static class CommandLine
         }
 
         root.SetAction(parsed => Guarded(parsed, output =>
-        {
-            Examples[0].Run(output, null);
-            output.Table("More examples: dotnet run --project examples -- NAME, or all", ["Name", "Shows"], Examples.Skip(1).Select(example => new object[] { example.Name, example.Shows }));
-        }));
+            {
+                Examples[0].Run(output, null);
+                output.Table(
+                    "More examples: dotnet run --project examples -- NAME, or all",
+                    ["Name", "Shows"],
+                    Examples.Skip(1).Select(example => new object[] { example.Name, example.Shows })
+                );
+            }));
         foreach (Example example in Examples)
         {
             var command = new Command(example.Name, example.Shows);
@@ -54,9 +82,18 @@ internal static class CommandLine
                 command.Add(file);
                 command.Add(mark);
             }
-            if (example.TakesColumn) command.Add(column);
-            command.SetAction(parsed => Guarded(parsed, output => example.Run(
-                output, example.File is not null && parsed.GetValue(file) is { } path ? new(path, example.TakesColumn ? parsed.GetValue(column) : null, parsed.GetValue(mark)) : null)));
+            if (example.TakesColumn)
+                command.Add(column);
+            command.SetAction(parsed =>
+                Guarded(parsed, output =>
+                    example.Run(
+                        output,
+                        example.File is not null && parsed.GetValue(file) is { } path
+                            ? new(path, example.TakesColumn ? parsed.GetValue(column) : null, parsed.GetValue(mark))
+                            : null
+                    )
+                )
+            );
             root.Add(command);
         }
         var all = new Command("all", "Every example");

@@ -14,8 +14,10 @@ internal sealed class Output(TextWriter writer, string folder)
     public void Table(string title, string[] headers, params IEnumerable<object[]> rows)
     {
         var table = new Table().RoundedBorder();
-        foreach (string header in headers) table.AddColumn(Markup.Escape(header));
-        foreach (object[] row in rows) table.AddRow(row.Select(cell => new Text(Format(cell))));
+        foreach (string header in headers)
+            table.AddColumn(Markup.Escape(header));
+        foreach (object[] row in rows)
+            table.AddRow(row.Select(cell => new Text(Format(cell))));
         writer.WriteLine();
         writer.WriteLine(title);
         _console.Write(table);
@@ -32,7 +34,8 @@ internal sealed class Output(TextWriter writer, string folder)
         plot.XLabel(xLabel);
         plot.YLabel(yLabel);
         draw(plot);
-        if (isMap) plot.Axes.SquareUnits();
+        if (isMap)
+            plot.Axes.SquareUnits();
         plot.ShowLegend(Edge.Bottom).Legend.Orientation = Orientation.Horizontal;
         Line($"Plot: {plot.SavePng(PathOf(name + ".png"), 900, 560).Path}");
     }
@@ -44,21 +47,28 @@ internal sealed class Output(TextWriter writer, string folder)
         return console;
     }
 
-    private static string Format(object cell) => cell switch
-    {
-        double number => double.IsNaN(number) ? "–" : FormattableString.Invariant($"{number:G4}"),
-        _ => FormattableString.Invariant($"{cell}"),
-    };
+    private static string Format(object cell) =>
+        cell switch
+        {
+            double number => double.IsNaN(number) ? "–" : FormattableString.Invariant($"{number:G4}"),
+            _ => FormattableString.Invariant($"{cell}"),
+        };
 }
 
 /// <summary>The same few kinds of series, in the same colours, for every example.</summary>
 internal static class PlotSeries
 {
-    public static readonly Color Truth = Colors.Black, Estimate = Color.FromHex("#1f77b4"), Other = Color.FromHex("#e8710a"), Third = Color.FromHex("#2ca02c"), Readings = Colors.Gray;
+    public static readonly Color Truth = Colors.Black,
+        Estimate = Color.FromHex("#1f77b4"),
+        Other = Color.FromHex("#e8710a"),
+        Third = Color.FromHex("#2ca02c"),
+        Readings = Colors.Gray;
 
-    public static void Line(this Plot plot, string label, Color color, IEnumerable<(double X, double Y)> points) => Add(plot, label, color, points, line: 1.8f, marker: 0);
+    public static void Line(this Plot plot, string label, Color color, IEnumerable<(double X, double Y)> points) =>
+        Add(plot, label, color, points, line: 1.8f, marker: 0);
 
-    public static void Dots(this Plot plot, string label, Color color, IEnumerable<(double X, double Y)> points, float size = 4) => Add(plot, label, color.WithAlpha(0.6), points, line: 0, marker: size);
+    public static void Dots(this Plot plot, string label, Color color, IEnumerable<(double X, double Y)> points, float size = 4) =>
+        Add(plot, label, color.WithAlpha(0.6), points, line: 0, marker: size);
 
     public static void Band(this Plot plot, string label, Color color, IEnumerable<(double X, double Centre, double Reach)> points)
     {
@@ -68,8 +78,12 @@ internal static class PlotSeries
 
     private static void Add(Plot plot, string label, Color color, IEnumerable<(double X, double Y)> points, float line, float marker)
     {
-        Coordinates[] known = [.. points.Where(point => double.IsFinite(point.X + point.Y)).Select(point => new Coordinates(point.X, point.Y))];
-        if (known.Length == 0) return;
+        Coordinates[] known =
+        [
+            .. points.Where(point => double.IsFinite(point.X + point.Y)).Select(point => new Coordinates(point.X, point.Y)),
+        ];
+        if (known.Length == 0)
+            return;
         var series = plot.Add.Scatter(known, color);
         (series.LegendText, series.LineWidth, series.MarkerSize) = (label, line, marker);
     }

@@ -23,13 +23,21 @@ internal static class Scenario
         }
 
         output.Table(
-            "aircraft: position by radar", ["", "RMS error (m)", "Last gain on position", "Last gain on speed (1/s)"],
+            "aircraft: position by radar",
+            ["", "RMS error (m)", "Last gain on position", "Last gain on speed (1/s)"],
             ["Readings", steps.Rms(step => step.Reading), double.NaN, double.NaN],
             ["Full filter", steps.Rms(step => step.Full), steps[^1].Gain[0, 0], steps[^1].Gain[1, 0]],
-            ["Steady state", steps.Rms(step => step.Steady), steady.Gain[0, 0], steady.Gain[1, 0]]);
+            ["Steady state", steps.Rms(step => step.Steady), steady.Gain[0, 0], steady.Gain[1, 0]]
+        );
         output.Plot("aircraft", "The gain settles to the steady state", "Time (s)", "Gain", plot =>
         {
-            foreach ((int row, string name, ScottPlot.Color color) in new[] { (0, "Position", PlotSeries.Estimate), (1, "Speed", PlotSeries.Other) })
+            foreach (
+                (int row, string name, ScottPlot.Color color) in new[]
+                {
+                    (0, "Position", PlotSeries.Estimate),
+                    (1, "Speed", PlotSeries.Other),
+                }
+            )
             {
                 plot.Dots($"{name}, full filter", color, steps.Take(50).Select(step => (step.Time, step.Gain[row, 0])), 7);
                 plot.Line($"{name}, steady", color, steps.Take(50).Select(step => (step.Time, steady.Gain[row, 0])));

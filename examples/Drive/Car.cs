@@ -10,7 +10,8 @@ internal sealed partial class Car
         [Noise(Density = 0.1)] double North,
         [Noise(Density = 1e-4), Angle] double Heading,
         [Noise(Density = 2)] double Speed,
-        [Noise(Density = 0.1)] double TurnRate);
+        [Noise(Density = 0.1)] double TurnRate
+    );
 
     [Measurement]
     public partial record struct Gps([Noise(StdDev = 3)] double East, [Noise(StdDev = 3)] double North);
@@ -22,7 +23,8 @@ internal sealed partial class Car
     [Transition]
     private static Course Turn(Course s, double dt)
     {
-        double half = s.TurnRate * dt / 2, chord = s.Speed * dt * FilterMath.Sinc(half);
+        double half = s.TurnRate * dt / 2,
+            chord = s.Speed * dt * FilterMath.Sinc(half);
         var (sin, cos) = Math.SinCos(s.Heading + half);
         return s with { East = s.East + chord * cos, North = s.North + chord * sin, Heading = s.Heading + 2 * half };
     }

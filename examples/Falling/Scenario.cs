@@ -4,7 +4,8 @@ internal static class Scenario
 {
     public static void Run(Output output)
     {
-        const double Dt = 0.01, Gravity = 9.80665;
+        const double Dt = 0.01,
+            Gravity = 9.80665;
         var filter = new FallingBody(new(Height: 105, Speed: 0), FallingBody.Fall.Covariance.FromVariances(10, 0.01));
         var world = filter.Simulate(new(Height: 100, Speed: 0), seed: 4);
         List<(double Time, double Reading, double Estimate, double StdDev)> errors = [(0, double.NaN, 5, filter.Covariance.StdDev.Height)];
@@ -14,13 +15,17 @@ internal static class Scenario
             FallingBody.Laser laser = world.MeasureLaser();
             filter.Predict(Dt, Gravity);
             filter.Update(laser);
-            errors.Add((k * Dt, laser.Height - world.Truth.Height, filter.Estimate.Height - world.Truth.Height, filter.Covariance.StdDev.Height));
+            errors.Add(
+                (k * Dt, laser.Height - world.Truth.Height, filter.Estimate.Height - world.Truth.Height, filter.Covariance.StdDev.Height)
+            );
         }
 
         output.Table(
-            "falling: from 100 m, with a first guess of 105 m", ["", "RMS error (m)", "Last error (m)", "Last σ (m)"],
+            "falling: from 100 m, with a first guess of 105 m",
+            ["", "RMS error (m)", "Last error (m)", "Last σ (m)"],
             ["Readings", errors.Rms(error => error.Reading), errors[^1].Reading, 2.0],
-            ["Filter", errors.Rms(error => error.Estimate), errors[^1].Estimate, errors[^1].StdDev]);
+            ["Filter", errors.Rms(error => error.Estimate), errors[^1].Estimate, errors[^1].StdDev]
+        );
         output.Plot("falling", "The error in the height of a falling body", "Time (s)", "Error (m)", plot =>
         {
             plot.Dots("Readings", PlotSeries.Readings, errors.Select(error => (error.Time, error.Reading)));

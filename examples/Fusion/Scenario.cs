@@ -19,14 +19,19 @@ internal static class Scenario
         }
 
         // By hand: each sensor's mean, weighted by the inverse of its variance.
-        const double RoughWeight = 1 / (RoughStdDev * RoughStdDev), FineWeight = 1 / (FineStdDev * FineStdDev);
-        double roughMean = steps.Average(step => step.Rough), fineMean = steps.Average(step => step.Fine);
+        const double RoughWeight = 1 / (RoughStdDev * RoughStdDev),
+            FineWeight = 1 / (FineStdDev * FineStdDev);
+        double roughMean = steps.Average(step => step.Rough),
+            fineMean = steps.Average(step => step.Fine);
         object[] Row(string name, double value, double weight) => [name, value, value - Truth, Math.Sqrt(1 / (weight * steps.Count))];
         output.Table(
-            $"fusion: {steps.Count} readings of {Truth} °C by each sensor", ["", "Estimate (°C)", "Error", "σ"],
-            Row("Mean of the rough sensor", roughMean, RoughWeight), Row("Mean of the fine sensor", fineMean, FineWeight),
+            $"fusion: {steps.Count} readings of {Truth} °C by each sensor",
+            ["", "Estimate (°C)", "Error", "σ"],
+            Row("Mean of the rough sensor", roughMean, RoughWeight),
+            Row("Mean of the fine sensor", fineMean, FineWeight),
             Row("Weighted mean", (RoughWeight * roughMean + FineWeight * fineMean) / (RoughWeight + FineWeight), RoughWeight + FineWeight),
-            ["Filter", steps[^1].Estimate, steps[^1].Estimate - Truth, steps[^1].StdDev]);
+            ["Filter", steps[^1].Estimate, steps[^1].Estimate - Truth, steps[^1].StdDev]
+        );
         output.Plot("fusion", "Two sensors of one constant", "Reading", "°C", plot =>
         {
             plot.Dots("Rough", PlotSeries.Other, steps.Select(step => (step.K, step.Rough)), 6);

@@ -4,7 +4,8 @@ namespace KalmanGen.Examples.Fusion;
 [KalmanFilter(FilterKind.Information)]
 internal sealed partial class Thermometers
 {
-    public const double RoughStdDev = 2, FineStdDev = 1;
+    public const double RoughStdDev = 2,
+        FineStdDev = 1;
 
     [State]
     public partial record struct Room(double Celsius);

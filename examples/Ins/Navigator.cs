@@ -12,7 +12,8 @@ internal sealed partial class Navigator
         Vec3 Velocity,
         Rotation Attitude,
         [Noise(Density = 1e-7)] Vec3 ForceBias,
-        [Noise(Density = 1e-10)] Vec3 RateBias);
+        [Noise(Density = 1e-10)] Vec3 RateBias
+    );
 
     /// <summary>The IMU drives the model, so it is a control and not a measurement.</summary>
     [Control]

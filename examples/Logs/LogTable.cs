@@ -29,12 +29,31 @@ internal sealed partial class LogTable
     public static LogTable? Read(LogSource source, Func<string[], bool> isFirstRow)
     {
         string text = LogText.Read(source);
-        (string Text, char Separator)[] readings = [(text, ';'), (text, '\t'), (text, ','), (text, '|'), (Spaces().Replace(text, "\t"), '\t')];
+        (string Text, char Separator)[] readings =
+        [
+            (text, ';'),
+            (text, '\t'),
+            (text, ','),
+            (text, '|'),
+            (Spaces().Replace(text, "\t"), '\t'),
+        ];
         return readings
-            .Select(reading => (reading, First: Split(reading.Text, reading.Separator).Take(LongestTitle).Where(row => isFirstRow(row.Cells)).MaxBy(row => row.Cells.Length > 1)))
+            .Select(reading =>
+                (
+                    reading,
+                    First: Split(reading.Text, reading.Separator)
+                        .Take(LongestTitle)
+                        .Where(row => isFirstRow(row.Cells))
+                        .MaxBy(row => row.Cells.Length > 1)
+                )
+            )
             .Where(found => found.First is not null)
             .OrderBy(found => found.First!.Cells.Length == 1)
-            .Select(found => new LogTable(source, [.. Split(found.reading.Text, found.reading.Separator).SkipWhile(row => row.Line < found.First!.Line)], found.reading.Separator))
+            .Select(found => new LogTable(
+                source,
+                [.. Split(found.reading.Text, found.reading.Separator).SkipWhile(row => row.Line < found.First!.Line)],
+                found.reading.Separator
+            ))
             .FirstOrDefault();
     }
 
@@ -44,32 +63,53 @@ internal sealed partial class LogTable
         static bool Same(string cell, string name) => string.Equals(cell, name.Trim(), StringComparison.OrdinalIgnoreCase);
         LogTable table = Read(source, cells => names.All(name => cells.Any(cell => Same(cell, name)))) ?? throw NoHeader(source, names);
         LogRow header = table.Rows[0];
-        if (names.FirstOrDefault(name => header.Cells.Count(cell => Same(cell, name)) > 1) is { } twice) throw source.Error(header.Line, $"two columns are named {twice}. Rename one.");
+        if (names.FirstOrDefault(name => header.Cells.Count(cell => Same(cell, name)) > 1) is { } twice)
+            throw source.Error(header.Line, $"two columns are named {twice}. Rename one.");
 
-        if (table.Rows.Skip(1).FirstOrDefault(row => Summary().IsMatch(row.Cells[0])) is { } total) throw source.Error(total.Line, $"the row \"{total.Cells[0]}\" sums up other rows and is no reading. Delete it.");
+        if (table.Rows.Skip(1).FirstOrDefault(row => Summary().IsMatch(row.Cells[0])) is { } total)
+            throw source.Error(total.Line, $"the row \"{total.Cells[0]}\" sums up other rows and is no reading. Delete it.");
 
         int[] places = [.. names.Select(name => Array.FindIndex(header.Cells, cell => Same(cell, name)))];
         int width = Array.FindLastIndex(header.Cells, cell => cell.Length > 0) + 1;
-        return [.. table.Rows.Skip(1).Select(row => row.Cells.Length < width || row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0)
-            ? throw source.Error(row.Line, $"the header on line {header.Line} has {width} cells, and this row has {row.Cells.Length}.")
-            : (row.Line, places.Select(place => table.Number(row, place, header.Cells[place])).ToArray()))];
+        return
+        [
+            .. table
+                .Rows.Skip(1)
+                .Select(row =>
+                    row.Cells.Length < width || row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0)
+                        ? throw source.Error(
+                            row.Line,
+                            $"the header on line {header.Line} has {width} cells, and this row has {row.Cells.Length}."
+                        )
+                        : (row.Line, places.Select(place => table.Number(row, place, header.Cells[place])).ToArray())
+                ),
+        ];
     }
 
     /// <summary>A cell's number, or NaN where it is empty or the row ends before it.</summary>
-    public double Number(LogRow row, int place, string name) => place < row.Cells.Length ? _numbers.Parse(row.Cells[place], row.Line, name) : double.NaN;
+    public double Number(LogRow row, int place, string name) =>
+        place < row.Cells.Length ? _numbers.Parse(row.Cells[place], row.Line, name) : double.NaN;
 
-    private static LogException NoHeader(LogSource source, string[] names) => (Read(source, cells => cells.Length > 1) ?? Read(source, _ => true))?.Rows[0] is { } first
-        ? source.Error(first.Line, $"no header names {string.Join(", ", names)}. This line has: {string.Join(", ", first.Cells.Take(30))}.")
-        : source.Error("the file is empty.");
+    private static LogException NoHeader(LogSource source, string[] names) =>
+        (Read(source, cells => cells.Length > 1) ?? Read(source, _ => true))?.Rows[0] is { } first
+            ? source.Error(
+                first.Line,
+                $"no header names {string.Join(", ", names)}. This line has: {string.Join(", ", first.Cells.Take(30))}."
+            )
+            : source.Error("the file is empty.");
 
     private static IEnumerable<LogRow> Split(string text, char separator)
     {
-        using SepReader reader = Sep.New(separator).Reader(options => options with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true }).FromText(text);
+        using SepReader reader = Sep.New(separator)
+            .Reader(options => options with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true })
+            .FromText(text);
         for (int line = 1; reader.MoveNext(); line += 1 + reader.Current.Span.Count('\n'))
         {
             var cells = new string[reader.Current.ColCount];
-            for (int i = 0; i < cells.Length; i++) cells[i] = reader.Current[i].ToString().Trim();
-            if (cells.Any(cell => cell.Length > 0)) yield return new(line, cells);
+            for (int i = 0; i < cells.Length; i++)
+                cells[i] = reader.Current[i].ToString().Trim();
+            if (cells.Any(cell => cell.Length > 0))
+                yield return new(line, cells);
         }
     }
 

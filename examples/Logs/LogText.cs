@@ -8,7 +8,8 @@ internal static class LogText
     /// <summary>The text, with \n for every line end.</summary>
     public static string Read(LogSource source)
     {
-        if (!File.Exists(source.Path)) throw source.Error(Directory.Exists(source.Path) ? "this is a folder, not a file." : "there is no such file.");
+        if (!File.Exists(source.Path))
+            throw source.Error(Directory.Exists(source.Path) ? "this is a folder, not a file." : "there is no such file.");
         byte[] bytes = File.ReadAllBytes(source.Path);
         using var reader = new StreamReader(new MemoryStream(bytes), Guess(bytes), detectEncodingFromByteOrderMarks: true);
         string text = reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A').ReplaceLineEndings("\n");
@@ -21,6 +22,9 @@ internal static class LogText
     {
         int Zeros(int offset) => bytes.Take(400).Where((value, i) => i % 2 == offset && value == 0).Count();
         int most = Math.Min(bytes.Length, 400) / 3;
-        return Zeros(1) > most ? Encoding.Unicode : Zeros(0) > most ? Encoding.BigEndianUnicode : System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1;
+        return Zeros(1) > most ? Encoding.Unicode
+            : Zeros(0) > most ? Encoding.BigEndianUnicode
+            : System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8
+            : Encoding.Latin1;
     }
 }

@@ -18,26 +18,44 @@ internal sealed partial class NumberStyle
 
         // Semicolons come from countries that write 1.234 for a thousand and more.
         _pointIsDoubtful = separator == ';';
-        _mark = source.Mark ?? cells.Select(Clean).Select(cell => (Point: WithPoint().IsMatch(cell), Comma: WithComma().IsMatch(cell)))
-            .Where(fits => fits.Point != fits.Comma).Select(fits => (DecimalMark?)(fits.Point ? DecimalMark.Point : DecimalMark.Comma)).FirstOrDefault();
+        _mark = source.Mark
+            ?? cells
+                .Select(Clean)
+                .Select(cell => (Point: WithPoint().IsMatch(cell), Comma: WithComma().IsMatch(cell)))
+                .Where(fits => fits.Point != fits.Comma)
+                .Select(fits => (DecimalMark?)(fits.Point ? DecimalMark.Point : DecimalMark.Comma))
+                .FirstOrDefault();
     }
 
     /// <summary>The number in a cell, or NaN for a missing one.</summary>
     public double Parse(string cell, int line, string column)
     {
         string text = Clean(cell);
-        if (Missing.Contains(text, StringComparer.OrdinalIgnoreCase)) return double.NaN;
-        bool point = WithPoint().IsMatch(text), comma = WithComma().IsMatch(text);
-        if (!point && !comma) throw _source.Error(line, $"{column} is \"{cell}\", which is not a number. Leave the cell empty for a missing reading.");
+        if (Missing.Contains(text, StringComparer.OrdinalIgnoreCase))
+            return double.NaN;
+        bool point = WithPoint().IsMatch(text),
+            comma = WithComma().IsMatch(text);
+        if (!point && !comma)
+            throw _source.Error(line, $"{column} is \"{cell}\", which is not a number. Leave the cell empty for a missing reading.");
         if (_mark is null && (text.Contains(',') || (_pointIsDoubtful && text.Contains('.'))))
         {
-            throw _source.Error(line, $"{column} is \"{cell}\", which could be a decimal or thousands. Say which with --decimal point or --decimal comma.");
+            throw _source.Error(
+                line,
+                $"{column} is \"{cell}\", which could be a decimal or thousands. Say which with --decimal point or --decimal comma."
+            );
         }
         if (!(_mark == DecimalMark.Comma ? comma : point))
         {
-            throw _source.Error(line, $"{column} is \"{cell}\", but this file's decimal mark is a {(_mark == DecimalMark.Comma ? "comma" : "point")}. Use one mark throughout.");
+            throw _source.Error(
+                line,
+                $"{column} is \"{cell}\", but this file's decimal mark is a {(_mark == DecimalMark.Comma ? "comma" : "point")}. Use one mark throughout."
+            );
         }
-        double value = double.Parse(_mark == DecimalMark.Comma ? text.Replace(".", "").Replace(',', '.') : text.Replace(",", ""), NumberStyles.Float, CultureInfo.InvariantCulture);
+        double value = double.Parse(
+            _mark == DecimalMark.Comma ? text.Replace(".", "").Replace(',', '.') : text.Replace(",", ""),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture
+        );
         return Math.Abs(value) < 1e100 ? value : throw _source.Error(line, $"{column} is \"{cell}\", which is too large to be a reading.");
     }
 

@@ -22,7 +22,8 @@ internal sealed partial class Localizer
     [Observation]
     private static Sighting Look(Pose s, Landmark mark)
     {
-        double dx = mark.X - s.X, dy = mark.Y - s.Y;
+        double dx = mark.X - s.X,
+            dy = mark.Y - s.Y;
         return new(double.Hypot(dx, dy), Math.Atan2(dy, dx) - s.Heading);
     }
 }

@@ -12,30 +12,52 @@ internal static class Scenario
     {
         double[] values = source is null ? Simulate() : Read(source);
         double[] training = values[..(values.Length / 2)];
-        FitResult<LocalLevel> level = Tuning.Fit(() => new LocalLevel(default, default), filter => Follow(filter, training).Sum(step => step.LogLikelihood));
-        FitResult<ThreeTerm> curve = Tuning.Fit(() => new ThreeTerm(default, default), filter => Follow(filter, training).Sum(step => step.LogLikelihood));
+        FitResult<LocalLevel> level = Tuning.Fit(
+            () => new LocalLevel(default, default),
+            filter => Follow(filter, training).Sum(step => step.LogLikelihood)
+        );
+        FitResult<ThreeTerm> curve = Tuning.Fit(
+            () => new ThreeTerm(default, default),
+            filter => Follow(filter, training).Sum(step => step.LogLikelihood)
+        );
 
         var history = level.Filter.Record();
-        double[] byLevel = [.. Follow(level.Filter, values).Select(step => step.Forecast)], byCurve = [.. Follow(curve.Filter, values).Select(step => step.Forecast)];
+        double[] byLevel = [.. Follow(level.Filter, values).Select(step => step.Forecast)],
+            byCurve = [.. Follow(curve.Filter, values).Select(step => step.Forecast)];
         var yesterday = new double[values.Length - 1];
-        for (int k = 0; k < yesterday.Length; k++) yesterday[k] = double.IsNaN(values[k]) ? yesterday[k - 1] : values[k];
+        for (int k = 0; k < yesterday.Length; k++)
+            yesterday[k] = double.IsNaN(values[k]) ? yesterday[k - 1] : values[k];
 
-        double Error(double[] forecasts) => Enumerable.Range(training.Length, values.Length - training.Length).Rms(k => forecasts[k - 1] - values[k]);
-        object[] Row(string name, double[] forecasts, string figures) => [name, Error(forecasts), Error(forecasts) / Error(yesterday), figures];
-        static string Figures<T>(FitResult<T> fit) => string.Join(", ", fit.Members.Select(member => $"{member.Name} = {member.Value:G3}")) + (fit.Converged ? "" : " (not converged)");
+        double Error(double[] forecasts) =>
+            Enumerable.Range(training.Length, values.Length - training.Length).Rms(k => forecasts[k - 1] - values[k]);
+        object[] Row(string name, double[] forecasts, string figures) =>
+            [name, Error(forecasts), Error(forecasts) / Error(yesterday), figures];
+        static string Figures<T>(FitResult<T> fit) =>
+            string.Join(", ", fit.Members.Select(member => $"{member.Name} = {member.Value:G3}"))
+            + (fit.Converged ? "" : " (not converged)");
         output.Table(
-            $"series: one-step forecasts of the last {values.Length - training.Length} of {values.Length} values", ["", "RMS error", "Against yesterday", "Tuned on the first half"],
-            Row("Same as yesterday", yesterday, ""), Row("Local level", byLevel, Figures(level)), Row("Three-term", byCurve, Figures(curve)));
-        output.Line(Math.Min(Error(byLevel), Error(byCurve)) < 0.98 * Error(yesterday)
-            ? "A filter beats \"same as yesterday\": part of each value is noise that it averages away."
-            : "No filter clearly beats \"same as yesterday\", as is usual for prices.");
+            $"series: one-step forecasts of the last {values.Length - training.Length} of {values.Length} values",
+            ["", "RMS error", "Against yesterday", "Tuned on the first half"],
+            Row("Same as yesterday", yesterday, ""),
+            Row("Local level", byLevel, Figures(level)),
+            Row("Three-term", byCurve, Figures(curve))
+        );
+        output.Line(
+            Math.Min(Error(byLevel), Error(byCurve)) < 0.98 * Error(yesterday)
+                ? "A filter beats \"same as yesterday\": part of each value is noise that it averages away."
+                : "No filter clearly beats \"same as yesterday\", as is usual for prices."
+        );
 
         var smoothed = history.Smooth();
         output.Plot("series", "A series and its smoothed level", "Row", source?.Column ?? "Price", plot =>
         {
             plot.Dots("Values", PlotSeries.Readings, values.Select((value, k) => ((double)k, value)));
             plot.Line("Three-term forecast", PlotSeries.Other, byCurve.Select((forecast, k) => (k + 1.0, forecast)).Skip(training.Length));
-            plot.Band("±2σ", PlotSeries.Estimate, smoothed.Select((belief, k) => ((double)k, belief.Estimate.Value, 2 * belief.Covariance.StdDev.Value)));
+            plot.Band(
+                "±2σ",
+                PlotSeries.Estimate,
+                smoothed.Select((belief, k) => ((double)k, belief.Estimate.Value, 2 * belief.Covariance.StdDev.Value))
+            );
             plot.Line("Smoothed level", PlotSeries.Estimate, smoothed.Select((belief, k) => ((double)k, belief.Estimate.Value)));
         });
         Report.Save(history, output.PathOf("series.html"), "The local level");
@@ -65,11 +87,16 @@ internal static class Scenario
     private static double[] Simulate()
     {
         var world = new LocalLevel(default, default) { Q = 0.5, R = 2 }.Simulate(new(100), seed: 6);
-        return [.. Enumerable.Range(0, 400).Select(_ =>
-        {
-            world.Step();
-            return world.MeasureQuote().Value;
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, 400)
+                .Select(_ =>
+                {
+                    world.Step();
+                    return world.MeasureQuote().Value;
+                }),
+        ];
     }
 
     private static double[] Read(LogSource source)
@@ -77,6 +104,8 @@ internal static class Scenario
         string column = source.Column ?? throw source.Error("name the column to forecast after the file, as in: series prices.csv Close");
         double[] values = [.. LogTable.ReadColumns(source, column).Select(row => row.Values[0]).SkipWhile(double.IsNaN)];
         int count = values.Count(value => !double.IsNaN(value));
-        return count >= FewestValues ? values : throw source.Error($"{column} has {count} values, and tuning and testing need at least {FewestValues}.");
+        return count >= FewestValues
+            ? values
+            : throw source.Error($"{column} has {count} values, and tuning and testing need at least {FewestValues}.");
     }
 }

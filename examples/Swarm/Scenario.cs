@@ -6,7 +6,9 @@ namespace KalmanGen.Examples.Swarm;
 
 internal static class Scenario
 {
-    private const int Count = 100_000, Steps = 60, Shown = 14;
+    private const int Count = 100_000,
+        Steps = 60,
+        Shown = 14;
     private const float Dt = 0.1f;
 
     public static void Run(Output output)
@@ -36,15 +38,25 @@ internal static class Scenario
 
         IEnumerable<int> all = Enumerable.Range(0, Count);
         output.Table(
-            $"swarm: {Count:N0} tracks after {Steps} steps; the quickest step took {fastest.TotalNanoseconds / Count:F1} ns for each", ["", "RMS position error (m)", "RMS velocity error (m/s)"],
+            $"swarm: {Count:N0} tracks after {Steps} steps; the quickest step took {fastest.TotalNanoseconds / Count:F1} ns for each",
+            ["", "RMS position error (m)", "RMS velocity error (m/s)"],
             ["Detections", all.Rms(i => Vector2.Distance(readings[i].Position, truths[i].Position)), double.NaN],
-            ["Bank", all.Rms(i => Vector2.Distance(bank.Estimate(i).Position, truths[i].Position)), all.Rms(i => Vector2.Distance(bank.Estimate(i).Velocity, truths[i].Velocity))]);
+            [
+                "Bank",
+                all.Rms(i => Vector2.Distance(bank.Estimate(i).Position, truths[i].Position)),
+                all.Rms(i => Vector2.Distance(bank.Estimate(i).Velocity, truths[i].Velocity)),
+            ]
+        );
         output.Plot("swarm", $"{Shown} of {Count:N0} tracks", "x (m)", "y (m)", isMap: true, draw: plot =>
         {
             plot.Dots("Detections", PlotSeries.Readings, trails.Select(point => ((double)point.Reading.X, (double)point.Reading.Y)), 3);
             foreach (var trail in trails.GroupBy(point => point.Track))
             {
-                plot.Line(trail.Key == 0 ? "Estimates" : "", PlotSeries.Estimate, trail.Select(point => ((double)point.Estimate.X, (double)point.Estimate.Y)));
+                plot.Line(
+                    trail.Key == 0 ? "Estimates" : "",
+                    PlotSeries.Estimate,
+                    trail.Select(point => ((double)point.Estimate.X, (double)point.Estimate.Y))
+                );
             }
         });
     }

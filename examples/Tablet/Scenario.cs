@@ -26,10 +26,18 @@ internal static class Scenario
         }
 
         object[] Row(string name, Func<(Vector2 Truth, Vector2 Reading, Vector2 Resting, Vector2 Moving), Vector2> guess) =>
-            [name, steps.Take(Resting).Rms(step => Vector2.Distance(guess(step), step.Truth)), steps.Skip(Resting).Rms(step => Vector2.Distance(guess(step), step.Truth))];
+            [
+                name,
+                steps.Take(Resting).Rms(step => Vector2.Distance(guess(step), step.Truth)),
+                steps.Skip(Resting).Rms(step => Vector2.Distance(guess(step), step.Truth)),
+            ];
         output.Table(
-            "tablet: RMS distance from the pen (mm)", ["", "At rest", "Writing"],
-            Row("Readings", step => step.Reading), Row("Position only", step => step.Resting), Row("Position and velocity", step => step.Moving));
+            "tablet: RMS distance from the pen (mm)",
+            ["", "At rest", "Writing"],
+            Row("Readings", step => step.Reading),
+            Row("Position only", step => step.Resting),
+            Row("Position and velocity", step => step.Moving)
+        );
         output.Plot("tablet", "A pen on a tablet", "x (mm)", "y (mm)", isMap: true, draw: plot =>
         {
             static (double, double) Point(Vector2 position) => (position.X, position.Y);

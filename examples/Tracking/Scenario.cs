@@ -24,11 +24,16 @@ internal static class Scenario
             steps.Add((sample, extended.Estimate, unscented.Estimate));
         }
 
-        Sample[] scans = [.. log.Where(sample => sample.Lidar is not null)], pings = [.. log.Where(sample => sample.Radar is not null)];
+        Sample[] scans = [.. log.Where(sample => sample.Lidar is not null)],
+            pings = [.. log.Where(sample => sample.Radar is not null)];
         output.Table(
-            $"tracking: RMS error over {log.Length} readings, of which {refused} were missing or refused", ["", "x (m)", "y (m)", "vx (m/s)", "vy (m/s)"],
-            Row("Lidar readings", scans.Select(Alone)), Row("Radar readings", pings.Select(Alone)),
-            Row("EKF", steps.Select(step => (step.Ekf, step.Sample.Truth))), Row("UKF", steps.Select(step => (step.Ukf, step.Sample.Truth))));
+            $"tracking: RMS error over {log.Length} readings, of which {refused} were missing or refused",
+            ["", "x (m)", "y (m)", "vx (m/s)", "vy (m/s)"],
+            Row("Lidar readings", scans.Select(Alone)),
+            Row("Radar readings", pings.Select(Alone)),
+            Row("EKF", steps.Select(step => (step.Ekf, step.Sample.Truth))),
+            Row("UKF", steps.Select(step => (step.Ukf, step.Sample.Truth)))
+        );
         output.Plot("tracking", "A target tracked by lidar and radar", "x (m)", "y (m)", isMap: true, draw: plot =>
         {
             plot.Dots("Radar", PlotSeries.Other, pings.Select(sample => sample.Position));
@@ -38,8 +43,15 @@ internal static class Scenario
         });
     }
 
-    private static (Motion, Motion) Alone(Sample sample) => (new(sample.Position.X, sample.Position.Y, double.NaN, double.NaN), sample.Truth);
+    private static (Motion, Motion) Alone(Sample sample) =>
+        (new(sample.Position.X, sample.Position.Y, double.NaN, double.NaN), sample.Truth);
 
     private static object[] Row(string name, IEnumerable<(Motion Guess, Motion Truth)> pairs) =>
-        [name, pairs.Rms(pair => pair.Guess.X - pair.Truth.X), pairs.Rms(pair => pair.Guess.Y - pair.Truth.Y), pairs.Rms(pair => pair.Guess.Vx - pair.Truth.Vx), pairs.Rms(pair => pair.Guess.Vy - pair.Truth.Vy)];
+        [
+            name,
+            pairs.Rms(pair => pair.Guess.X - pair.Truth.X),
+            pairs.Rms(pair => pair.Guess.Y - pair.Truth.Y),
+            pairs.Rms(pair => pair.Guess.Vx - pair.Truth.Vx),
+            pairs.Rms(pair => pair.Guess.Vy - pair.Truth.Vy),
+        ];
 }

@@ -6,7 +6,10 @@ namespace KalmanGen.Examples.Tracking;
 internal sealed record Sample(double Seconds, Lidar? Lidar, Radar? Radar, Motion Truth)
 {
     /// <summary>Where the reading alone puts the target.</summary>
-    public (double X, double Y) Position => Radar is { } radar ? (radar.Range * Math.Cos(radar.Bearing), radar.Range * Math.Sin(radar.Bearing)) : (Lidar!.Value.X, Lidar.Value.Y);
+    public (double X, double Y) Position =>
+        Radar is { } radar
+            ? (radar.Range * Math.Cos(radar.Bearing), radar.Range * Math.Sin(radar.Bearing))
+            : (Lidar!.Value.X, Lidar.Value.Y);
 }
 
 internal static class TrackLog
@@ -15,12 +18,25 @@ internal static class TrackLog
     public static Sample[] Simulate()
     {
         var world = new Tracker(default, default).Simulate(default, seed: 1);
-        return [.. Enumerable.Range(0, 500).Select(k =>
-        {
-            double t = k * 0.05, phase = t / 4;
-            world.Truth = new(20 + 14 * Math.Sin(phase), 8 + 6 * Math.Sin(2 * phase), 3.5 * Math.Cos(phase), 3 * Math.Cos(2 * phase));
-            return k % 2 == 0 ? new Sample(t, world.MeasureLidar(), null, world.Truth) : new(t, null, world.MeasureRadar(), world.Truth);
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, 500)
+                .Select(k =>
+                {
+                    double t = k * 0.05,
+                        phase = t / 4;
+                    world.Truth = new(
+                        20 + 14 * Math.Sin(phase),
+                        8 + 6 * Math.Sin(2 * phase),
+                        3.5 * Math.Cos(phase),
+                        3 * Math.Cos(2 * phase)
+                    );
+                    return k % 2 == 0
+                        ? new Sample(t, world.MeasureLidar(), null, world.Truth)
+                        : new(t, null, world.MeasureRadar(), world.Truth);
+                }),
+        ];
     }
 
     public static Sample[] Read(LogSource source)
@@ -32,18 +48,29 @@ internal static class TrackLog
         foreach (LogRow row in table.Rows)
         {
             string sensor = row.Cells[0].ToUpperInvariant();
-            int at = sensor == "L" ? 3 : sensor == "R" ? 4 : throw source.Error(row.Line, $"the sensor is \"{row.Cells[0]}\", and it must be L or R.");
+            int at =
+                sensor == "L" ? 3
+                : sensor == "R" ? 4
+                : throw source.Error(row.Line, $"the sensor is \"{row.Cells[0]}\", and it must be L or R.");
             double Number(int place) => table.Number(row, place, place == at ? "the time" : $"cell {place + 1}");
 
             double micros = Number(at);
-            if (double.IsNaN(micros)) throw source.Error(row.Line, $"the time is missing from cell {at + 1}.");
-            if (samples.Count == 0) start = micros;
+            if (double.IsNaN(micros))
+                throw source.Error(row.Line, $"the time is missing from cell {at + 1}.");
+            if (samples.Count == 0)
+                start = micros;
             double seconds = (micros - start) / 1e6;
-            if (samples.Count > 0 && seconds < samples[^1].Seconds) throw source.Error(row.Line, "the time is earlier than on the line before. Sort the log by time.");
-            if (seconds > 1e9) throw source.Error(row.Line, "the time is more than 30 years after the first. It must be in microseconds.");
+            if (samples.Count > 0 && seconds < samples[^1].Seconds)
+                throw source.Error(row.Line, "the time is earlier than on the line before. Sort the log by time.");
+            if (seconds > 1e9)
+                throw source.Error(row.Line, "the time is more than 30 years after the first. It must be in microseconds.");
 
             var truth = new Motion(Number(at + 1), Number(at + 2), Number(at + 3), Number(at + 4));
-            samples.Add(sensor == "L" ? new(seconds, new(Number(1), Number(2)), null, truth) : new(seconds, null, new(Number(1), Number(2), Number(3)), truth));
+            samples.Add(
+                sensor == "L"
+                    ? new(seconds, new(Number(1), Number(2)), null, truth)
+                    : new(seconds, null, new(Number(1), Number(2), Number(3)), truth)
+            );
         }
 
         // The filters start from the first whole position.

@@ -19,7 +19,11 @@ internal partial record struct Motion(double X, double Y, double Vx, double Vy)
 internal partial record struct Lidar([Noise(StdDev = 0.15)] double X, [Noise(StdDev = 0.15)] double Y);
 
 [Measurement]
-internal partial record struct Radar([Noise(StdDev = 0.3)] double Range, [Noise(StdDev = 0.03), Angle] double Bearing, [Noise(StdDev = 0.3)] double Rate);
+internal partial record struct Radar(
+    [Noise(StdDev = 0.3)] double Range,
+    [Noise(StdDev = 0.03), Angle] double Bearing,
+    [Noise(StdDev = 0.3)] double Rate
+);
 
 /// <summary>A target whose acceleration is unknown, so it is noise.</summary>
 [KalmanFilter]

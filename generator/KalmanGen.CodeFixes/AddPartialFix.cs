@@ -12,10 +12,17 @@ public sealed class AddPartialFix() : ModelFix("KG0001")
 {
     private protected override IEnumerable<Change> Changes(Finding finding)
     {
-        if (finding.Node is not TypeDeclarationSyntax type) yield break;
+        if (finding.Node is not TypeDeclarationSyntax type)
+            yield break;
 
         // It has to be the last modifier, and takes over the keyword's indentation when it is also the first.
-        SyntaxToken partial = SyntaxFactory.Token(type.Keyword.LeadingTrivia, SyntaxKind.PartialKeyword, SyntaxFactory.TriviaList(SyntaxFactory.Space));
-        yield return new("Make the type partial", type, () => type.WithKeyword(type.Keyword.WithLeadingTrivia()).WithModifiers(type.Modifiers.Add(partial)));
+        SyntaxToken partial = SyntaxFactory.Token(
+            type.Keyword.LeadingTrivia,
+            SyntaxKind.PartialKeyword,
+            SyntaxFactory.TriviaList(SyntaxFactory.Space)
+        );
+        yield return new("Make the type partial", type, () =>
+            type.WithKeyword(type.Keyword.WithLeadingTrivia()).WithModifiers(type.Modifiers.Add(partial))
+        );
     }
 }

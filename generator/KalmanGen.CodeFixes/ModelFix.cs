@@ -22,17 +22,31 @@ public abstract class ModelFix(string id) : CodeFixProvider
     /// <inheritdoc/>
     public sealed override async Task RegisterCodeFixesAsync(CodeFixContext context)
     {
-        if (await context.Document.GetSemanticModelAsync(context.CancellationToken).ConfigureAwait(false) is not { } model) return;
+        if (await context.Document.GetSemanticModelAsync(context.CancellationToken).ConfigureAwait(false) is not { } model)
+            return;
         SyntaxNode root = await model.SyntaxTree.GetRootAsync(context.CancellationToken).ConfigureAwait(false);
         foreach (Diagnostic diagnostic in context.Diagnostics)
         {
-            if (!diagnostic.Properties.TryGetValue("Fix", out string? fix) || fix is null) continue;
+            if (!diagnostic.Properties.TryGetValue("Fix", out string? fix) || fix is null)
+                continue;
             SyntaxNode node = root.FindNode(diagnostic.Location.SourceSpan, getInnermostNodeForTie: true);
             foreach ((string title, SyntaxNode old, Func<SyntaxNode> replacement) in Changes(new(diagnostic, fix, node, model)))
             {
-                if (context.Document.Project.GetDocument(old.SyntaxTree) is not { } document) continue;
+                if (context.Document.Project.GetDocument(old.SyntaxTree) is not { } document)
+                    continue;
                 context.RegisterCodeFix(
-                    CodeAction.Create(title, cancellation => Task.FromResult(document.WithSyntaxRoot(old.SyntaxTree.GetRoot(cancellation).ReplaceNode(old, replacement())).Project.Solution), title), diagnostic);
+                    CodeAction.Create(
+                        title,
+                        cancellation =>
+                            Task.FromResult(
+                                document
+                                    .WithSyntaxRoot(old.SyntaxTree.GetRoot(cancellation).ReplaceNode(old, replacement()))
+                                    .Project.Solution
+                            ),
+                        title
+                    ),
+                    diagnostic
+                );
             }
         }
     }
@@ -41,20 +55,29 @@ public abstract class ModelFix(string id) : CodeFixProvider
 
     /// <summary>Members from text with full names, which the host then indents and shortens.</summary>
     private protected static MemberDeclarationSyntax[] Members(params string[] texts) =>
-    [
-        .. texts.Select(text => SyntaxFactory.ParseMemberDeclaration(text)!
-            .WithLeadingTrivia(SyntaxFactory.ElasticCarriageReturnLineFeed).WithTrailingTrivia(SyntaxFactory.ElasticCarriageReturnLineFeed)
-            .WithAdditionalAnnotations(Formatter.Annotation, Simplifier.Annotation)),
-    ];
+        [
+            .. texts.Select(text =>
+                SyntaxFactory
+                    .ParseMemberDeclaration(text)!
+                    .WithLeadingTrivia(SyntaxFactory.ElasticCarriageReturnLineFeed)
+                    .WithTrailingTrivia(SyntaxFactory.ElasticCarriageReturnLineFeed)
+                    .WithAdditionalAnnotations(Formatter.Annotation, Simplifier.Annotation)
+            ),
+        ];
 
     private protected static TypeDeclarationSyntax Append(TypeDeclarationSyntax type, params string[] members) =>
-        (type.OpenBraceToken.IsKind(SyntaxKind.None)
-            ? type.WithSemicolonToken(default).WithOpenBraceToken(SyntaxFactory.Token(SyntaxKind.OpenBraceToken)).WithCloseBraceToken(SyntaxFactory.Token(SyntaxKind.CloseBraceToken))
-            : type).AddMembers(Members(members));
+        (
+            type.OpenBraceToken.IsKind(SyntaxKind.None)
+                ? type.WithSemicolonToken(default)
+                    .WithOpenBraceToken(SyntaxFactory.Token(SyntaxKind.OpenBraceToken))
+                    .WithCloseBraceToken(SyntaxFactory.Token(SyntaxKind.CloseBraceToken))
+                : type
+        ).AddMembers(Members(members));
 
     private protected static string FreeName(INamedTypeSymbol type, string name)
     {
-        while (type.GetMembers(name).Length > 0 || type.Name == name) name += "2";
+        while (type.GetMembers(name).Length > 0 || type.Name == name)
+            name += "2";
         return name;
     }
 

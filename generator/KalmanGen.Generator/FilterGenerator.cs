@@ -19,29 +19,48 @@ public sealed class FilterGenerator : IIncrementalGenerator
         {
             context.RegisterSourceOutput(
                 Find(context, role, (type, compilation, _) => ReadVector(type, role, compilation)),
-                static (output, file) => output.AddSource(file.Declaration.HintName, SourceText.From(VectorWriter.Write(file), Encoding.UTF8)));
+                static (output, file) =>
+                    output.AddSource(file.Declaration.HintName, SourceText.From(VectorWriter.Write(file), Encoding.UTF8))
+            );
         }
         context.RegisterSourceOutput(
-            Find(context, "KalmanFilter", static (type, compilation, cancellation) => type.TypeKind == TypeKind.Class ? new FilterReader(type, compilation, new(), cancellation).Read() : null),
-            static (output, filter) => output.AddSource(filter.Declaration.HintName, SourceText.From(FilterWriter.Write(filter, output.CancellationToken), Encoding.UTF8)));
+            Find(context, "KalmanFilter", static (type, compilation, cancellation) =>
+                type.TypeKind == TypeKind.Class ? new FilterReader(type, compilation, new(), cancellation).Read() : null
+            ),
+            static (output, filter) =>
+                output.AddSource(
+                    filter.Declaration.HintName,
+                    SourceText.From(FilterWriter.Write(filter, output.CancellationToken), Encoding.UTF8)
+                )
+        );
     }
 
-    private static IncrementalValuesProvider<T> Find<T>(IncrementalGeneratorInitializationContext context, string attribute, Func<INamedTypeSymbol, Compilation, CancellationToken, T?> read)
-        where T : class => context.SyntaxProvider
-        .ForAttributeWithMetadataName(
-            $"KalmanGen.{attribute}Attribute",
-            static (node, _) => node is TypeDeclarationSyntax,
-            (found, cancellation) => found.TargetSymbol is INamedTypeSymbol type && IsFirst(found, type.Attribute(attribute)) ? read(type, found.SemanticModel.Compilation, cancellation) : null)
-        .Where(static model => model is not null)
-        .Select(static (model, _) => model!)
-        .WithTrackingName(attribute);
+    private static IncrementalValuesProvider<T> Find<T>(
+        IncrementalGeneratorInitializationContext context,
+        string attribute,
+        Func<INamedTypeSymbol, Compilation, CancellationToken, T?> read
+    )
+        where T : class =>
+        context
+            .SyntaxProvider.ForAttributeWithMetadataName(
+                $"KalmanGen.{attribute}Attribute",
+                static (node, _) => node is TypeDeclarationSyntax,
+                (found, cancellation) =>
+                    found.TargetSymbol is INamedTypeSymbol type && IsFirst(found, type.Attribute(attribute))
+                        ? read(type, found.SemanticModel.Compilation, cancellation)
+                        : null
+            )
+            .Where(static model => model is not null)
+            .Select(static (model, _) => model!)
+            .WithTrackingName(attribute);
 
     // Two parts of a type can both carry the attribute while it is being typed, and the type gets one file.
     private static bool IsFirst(GeneratorAttributeSyntaxContext found, AttributeData? first) =>
         first?.ApplicationSyntaxReference?.GetSyntax().Parent?.Parent == found.TargetNode;
 
     private static VectorFile? ReadVector(INamedTypeSymbol type, string role, Compilation compilation) =>
-        VectorReader.Roles.FirstOrDefault(each => VectorReader.IsVector(type, each)) == role && VectorReader.Read(type, new()).Model is { HasCovariance: true } vector
+        VectorReader.Roles.FirstOrDefault(each => VectorReader.IsVector(type, each)) == role
+        && VectorReader.Read(type, new()).Model is { HasCovariance: true } vector
             ? new(DeclarationReader.Read(type, compilation), vector)
             : null;
 }

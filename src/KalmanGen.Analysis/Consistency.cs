@@ -16,7 +16,11 @@ public static class Consistency
     /// <param name="history">A run of the filter.</param>
     /// <param name="truths">The true state at each entry of the history.</param>
     /// <param name="confidence">The chance that an honest filter passes all the tests together.</param>
-    public static ConsistencyResult Check<TState, TCovariance>(History<TState, TCovariance> history, IReadOnlyList<TState>? truths, double confidence = 0.99)
+    public static ConsistencyResult Check<TState, TCovariance>(
+        History<TState, TCovariance> history,
+        IReadOnlyList<TState>? truths,
+        double confidence = 0.99
+    )
         where TState : struct
         where TCovariance : unmanaged
     {
@@ -31,7 +35,11 @@ public static class Consistency
     /// <param name="confidence">The chance that an honest filter passes all the tests together.</param>
     /// <param name="cancellation">Stops between runs.</param>
     public static ConsistencyResult MonteCarlo<TState, TCovariance>(
-        int runs, Func<int, (History<TState, TCovariance> History, IReadOnlyList<TState> Truths)> run, double confidence = 0.99, CancellationToken cancellation = default)
+        int runs,
+        Func<int, (History<TState, TCovariance> History, IReadOnlyList<TState> Truths)> run,
+        double confidence = 0.99,
+        CancellationToken cancellation = default
+    )
         where TState : struct
         where TCovariance : unmanaged
     {

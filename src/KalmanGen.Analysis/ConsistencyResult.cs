@@ -56,8 +56,23 @@ public enum Finding
 /// <summary>One test of one sensor, component or state.</summary>
 public sealed class Verdict
 {
-    internal Verdict(string subject, ConsistencyTest test, double value, (double Lower, double Upper) bounds, Finding finding, string remark) =>
-        (Subject, Test, Value, Lower, Upper, Finding, Message) = (subject, test, value, bounds.Lower, bounds.Upper, finding, $"{subject}: {remark}");
+    internal Verdict(
+        string subject,
+        ConsistencyTest test,
+        double value,
+        (double Lower, double Upper) bounds,
+        Finding finding,
+        string remark
+    ) =>
+        (Subject, Test, Value, Lower, Upper, Finding, Message) = (
+            subject,
+            test,
+            value,
+            bounds.Lower,
+            bounds.Upper,
+            finding,
+            $"{subject}: {remark}"
+        );
 
     /// <summary>What was tested, such as "Radar" or "Radar.Range".</summary>
     public string Subject { get; }

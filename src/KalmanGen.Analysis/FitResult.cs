@@ -23,7 +23,10 @@ public sealed class FitResult<TFilter>
     public int Trials { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => FormattableString.Invariant($"{string.Join(", ", Members)}; log-likelihood {LogLikelihood:F3}{(Converged ? "" : ", not converged")}");
+    public override string ToString() =>
+        FormattableString.Invariant(
+            $"{string.Join(", ", Members)}; log-likelihood {LogLikelihood:F3}{(Converged ? "" : ", not converged")}"
+        );
 }
 
 /// <summary>The fitted value of one member.</summary>

@@ -25,7 +25,8 @@ public static class Report
         string heading = Escape(title ?? $"Filter of {recorder.Layout.Name}");
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);
 
-        var page = new StringBuilder($"""
+        var page = new StringBuilder(
+            $"""
             <!DOCTYPE html>
             <html lang="en">
             <head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>{heading}</title>
@@ -33,14 +34,25 @@ public static class Report
             <body>
             <h1>{heading}</h1>
 
-            """);
-        page.AppendLine(Invariant($"<p>{history.Count:N0} entries and {recorder.UpdateCount:N0} readings, from time {recorder.Entry(0).Time:G6} to {recorder.Entry(history.Count - 1).Time:G6}.</p>"));
+            """
+        );
+        page.AppendLine(
+            Invariant(
+                $"<p>{history.Count:N0} entries and {recorder.UpdateCount:N0} readings, from time {recorder.Entry(0).Time:G6} to {recorder.Entry(history.Count - 1).Time:G6}.</p>"
+            )
+        );
         WriteVerdicts(page, result);
-        page.AppendLine("<h2>States</h2><p>Filtered in blue and smoothed in orange, each with its ±2σ band. On the right both are drawn relative to the smoothed estimate.</p>");
+        page.AppendLine(
+            "<h2>States</h2><p>Filtered in blue and smoothed in orange, each with its ±2σ band. On the right both are drawn relative to the smoothed estimate.</p>"
+        );
         WriteCharts(page, StateCharts.Draw(recorder));
         for (int sensor = 0; sensor < recorder.Sensors.Count; sensor++)
         {
-            page.AppendLine("<h2>" + Escape(Evidence.SensorName(recorder, sensor)) + "</h2><p>Innovations with their expected ±2σ band, and the NIS with its 95% bound. Red crosses mark refused readings.</p>");
+            page.AppendLine(
+                "<h2>"
+                    + Escape(Evidence.SensorName(recorder, sensor))
+                    + "</h2><p>Innovations with their expected ±2σ band, and the NIS with its 95% bound. Red crosses mark refused readings.</p>"
+            );
             WriteCharts(page, SensorCharts.Draw(recorder, sensor));
         }
         return page.AppendLine("</body></html>").ToString();
@@ -51,11 +63,18 @@ public static class Report
     private static void WriteVerdicts(StringBuilder page, ConsistencyResult result)
     {
         page.AppendLine(result.IsConsistent ? "<ul class=\"verdicts passed\">" : "<ul class=\"verdicts failed\">");
-        foreach (string line in result.ToString().Split(Environment.NewLine)) page.AppendLine("<li>" + Escape(line) + "</li>");
-        page.AppendLine("</ul><details><summary>All tests</summary><table><tr><th>Subject</th><th>Test</th><th>Value</th><th>Passes from</th><th>to</th><th>Finding</th></tr>");
+        foreach (string line in result.ToString().Split(Environment.NewLine))
+            page.AppendLine("<li>" + Escape(line) + "</li>");
+        page.AppendLine(
+            "</ul><details><summary>All tests</summary><table><tr><th>Subject</th><th>Test</th><th>Value</th><th>Passes from</th><th>to</th><th>Finding</th></tr>"
+        );
         foreach (Verdict verdict in result.Verdicts)
         {
-            page.AppendLine(Invariant($"<tr class=\"{(verdict.Passed ? "passed" : "failed")}\"><td>{Escape(verdict.Subject)}</td><td>{verdict.Test}</td><td>{verdict.Value:G4}</td><td>{verdict.Lower:G4}</td><td>{verdict.Upper:G4}</td><td>{verdict.Finding}</td></tr>"));
+            page.AppendLine(
+                Invariant(
+                    $"<tr class=\"{(verdict.Passed ? "passed" : "failed")}\"><td>{Escape(verdict.Subject)}</td><td>{verdict.Test}</td><td>{verdict.Value:G4}</td><td>{verdict.Lower:G4}</td><td>{verdict.Upper:G4}</td><td>{verdict.Finding}</td></tr>"
+                )
+            );
         }
         page.AppendLine("</table></details>");
     }
@@ -66,7 +85,11 @@ public static class Report
         foreach (Chart chart in charts)
         {
             string caption = Escape(chart.Caption);
-            page.AppendLine(Invariant($"<figure><figcaption>{caption}</figcaption><img alt=\"{caption}\" src=\"data:image/png;base64,{Convert.ToBase64String(chart.Png)}\"></figure>"));
+            page.AppendLine(
+                Invariant(
+                    $"<figure><figcaption>{caption}</figcaption><img alt=\"{caption}\" src=\"data:image/png;base64,{Convert.ToBase64String(chart.Png)}\"></figure>"
+                )
+            );
         }
         page.AppendLine("</div>");
     }

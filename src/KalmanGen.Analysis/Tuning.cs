@@ -14,7 +14,12 @@ public static class Tuning
     /// <param name="run">Runs a filter over the data, and returns the sum of its updates' log-likelihoods.</param>
     /// <param name="progress">Hears of each trial.</param>
     /// <param name="cancellation">Stops the search between trials, with an <see cref="OperationCanceledException"/>.</param>
-    public static FitResult<TFilter> Fit<TFilter>(Func<TFilter> create, Func<TFilter, double> run, IProgress<FitProgress>? progress = null, CancellationToken cancellation = default)
+    public static FitResult<TFilter> Fit<TFilter>(
+        Func<TFilter> create,
+        Func<TFilter, double> run,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
         where TFilter : class
     {
         ArgumentNullException.ThrowIfNull(create);
@@ -32,8 +37,19 @@ public static class Tuning
         }
 
         double[] errors = StandardErrors.At(likelihood, search.Best);
-        FittedMember[] members = [.. likelihood.Scales.Select((scale, i) => new FittedMember(scale.Name, scale.Value(search.Best[i]), errors[i] * scale.Slope(search.Best[i])))];
+        FittedMember[] members =
+        [
+            .. likelihood.Scales.Select(
+                (scale, i) => new FittedMember(scale.Name, scale.Value(search.Best[i]), errors[i] * scale.Slope(search.Best[i]))
+            ),
+        ];
         double plain = run((TFilter)likelihood.Create(search.Best));
-        return new((TFilter)likelihood.Create(search.Best), double.IsFinite(plain) ? plain : search.BestScore.LogLikelihood, converged, members, likelihood.Trials);
+        return new(
+            (TFilter)likelihood.Create(search.Best),
+            double.IsFinite(plain) ? plain : search.BestScore.LogLikelihood,
+            converged,
+            members,
+            likelihood.Trials
+        );
     }
 }

@@ -12,7 +12,16 @@ if (cases.Length == 0)
 }
 
 var skipped = new Dictionary<string, string>();
-if (cases.Select(each => each.Eigen).OfType<string>().Distinct().Select(EigenProgram.Build).FirstOrDefault(failure => failure is not null) is { } why) skipped["Eigen"] = why;
+if (
+    cases
+        .Select(each => each.Eigen)
+        .OfType<string>()
+        .Distinct()
+        .Select(EigenProgram.Build)
+        .FirstOrDefault(failure => failure is not null) is
+    { } why
+)
+    skipped["Eigen"] = why;
 Console.WriteLine(string.Join('\n', BenchmarkDotNet.Environments.HostEnvironmentInfo.GetCurrent().ToFormattedString()));
 
 var results = new List<Result>();
@@ -22,12 +31,15 @@ foreach (IGrouping<string, Case> suite in cases.GroupBy(each => each.Suite))
     Console.WriteLine($"\n{suite.Key}, for each step:\n\n{Results.Header}");
     foreach (IGrouping<string, Case> model in suite.GroupBy(each => each.Model))
     {
-        (double eigen, double agreed) = model.First().Eigen is { } name && !skipped.ContainsKey("Eigen") ? EigenProgram.Measure(name) : (double.NaN, double.NaN);
+        (double eigen, double agreed) =
+            model.First().Eigen is { } name && !skipped.ContainsKey("Eigen") ? EigenProgram.Measure(name) : (double.NaN, double.NaN);
         foreach (Case each in model.Where(each => !skipped.ContainsKey(each.Name)))
         {
             Func<double> run = each.Prepare();
-            if (FirstRun(each, run) is not { } estimate) continue;
-            if (double.IsNaN(agreed)) agreed = estimate;
+            if (FirstRun(each, run) is not { } estimate)
+                continue;
+            if (double.IsNaN(agreed))
+                agreed = estimate;
             if (Math.Abs(estimate - agreed) > 1e-6 * Math.Abs(agreed) + 1e-9)
             {
                 Console.Error.WriteLine($"{each} ends at {estimate}, and the others at {agreed}.");
@@ -38,8 +50,10 @@ foreach (IGrouping<string, Case> suite in cases.GroupBy(each => each.Suite))
             Console.WriteLine(Results.Row(results[^1]));
         }
     }
-    if (suite.Key == "bank") Console.WriteLine($"\nA bank of a million cv filters takes {BankSuite.MegabytesOfAMillion():F0} MB.");
-    if (suite.Key == "generator") Console.WriteLine($"\nThe process has held at most {System.Diagnostics.Process.GetCurrentProcess().PeakWorkingSet64 / 1e6:F0} MB.");
+    if (suite.Key == "bank")
+        Console.WriteLine($"\nA bank of a million cv filters takes {BankSuite.MegabytesOfAMillion():F0} MB.");
+    if (suite.Key == "generator")
+        Console.WriteLine($"\nThe process has held at most {System.Diagnostics.Process.GetCurrentProcess().PeakWorkingSet64 / 1e6:F0} MB.");
 }
 
 if (results.Where(result => result.Case.Suite == "sweep").ToArray() is { Length: > 0 } sweep)
@@ -48,8 +62,11 @@ if (results.Where(result => result.Case.Suite == "sweep").ToArray() is { Length:
     Results.Draw(sweep, path);
     Console.WriteLine($"\nChart: {path}");
 }
-foreach ((string peer, string reason) in skipped) Console.WriteLine($"\nSkipped {peer}: {reason}.");
-Console.WriteLine(disagreements == 0 ? "\nAll filters that can be compared reached the same estimates." : $"\n{disagreements} filters disagree.");
+foreach ((string peer, string reason) in skipped)
+    Console.WriteLine($"\nSkipped {peer}: {reason}.");
+Console.WriteLine(
+    disagreements == 0 ? "\nAll filters that can be compared reached the same estimates." : $"\n{disagreements} filters disagree."
+);
 return disagreements == 0 ? 0 : 1;
 
 double? FirstRun(Case each, Func<double> run)

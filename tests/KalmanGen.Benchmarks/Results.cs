@@ -16,8 +16,13 @@ internal static class Results
     public static void Draw(Result[] sweep, string path)
     {
         using var plot = new Plot();
-        IEnumerable<(string Name, string Size, double Time)> points = sweep.Select(result => (result.Case.Name, result.Case.Model, result.Nanoseconds))
-            .Concat(sweep.Where(result => result.Case.Name == Case.Ours && !double.IsNaN(result.EigenNanoseconds)).Select(result => ("C++ on Eigen", result.Case.Model, result.EigenNanoseconds)));
+        IEnumerable<(string Name, string Size, double Time)> points = sweep
+            .Select(result => (result.Case.Name, result.Case.Model, result.Nanoseconds))
+            .Concat(
+                sweep
+                    .Where(result => result.Case.Name == Case.Ours && !double.IsNaN(result.EigenNanoseconds))
+                    .Select(result => ("C++ on Eigen", result.Case.Model, result.EigenNanoseconds))
+            );
         static double Place(string size) => Math.Log10(double.Parse(size, System.Globalization.CultureInfo.InvariantCulture));
         foreach (var peer in points.GroupBy(point => point.Name))
         {
@@ -33,11 +38,12 @@ internal static class Results
         plot.SavePng(path, 800, 480);
     }
 
-    private static string Time(double nanoseconds) => nanoseconds switch
-    {
-        double.NaN => "",
-        < 100 => $"{nanoseconds:F1} ns",
-        < 1e6 => $"{nanoseconds:N0} ns",
-        _ => $"{nanoseconds / 1e6:N0} ms",
-    };
+    private static string Time(double nanoseconds) =>
+        nanoseconds switch
+        {
+            double.NaN => "",
+            < 100 => $"{nanoseconds:F1} ns",
+            < 1e6 => $"{nanoseconds:N0} ns",
+            _ => $"{nanoseconds / 1e6:N0} ms",
+        };
 }

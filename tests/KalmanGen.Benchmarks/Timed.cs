@@ -11,9 +11,18 @@ namespace KalmanGen.Benchmarks;
 /// <summary>Times one run with BenchmarkDotNet. It runs in this process, because some models are compiled here.</summary>
 public class Timed
 {
-    private static readonly IConfig Config = ManualConfig.CreateEmpty()
-        .AddJob(Job.Default.WithToolchain(new InProcessEmitToolchain(logOutput: false)).WithIterationTime(TimeInterval.FromMilliseconds(60)).WithMinInvokeCount(1).WithUnrollFactor(1).WithWarmupCount(2).WithIterationCount(15))
-        .AddLogger(BenchmarkDotNet.Loggers.NullLogger.Instance).WithOptions(ConfigOptions.DisableLogFile);
+    private static readonly IConfig Config = ManualConfig
+        .CreateEmpty()
+        .AddJob(
+            Job.Default.WithToolchain(new InProcessEmitToolchain(logOutput: false))
+                .WithIterationTime(TimeInterval.FromMilliseconds(60))
+                .WithMinInvokeCount(1)
+                .WithUnrollFactor(1)
+                .WithWarmupCount(2)
+                .WithIterationCount(15)
+        )
+        .AddLogger(BenchmarkDotNet.Loggers.NullLogger.Instance)
+        .WithOptions(ConfigOptions.DisableLogFile);
 
     private static Func<double> s_run = () => double.NaN;
 
@@ -26,7 +35,8 @@ public class Timed
         long compiled = -1;
         for (int round = 0; round < 25 && compiled != (compiled = System.Runtime.JitInfo.GetCompiledMethodCount()); round++)
         {
-            for (var clock = System.Diagnostics.Stopwatch.StartNew(); clock.ElapsedMilliseconds < 400;) run();
+            for (var clock = System.Diagnostics.Stopwatch.StartNew(); clock.ElapsedMilliseconds < 400; )
+                run();
         }
         s_run = run;
         BenchmarkReport report = BenchmarkRunner.Run<Timed>(Config).Reports.Single();

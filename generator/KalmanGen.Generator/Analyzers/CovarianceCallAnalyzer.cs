@@ -14,7 +14,11 @@ public sealed class CovarianceCallAnalyzer : DiagnosticAnalyzer
 {
     /// <inheritdoc/>
     public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } =
-        ImmutableArray.Create(Descriptors.ByRule[Rule.NotSymmetric], Descriptors.ByRule[Rule.NotSemiDefinite], Descriptors.ByRule[Rule.Dimensions]);
+        ImmutableArray.Create(
+            Descriptors.ByRule[Rule.NotSymmetric],
+            Descriptors.ByRule[Rule.NotSemiDefinite],
+            Descriptors.ByRule[Rule.Dimensions]
+        );
 
     /// <inheritdoc/>
     public override void Initialize(AnalysisContext context)
@@ -27,14 +31,28 @@ public sealed class CovarianceCallAnalyzer : DiagnosticAnalyzer
     private static void Analyze(OperationAnalysisContext context)
     {
         var call = (IInvocationOperation)context.Operation;
-        if (call.TargetMethod is not { IsStatic: true, ContainingType: { Name: "Covariance", ContainingType: { } vector } covariance } method || !VectorReader.IsVector(vector)) return;
+        if (
+            call.TargetMethod
+                is not { IsStatic: true, ContainingType: { Name: "Covariance", ContainingType: { } vector } covariance } method
+            || !VectorReader.IsVector(vector)
+        )
+            return;
 
         // The factory's own parameters list the components, also for a vector from another assembly.
-        if (covariance.GetMembers("FromVariances").FirstOrDefault() is not IMethodSymbol diagonal) return;
-        ComponentModel[] components = [.. diagonal.Parameters.Select(parameter => new ComponentModel(parameter.Name, vector.GetMembers(parameter.Name).FirstOrDefault()?.MemberType()?.AsComponentType() ?? ComponentType.Double))];
+        if (covariance.GetMembers("FromVariances").FirstOrDefault() is not IMethodSymbol diagonal)
+            return;
+        ComponentModel[] components =
+        [
+            .. diagonal.Parameters.Select(parameter => new ComponentModel(
+                parameter.Name,
+                vector.GetMembers(parameter.Name).FirstOrDefault()?.MemberType()?.AsComponentType() ?? ComponentType.Double
+            )),
+        ];
         var problems = new Problems();
-        if (method.Name is "FromVariances" or "FromStdDevs") CheckDiagonal(call, vector.Name, components, problems);
-        else if (method.Name is "FromRows" or "FromMatrix" && call.Arguments is [var matrix]) CheckMatrix(matrix, $"The {vector.Name} covariance", components, problems);
+        if (method.Name is "FromVariances" or "FromStdDevs")
+            CheckDiagonal(call, vector.Name, components, problems);
+        else if (method.Name is "FromRows" or "FromMatrix" && call.Arguments is [var matrix])
+            CheckMatrix(matrix, $"The {vector.Name} covariance", components, problems);
         Descriptors.Report(problems, context.ReportDiagnostic);
     }
 
@@ -44,11 +62,22 @@ public sealed class CovarianceCallAnalyzer : DiagnosticAnalyzer
         foreach (IArgumentOperation argument in call.Arguments.Where(argument => argument.Parameter is not null))
         {
             ComponentModel component = components[argument.Parameter!.Ordinal];
-            foreach ((IOperation figure, string axis) in ConstantArrays.Axes(argument.Value).Zip(component.Axes, (figure, axis) => (figure, axis)))
+            foreach (
+                (IOperation figure, string axis) in ConstantArrays
+                    .Axes(argument.Value)
+                    .Zip(component.Axes, (figure, axis) => (figure, axis))
+            )
             {
-                if (ConstantArrays.Number(figure) is not { } value || (value >= 0 && !double.IsInfinity(areStdDevs ? value * value : value))) continue;
-                problems.Add(Rule.NotSemiDefinite, figure.Syntax.GetLocation(),
-                    $"The {(areStdDevs ? "standard deviation" : "variance")} of {vector}.{ComponentModel.Join(component.Name, axis)} is {CovarianceRules.Show(value)}. It must be finite, and zero or more.");
+                if (
+                    ConstantArrays.Number(figure) is not { } value
+                    || (value >= 0 && !double.IsInfinity(areStdDevs ? value * value : value))
+                )
+                    continue;
+                problems.Add(
+                    Rule.NotSemiDefinite,
+                    figure.Syntax.GetLocation(),
+                    $"The {(areStdDevs ? "standard deviation" : "variance")} of {vector}.{ComponentModel.Join(component.Name, axis)} is {CovarianceRules.Show(value)}. It must be finite, and zero or more."
+                );
                 break;
             }
         }
@@ -58,14 +87,26 @@ public sealed class CovarianceCallAnalyzer : DiagnosticAnalyzer
     {
         string[] names = [.. components.SelectMany(component => component.Axes.Select(axis => ComponentModel.Join(component.Name, axis)))];
         int n = names.Length;
-        Location location = (argument.IsImplicit && argument.Parent?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.InvocationExpressionSyntax call ? call.ArgumentList : argument.Syntax).GetLocation();
-        if (ConstantArrays.Rows(argument.Value, n) is not var (count, rows)) return;
+        Location location = (
+            argument.IsImplicit && argument.Parent?.Syntax is Microsoft.CodeAnalysis.CSharp.Syntax.InvocationExpressionSyntax call
+                ? call.ArgumentList
+                : argument.Syntax
+        ).GetLocation();
+        if (ConstantArrays.Rows(argument.Value, n) is not var (count, rows))
+            return;
 
         int odd = Array.FindIndex(rows, row => row is not null && row.Length != n);
         if (count != n || odd >= 0)
         {
-            string given = count != n ? FormattableString.Invariant($"this has {count} rows") : FormattableString.Invariant($"the row for {names[odd]} has {rows[odd]!.Length} numbers");
-            problems.Add(Rule.Dimensions, location, FormattableString.Invariant($"{subject} is {n}×{n} ({string.Join(", ", names)}), but {given}."));
+            string given =
+                count != n
+                    ? FormattableString.Invariant($"this has {count} rows")
+                    : FormattableString.Invariant($"the row for {names[odd]} has {rows[odd]!.Length} numbers");
+            problems.Add(
+                Rule.Dimensions,
+                location,
+                FormattableString.Invariant($"{subject} is {n}×{n} ({string.Join(", ", names)}), but {given}.")
+            );
             return;
         }
 
@@ -76,17 +117,46 @@ public sealed class CovarianceCallAnalyzer : DiagnosticAnalyzer
         var known = new List<int>();
         foreach (int i in Enumerable.Range(0, n))
         {
-            if (known.Append(i).All(j => At(i, j) is not null)) known.Add(i);
+            if (known.Append(i).All(j => At(i, j) is not null))
+                known.Add(i);
         }
-        IEnumerable<int[]> pairs = from i in Enumerable.Range(0, n) from j in Enumerable.Range(i, n - i) where At(i, j) is not null select i == j ? new[] { i } : [i, j];
-        foreach (int[] part in known.Count == n ? [[.. known]] : pairs.Append([.. known]))
+        IEnumerable<int[]> pairs =
+            from i in Enumerable.Range(0, n)
+            from j in Enumerable.Range(i, n - i)
+            where At(i, j) is not null
+            select i == j ? new[] { i } : [i, j];
+        foreach (
+            int[] part in known.Count == n
+                ?
+                [
+                    [.. known],
+                ]
+                : pairs.Append([.. known])
+        )
         {
-            double Entry(int i, int j) => At(i, j) ?? StandIn(part.Select(other => At(other, other)).FirstOrDefault(variance => variance > 0), part.Max(other => other == i ? 0 : Math.Abs(At(i, other) ?? 0)));
-            if (part.Length == 2 && part.Any(i => At(i, i) == 0) && part.Any(i => At(i, i) is null)) continue;
-            if (!NoiseReader.CheckMatrix([.. part.SelectMany(i => part.Select(j => Entry(i, j)))], [.. part.Select(i => names[i])], isFloat, subject, location, problems)) return;
+            double Entry(int i, int j) =>
+                At(i, j)
+                ?? StandIn(
+                    part.Select(other => At(other, other)).FirstOrDefault(variance => variance > 0),
+                    part.Max(other => other == i ? 0 : Math.Abs(At(i, other) ?? 0))
+                );
+            if (part.Length == 2 && part.Any(i => At(i, i) == 0) && part.Any(i => At(i, i) is null))
+                continue;
+            if (
+                !NoiseReader.CheckMatrix(
+                    [.. part.SelectMany(i => part.Select(j => Entry(i, j)))],
+                    [.. part.Select(i => names[i])],
+                    isFloat,
+                    subject,
+                    location,
+                    problems
+                )
+            )
+                return;
         }
 
         // A variance large enough for its covariance with the other row.
-        static double StandIn(double? otherVariance, double covariance) => 100 * (otherVariance is { } variance ? covariance * covariance / variance : covariance);
+        static double StandIn(double? otherVariance, double covariance) =>
+            100 * (otherVariance is { } variance ? covariance * covariance / variance : covariance);
     }
 }

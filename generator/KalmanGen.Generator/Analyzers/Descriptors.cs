@@ -13,27 +13,169 @@ internal static class Descriptors
     private const string Category = "KalmanGen";
     private const string Help = "docs/diagnostics.md#";
 
-    private static readonly DiagnosticDescriptor NotPartial = new("KG0001", "The type must be partial", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0001");
-    private static readonly DiagnosticDescriptor Shape = new("KG0002", "The model has the wrong shape", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0002");
-    private static readonly DiagnosticDescriptor Member = new("KG0003", "The member is not supported", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0003");
-    private static readonly DiagnosticDescriptor NotSymmetric = new("KG0010", "The covariance is not symmetric", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0010");
-    private static readonly DiagnosticDescriptor NotSemiDefinite = new("KG0011", "The covariance is not positive semi-definite", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0011");
-    private static readonly DiagnosticDescriptor Dimensions = new("KG0012", "The dimensions do not match", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0012");
-    private static readonly DiagnosticDescriptor NoiseFigure = new("KG0013", "The noise figure cannot be used", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0013");
-    private static readonly DiagnosticDescriptor PartialNoise = new("KG0014", "Only some components have noise", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0014");
-    private static readonly DiagnosticDescriptor NotDifferentiable = new("KG0020", "The expression cannot be differentiated", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0020");
-    private static readonly DiagnosticDescriptor SideEffect = new("KG0021", "The model has a side effect", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0021");
-    private static readonly DiagnosticDescriptor TooLarge = new("KG0022", "The model cannot be unrolled", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0022");
-    private static readonly DiagnosticDescriptor KindMismatch = new("KG0023", "The kind or option does not fit the model", "{0}", Category, DiagnosticSeverity.Error, true, helpLinkUri: Help + "kg0023");
-    private static readonly DiagnosticDescriptor Unobserved = new("KG0030", "No measurement depends on the component", "{0}", Category, DiagnosticSeverity.Warning, true, helpLinkUri: Help + "kg0030");
-    private static readonly DiagnosticDescriptor UnmarkedAngle = new("KG0031", "An angle is not marked as one", "{0}", Category, DiagnosticSeverity.Warning, true, helpLinkUri: Help + "kg0031");
-    private static readonly DiagnosticDescriptor UnsetComponent = new("KG0032", "A component is left unset", "{0}", Category, DiagnosticSeverity.Warning, true, helpLinkUri: Help + "kg0032");
-    private static readonly DiagnosticDescriptor GuardDropsSlope = new("KG0033", "A guard drops a derivative", "{0}", Category, DiagnosticSeverity.Info, true, helpLinkUri: Help + "kg0033");
+    private static readonly DiagnosticDescriptor NotPartial = new(
+        "KG0001",
+        "The type must be partial",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0001"
+    );
+    private static readonly DiagnosticDescriptor Shape = new(
+        "KG0002",
+        "The model has the wrong shape",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0002"
+    );
+    private static readonly DiagnosticDescriptor Member = new(
+        "KG0003",
+        "The member is not supported",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0003"
+    );
+    private static readonly DiagnosticDescriptor NotSymmetric = new(
+        "KG0010",
+        "The covariance is not symmetric",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0010"
+    );
+    private static readonly DiagnosticDescriptor NotSemiDefinite = new(
+        "KG0011",
+        "The covariance is not positive semi-definite",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0011"
+    );
+    private static readonly DiagnosticDescriptor Dimensions = new(
+        "KG0012",
+        "The dimensions do not match",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0012"
+    );
+    private static readonly DiagnosticDescriptor NoiseFigure = new(
+        "KG0013",
+        "The noise figure cannot be used",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0013"
+    );
+    private static readonly DiagnosticDescriptor PartialNoise = new(
+        "KG0014",
+        "Only some components have noise",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0014"
+    );
+    private static readonly DiagnosticDescriptor NotDifferentiable = new(
+        "KG0020",
+        "The expression cannot be differentiated",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0020"
+    );
+    private static readonly DiagnosticDescriptor SideEffect = new(
+        "KG0021",
+        "The model has a side effect",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0021"
+    );
+    private static readonly DiagnosticDescriptor TooLarge = new(
+        "KG0022",
+        "The model cannot be unrolled",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0022"
+    );
+    private static readonly DiagnosticDescriptor KindMismatch = new(
+        "KG0023",
+        "The kind or option does not fit the model",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0023"
+    );
+    private static readonly DiagnosticDescriptor Unobserved = new(
+        "KG0030",
+        "No measurement depends on the component",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0030"
+    );
+    private static readonly DiagnosticDescriptor UnmarkedAngle = new(
+        "KG0031",
+        "An angle is not marked as one",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0031"
+    );
+    private static readonly DiagnosticDescriptor UnsetComponent = new(
+        "KG0032",
+        "A component is left unset",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0032"
+    );
+    private static readonly DiagnosticDescriptor GuardDropsSlope = new(
+        "KG0033",
+        "A guard drops a derivative",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Info,
+        true,
+        helpLinkUri: Help + "kg0033"
+    );
 
     public static readonly ImmutableDictionary<Rule, DiagnosticDescriptor> ByRule = new[]
     {
-        NotPartial, Shape, Member, NotSymmetric, NotSemiDefinite, Dimensions, NoiseFigure, PartialNoise,
-        NotDifferentiable, SideEffect, TooLarge, KindMismatch, Unobserved, UnmarkedAngle, UnsetComponent, GuardDropsSlope,
+        NotPartial,
+        Shape,
+        Member,
+        NotSymmetric,
+        NotSemiDefinite,
+        Dimensions,
+        NoiseFigure,
+        PartialNoise,
+        NotDifferentiable,
+        SideEffect,
+        TooLarge,
+        KindMismatch,
+        Unobserved,
+        UnmarkedAngle,
+        UnsetComponent,
+        GuardDropsSlope,
     }.ToImmutableDictionary(descriptor => (Rule)int.Parse(descriptor.Id.Substring(2), System.Globalization.CultureInfo.InvariantCulture));
 
     public static void Report(Problems problems, Action<Diagnostic> report)
@@ -41,8 +183,15 @@ internal static class Descriptors
         foreach (Problem problem in problems.Reportable)
         {
             ImmutableDictionary<string, string?> properties = ImmutableDictionary<string, string?>.Empty;
-            report(Diagnostic.Create(
-                ByRule[problem.Rule], problem.Location, problem.Related is null ? [] : [problem.Related], problem.Fix is null ? properties : properties.Add(FixProperty, problem.Fix), problem.Message));
+            report(
+                Diagnostic.Create(
+                    ByRule[problem.Rule],
+                    problem.Location,
+                    problem.Related is null ? [] : [problem.Related],
+                    problem.Fix is null ? properties : properties.Add(FixProperty, problem.Fix),
+                    problem.Message
+                )
+            );
         }
     }
 }

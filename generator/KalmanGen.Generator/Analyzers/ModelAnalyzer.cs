@@ -10,7 +10,8 @@ namespace KalmanGen.Generator.Analyzers;
 public sealed class ModelAnalyzer : DiagnosticAnalyzer
 {
     /// <inheritdoc/>
-    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } = Descriptors.ByRule.Values.OrderBy(descriptor => descriptor.Id, StringComparer.Ordinal).ToImmutableArray();
+    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } =
+        Descriptors.ByRule.Values.OrderBy(descriptor => descriptor.Id, StringComparer.Ordinal).ToImmutableArray();
 
     /// <inheritdoc/>
     public override void Initialize(AnalysisContext context)
@@ -26,14 +27,17 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
     {
         var type = (INamedTypeSymbol)context.Symbol;
         var problems = new Problems();
-        if (VectorReader.IsVector(type)) VectorReader.Read(type, problems);
-        else if (type.TypeKind == TypeKind.Class) new FilterReader(type, context.Compilation, problems, context.CancellationToken).Read();
+        if (VectorReader.IsVector(type))
+            VectorReader.Read(type, problems);
+        else if (type.TypeKind == TypeKind.Class)
+            new FilterReader(type, context.Compilation, problems, context.CancellationToken).Read();
         Descriptors.Report(problems, context.ReportDiagnostic);
     }
 
     private static void AnalyzeMethod(SymbolAnalysisContext context)
     {
-        if (context.Symbol.Attribute("Derivative") is not { } attribute) return;
+        if (context.Symbol.Attribute("Derivative") is not { } attribute)
+            return;
         var problems = new Problems();
         DerivativeReader.Read((IMethodSymbol)context.Symbol, attribute, problems);
         Descriptors.Report(problems, context.ReportDiagnostic);

@@ -18,26 +18,46 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
     public void Write(int sensor)
     {
         bool isSensor = sensor >= 0;
-        code.Comment($"{names.Model.Name} for the bank{(kernel is null ? ". It does not fit vector lanes, so the filters are stepped one by one" : "")}.");
-        using CodeWriter.Block block = code.Open($"private sealed class {names.Lanes} : {(isSensor ? $"BankSensor<{_lanes.Scalar}, {_output.TypeName}>" : $"BankTransition<{_lanes.Scalar}>")}");
+        code.Comment(
+            $"{names.Model.Name} for the bank{(kernel is null ? ". It does not fit vector lanes, so the filters are stepped one by one" : "")}."
+        );
+        using CodeWriter.Block block = code.Open(
+            $"private sealed class {names.Lanes} : {(isSensor ? $"BankSensor<{_lanes.Scalar}, {_output.TypeName}>" : $"BankTransition<{_lanes.Scalar}>")}"
+        );
         code.Line($"private readonly {filter.TypeName} filter;");
-        foreach ((ParameterModel parameter, string name) in names.Arguments) code.Line($"private PerFilter<{parameter.TypeName}> {name};");
+        foreach ((ParameterModel parameter, string name) in names.Arguments)
+            code.Line($"private PerFilter<{parameter.TypeName}> {name};");
         code.Gap();
-        code.Line(Invariant($"internal {names.Lanes}({filter.TypeName} filter) : base(inputs: {(kernel is null ? -1 : _inputs.Length)}{(isSensor ? Invariant($", sensor: {sensor}") : "")}) => this.filter = filter;"));
+        code.Line(
+            Invariant(
+                $"internal {names.Lanes}({filter.TypeName} filter) : base(inputs: {(kernel is null ? -1 : _inputs.Length)}{(isSensor ? Invariant($", sensor: {sensor}") : "")}) => this.filter = filter;"
+            )
+        );
         code.Gap();
-        using (code.Open($"internal {names.Lanes} With({string.Join(", ", names.Arguments.Select(argument => $"PerFilter<{argument.Parameter.TypeName}> {argument.Name}").Prepend("int slots"))})"))
+        using (
+            code.Open(
+                $"internal {names.Lanes} With({string.Join(", ", names.Arguments.Select(argument => $"PerFilter<{argument.Parameter.TypeName}> {argument.Name}").Prepend("int slots"))})"
+            )
+        )
         {
             code.Line("Begin(slots);");
-            foreach ((ParameterModel parameter, string name) in names.Arguments) code.Line($"this.{name} = Take({name}, \"{parameter.Name}\");");
+            foreach ((ParameterModel parameter, string name) in names.Arguments)
+                code.Line($"this.{name} = Take({name}, \"{parameter.Name}\");");
             code.Line("return this;");
         }
 
         IEnumerable<string> own = names.Passed.Select(name => name + "[slot]");
         code.Gap();
-        code.Line(isSensor ? $"public override UpdateResult<{_output.TypeName}> Update(FilterEngine engine, {_output.TypeName} z, int slot) =>" : "public override bool Predict(FilterEngine engine, int slot) =>");
+        code.Line(
+            isSensor
+                ? $"public override UpdateResult<{_output.TypeName}> Update(FilterEngine engine, {_output.TypeName} z, int slot) =>"
+                : "public override bool Predict(FilterEngine engine, int slot) =>"
+        );
         code.Line($"    (({engine})engine).{names.Step}({string.Join(", ", isSensor ? ["z", .. own, "default", "apply: true"] : own)});");
-        if (kernel is null) return;
-        if (isSensor) WriteGather();
+        if (kernel is null)
+            return;
+        if (isSensor)
+            WriteGather();
         WriteInputs(kernel);
         WriteRun(kernel);
     }
@@ -48,10 +68,12 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         code.Gap();
         using (code.Open($"public override void Gather(Span<{_output.TypeName}> readings, Span<{_lanes.Scalar}> rows, int rowLength)"))
         {
-            for (int i = 0; i < numbers.Length; i++) code.Line(Invariant($"Span<{_lanes.Scalar}> row{i} = rows.Slice({i} * rowLength, readings.Length);"));
+            for (int i = 0; i < numbers.Length; i++)
+                code.Line(Invariant($"Span<{_lanes.Scalar}> row{i} = rows.Slice({i} * rowLength, readings.Length);"));
             using (code.Open("for (int lane = 0; lane < readings.Length; lane++)"))
             {
-                for (int i = 0; i < numbers.Length; i++) code.Line(Invariant($"row{i}[lane] = {VectorCode.Cast(filter.State.IsFloat && !_output.IsFloat, numbers[i])};"));
+                for (int i = 0; i < numbers.Length; i++)
+                    code.Line(Invariant($"row{i}[lane] = {VectorCode.Cast(filter.State.IsFloat && !_output.IsFloat, numbers[i])};"));
             }
         }
     }
@@ -61,11 +83,13 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         code.Comment("What does not depend on the state: once for the whole bank, unless an argument differs from filter to filter.");
         using (code.Open($"protected override void ReadInputs(int slot, Span<{_lanes.Scalar}> inputs)"))
         {
-            foreach ((ParameterModel parameter, string name) in names.Arguments) code.Line($"{parameter.TypeName} {name} = this.{name}[slot];");
+            foreach ((ParameterModel parameter, string name) in names.Arguments)
+                code.Line($"{parameter.TypeName} {name} = this.{name}[slot];");
             var printer = new GraphPrinter(_inputs.Concat(step.Checks), new(filter.Precision), names.Locals(), names.Inputs);
             printer.WriteLocals(code);
             code.Gap();
-            for (int i = 0; i < _inputs.Length; i++) code.Line($"{Layouts.At("inputs", i)} = {_lanes.AsNumber(_inputs[i], printer[_inputs[i]])};");
+            for (int i = 0; i < _inputs.Length; i++)
+                code.Line($"{Layouts.At("inputs", i)} = {_lanes.AsNumber(_inputs[i], printer[_inputs[i]])};");
         }
     }
 
@@ -73,30 +97,49 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
     {
         string vector = _lanes.VectorType;
         int slots = BeliefAccess.LaneSlots(filter.State, blocks);
-        List<Store> reports = step.Outcome is not { } outcome ? [] :
-        [
-            new(Innovations.TileRow(1), outcome.Nis),
-            new(Innovations.TileRow(2), outcome.Dimensions),
-            .. outcome.Innovation.Select((row, i) => new Store(Innovations.TileRow(Innovations.ReadingRow + i), row)),
-            .. outcome.Factors.Select((factor, i) => new Store(Innovations.TileRow(Innovations.ReadingRow + _output.Length + i), factor)),
-        ];
+        List<Store> reports = step.Outcome is not { } outcome
+            ? []
+            :
+            [
+                new(Innovations.TileRow(1), outcome.Nis),
+                new(Innovations.TileRow(2), outcome.Dimensions),
+                .. outcome.Innovation.Select((row, i) => new Store(Innovations.TileRow(Innovations.ReadingRow + i), row)),
+                .. outcome.Factors.Select(
+                    (factor, i) => new Store(Innovations.TileRow(Innovations.ReadingRow + _output.Length + i), factor)
+                ),
+            ];
         int lastRow = step.Outcome is null ? 0 : Innovations.ReadingRow + _output.Length + _output.Size - 1;
-        Dictionary<Node, Code> given = _inputs.Select((node, i) => (node, i)).ToDictionary(pair => pair.node, pair => _lanes.FromNumbers(pair.node, Layouts.At("shared", pair.i)));
+        Dictionary<Node, Code> given = _inputs
+            .Select((node, i) => (node, i))
+            .ToDictionary(pair => pair.node, pair => _lanes.FromNumbers(pair.node, Layouts.At("shared", pair.i)));
 
         code.Comment(RoutineWriter.Cost(step));
-        using CodeWriter.Block method = code.Open($"protected override bool Run(Span<{vector}> beliefs, Span<{vector}> inputs, int inputStride, Span<{vector}> tile)");
+        using CodeWriter.Block method = code.Open(
+            $"protected override bool Run(Span<{vector}> beliefs, Span<{vector}> inputs, int inputStride, Span<{vector}> tile)"
+        );
         code.Line($"{vector} all = ~{vector}.Zero;");
         using (code.Open(Invariant($"for (int block = 0, blocks = beliefs.Length / {slots}; block < blocks; block++)")))
         {
-            code.Line(Invariant($"Span<{vector}> belief = beliefs.Slice(block * {slots}, {slots}), rows = tile.Slice(block, {lastRow * Innovations.TileVectors + 1});"));
+            code.Line(
+                Invariant(
+                    $"Span<{vector}> belief = beliefs.Slice(block * {slots}, {slots}), rows = tile.Slice(block, {lastRow * Innovations.TileVectors + 1});"
+                )
+            );
             code.Line(Invariant($"Span<{vector}> shared = inputs.Slice(block * inputStride, {_inputs.Length});"));
-            var printer = new GraphPrinter(step.Roots.Where(root => !step.Checks.Contains(root)), _lanes, names.Locals(), names.Inputs, node => given.TryGetValue(node, out Code known) ? known : null);
+            var printer = new GraphPrinter(
+                step.Roots.Where(root => !step.Checks.Contains(root)),
+                _lanes,
+                names.Locals(),
+                names.Inputs,
+                node => given.TryGetValue(node, out Code known) ? known : null
+            );
             printer.WriteLocals(code);
             code.Comment("A lane that is not sound keeps its belief, and the runtime steps it as a single filter.");
             code.Line($"{vector} stepped = {printer[step.IsSound]};");
             code.Line("all &= rows[0] = stepped;");
             WriteStores(step.Stores, printer);
-            foreach (Store report in reports) code.Line($"{report.Target} = {printer[report.Value]};");
+            foreach (Store report in reports)
+                code.Line($"{report.Target} = {printer[report.Value]};");
         }
         code.Line($"return {InEveryLane("all")};");
     }
@@ -112,13 +155,16 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         }
         using (code.Open($"if ({InEveryLane("stepped")})"))
         {
-            foreach (Store store in stores) code.Line($"{store.Target} = {printer[store.Value]};");
+            foreach (Store store in stores)
+                code.Line($"{store.Target} = {printer[store.Value]};");
         }
-        using (code.Open("else")) WriteMasked();
+        using (code.Open("else"))
+            WriteMasked();
 
         void WriteMasked()
         {
-            foreach (Store store in stores) code.Line($"{store.Target} = Vector.ConditionalSelect(stepped, {printer[store.Value]}, {store.Target});");
+            foreach (Store store in stores)
+                code.Line($"{store.Target} = Vector.ConditionalSelect(stepped, {printer[store.Value]}, {store.Target});");
         }
     }
 }

@@ -14,18 +14,34 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
     {
         VectorModel state = filter.State;
         _code.Summary("Many filters of this model, stepped together in vector lanes. Each has its own belief, gaps, gate and refusals.");
-        using CodeWriter.Block block = _code.Open($"{MemberWriter.Modifier(state.Reach)} sealed class Bank : FilterBank<{state.TypeName}, {(state.HasCovariance ? state.CovarianceType : "double")}, {_precision}>");
+        using CodeWriter.Block block = _code.Open(
+            $"{MemberWriter.Modifier(state.Reach)} sealed class Bank : FilterBank<{state.TypeName}, {(state.HasCovariance ? state.CovarianceType : "double")}, {_precision}>"
+        );
         members.Owner = "Bank";
         WriteConstructor();
-        if (members.IsBroken) members.Method("Stands in for the steps of a model that has an error.", "void", "Predict", SurfaceWriter.AnyArguments, Reach.Public);
-        foreach (FunctionNames function in names.Functions) WriteSteps(function);
-        for (int i = 0; plan is not null && i < names.Functions.Length; i++) new BankStepWriter(_code, filter, names.Engine, names.Functions[i], plan.Functions[i].BankKernel, plan.Blocks).Write(sensor: i - 1);
+        if (members.IsBroken)
+            members.Method(
+                "Stands in for the steps of a model that has an error.",
+                "void",
+                "Predict",
+                SurfaceWriter.AnyArguments,
+                Reach.Public
+            );
+        foreach (FunctionNames function in names.Functions)
+            WriteSteps(function);
+        for (int i = 0; plan is not null && i < names.Functions.Length; i++)
+            new BankStepWriter(_code, filter, names.Engine, names.Functions[i], plan.Functions[i].BankKernel, plan.Blocks).Write(
+                sensor: i - 1
+            );
     }
 
     private void WriteConstructor()
     {
-        foreach (FunctionNames function in plan is null ? [] : names.Functions) _code.Line($"private readonly {function.Lanes} {function.Instance};");
-        _code.Summary("Makes filters that all start with the prototype's belief. They read their figures and other members from it at each step.");
+        foreach (FunctionNames function in plan is null ? [] : names.Functions)
+            _code.Line($"private readonly {function.Lanes} {function.Instance};");
+        _code.Summary(
+            "Makes filters that all start with the prototype's belief. They read their figures and other members from it at each step."
+        );
         _code.Line($"public Bank({filter.TypeName} prototype, int count)");
         if (plan is null)
         {
@@ -33,39 +49,85 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
             return;
         }
         int mostInputs = plan.Functions.Max(function => function.BankKernel is { } kernel ? LaneInputs.Of(kernel).Length : 0);
-        using (_code.Open(Invariant($"    : base({VectorCode.Codec(filter.State)}, prototype.{names.Property}, () => new {names.Engine}(prototype), {names.Engine}.Blocks, {mostInputs}, count)")))
+        using (
+            _code.Open(
+                Invariant(
+                    $"    : base({VectorCode.Codec(filter.State)}, prototype.{names.Property}, () => new {names.Engine}(prototype), {names.Engine}.Blocks, {mostInputs}, count)"
+                )
+            )
+        )
         {
-            foreach (FunctionNames function in names.Functions) _code.Line($"{function.Instance} = new {function.Lanes}(prototype);");
+            foreach (FunctionNames function in names.Functions)
+                _code.Line($"{function.Instance} = new {function.Lanes}(prototype);");
         }
     }
 
     private void WriteSteps(FunctionNames function)
     {
-        Parameter[] shared = Parameter.Of(function.Model.Arguments), each = [.. shared.Select(argument => new Parameter($"PerFilter<{argument.Type}>", argument.Name, argument.Reach))];
-        string Bound(IEnumerable<string> arguments) => $"this.{function.Instance}.With({string.Join(", ", arguments.Prepend("base.Count"))})";
-        string withShared = Bound(shared.Select(argument => $"new PerFilter<{argument.Type}>({argument.Name})")), withEach = Bound(each.Select(argument => argument.Name));
+        Parameter[] shared = Parameter.Of(function.Model.Arguments),
+            each = [.. shared.Select(argument => new Parameter($"PerFilter<{argument.Type}>", argument.Name, argument.Reach))];
+        string Bound(IEnumerable<string> arguments) =>
+            $"this.{function.Instance}.With({string.Join(", ", arguments.Prepend("base.Count"))})";
+        string withShared = Bound(shared.Select(argument => $"new PerFilter<{argument.Type}>({argument.Name})")),
+            withEach = Bound(each.Select(argument => argument.Name));
         Parameter parallel = Parameter.Beside(shared, "ParallelOptions?", "parallel", otherwise: "null");
-        const string Options = "An argument is one value for all, or an array with one for each slot. Options spread the work over the cores.";
+        const string Options =
+            "An argument is one value for all, or an array with one for each slot. Options spread the work over the cores.";
 
         if (function.Model.Role != FunctionRole.Observation)
         {
-            const string Predicts = "The time update of every filter. One that refuses it stays as it was; the others take it, and then this throws.";
+            const string Predicts =
+                "The time update of every filter. One that refuses it stays as it was; the others take it, and then this throws.";
             Parameter stepped = Parameter.Beside(shared, "Span<bool>", "stepped", otherwise: "default");
-            if (shared.Length > 0) members.Method(Predicts, "void", "Predict", shared, Reach.Public, $"base.RunPredict({withShared}, default, null, throws: true)");
-            members.Method($"{Predicts} {Options}", "void", "Predict", [.. each, parallel], Reach.Public, $"base.RunPredict({withEach}, default, {parallel.Name}, throws: true)");
+            if (shared.Length > 0)
+                members.Method(
+                    Predicts,
+                    "void",
+                    "Predict",
+                    shared,
+                    Reach.Public,
+                    $"base.RunPredict({withShared}, default, null, throws: true)"
+                );
+            members.Method(
+                $"{Predicts} {Options}",
+                "void",
+                "Predict",
+                [.. each, parallel],
+                Reach.Public,
+                $"base.RunPredict({withEach}, default, {parallel.Name}, throws: true)"
+            );
             members.Method(
                 $"The time update of every filter. Returns whether all took it, and can say which did. {Options}",
-                "bool", "TryPredict", [.. each, stepped, parallel], Reach.Public, $"base.RunPredict({withEach}, {stepped.Name}, {parallel.Name}, throws: false) == 0");
+                "bool",
+                "TryPredict",
+                [.. each, stepped, parallel],
+                Reach.Public,
+                $"base.RunPredict({withEach}, {stepped.Name}, {parallel.Name}, throws: false) == 0"
+            );
             return;
         }
 
         VectorModel output = function.Model.Output;
-        const string Updates = "Applies one reading to each slot; a reading of NaN skips its filter. Returns how many were gated, invalid or singular.";
+        const string Updates =
+            "Applies one reading to each slot; a reading of NaN skips its filter. Returns how many were gated, invalid or singular.";
         Parameter readings = Parameter.Beside(shared, $"ReadOnlySpan<{output.TypeName}>", "readings", output.Reach);
         Parameter results = Parameter.Beside(shared, $"Span<UpdateResult<{output.TypeName}>>", "results", otherwise: "default");
-        if (shared.Length > 0) members.Method(Updates, "int", "Update", [readings, .. shared], Reach.Public, $"base.RunUpdate({withShared}, {readings.Name}, default, null)");
+        if (shared.Length > 0)
+            members.Method(
+                Updates,
+                "int",
+                "Update",
+                [readings, .. shared],
+                Reach.Public,
+                $"base.RunUpdate({withShared}, {readings.Name}, default, null)"
+            );
         members.Method(
             $"{Updates} It can write each slot's result. {Options}",
-            "int", "Update", [readings, .. each, results, parallel], Reach.Public, $"base.RunUpdate({withEach}, {readings.Name}, {results.Name}, {parallel.Name})");
+            "int",
+            "Update",
+            [readings, .. each, results, parallel],
+            Reach.Public,
+            $"base.RunUpdate({withEach}, {readings.Name}, {results.Name}, {parallel.Name})"
+        );
     }
 }

@@ -17,7 +17,8 @@ internal sealed class CodeWriter
 
     public void Line(string text)
     {
-        if (_wantsGap && !_atBlockStart) _text.Append('\n');
+        if (_wantsGap && !_atBlockStart)
+            _text.Append('\n');
         _text.Append(' ', 4 * _depth).Append(text).Append('\n');
         (_atBlockStart, _wantsGap) = (false, false);
     }

@@ -29,60 +29,85 @@ internal class Dialect(NodeType precision)
 {
     protected NodeType Precision { get; } = precision;
 
-    public static string TypeOf(NodeType type) => type switch { NodeType.Double => "double", NodeType.Single => "float", _ => "bool" };
+    public static string TypeOf(NodeType type) =>
+        type switch
+        {
+            NodeType.Double => "double",
+            NodeType.Single => "float",
+            _ => "bool",
+        };
 
     public static string Number(double value, NodeType type = NodeType.Double)
     {
-        if (type == NodeType.Bool) return value == 0 ? "false" : "true";
-        if (double.IsNaN(value * 0)) return $"{TypeOf(type)}.{(double.IsNaN(value) ? "NaN" : value > 0 ? "PositiveInfinity" : "NegativeInfinity")}";
-        if (value == double.MaxValue) return "double.MaxValue";
-        string text = type == NodeType.Single ? ((float)value).ToString("R", CultureInfo.InvariantCulture) : value.ToString("R", CultureInfo.InvariantCulture);
-        return type == NodeType.Single ? text + "f" : text.IndexOfAny(['.', 'E']) < 0 ? text + ".0" : text;
+        if (type == NodeType.Bool)
+            return value == 0 ? "false" : "true";
+        if (double.IsNaN(value * 0))
+            return $"{TypeOf(type)}.{(double.IsNaN(value) ? "NaN" : value > 0 ? "PositiveInfinity" : "NegativeInfinity")}";
+        if (value == double.MaxValue)
+            return "double.MaxValue";
+        string text =
+            type == NodeType.Single
+                ? ((float)value).ToString("R", CultureInfo.InvariantCulture)
+                : value.ToString("R", CultureInfo.InvariantCulture);
+        return type == NodeType.Single ? text + "f"
+            : text.IndexOfAny(['.', 'E']) < 0 ? text + ".0"
+            : text;
     }
 
-    public virtual string TypeOf(Node node) => node.Type == NodeType.Other ? node.Head.Snippet!.TypeName : node.Type == NodeType.Row ? "var" : TypeOf(node.Type);
+    public virtual string TypeOf(Node node) =>
+        node.Type == NodeType.Other ? node.Head.Snippet!.TypeName
+        : node.Type == NodeType.Row ? "var"
+        : TypeOf(node.Type);
 
-    public virtual Code Constant(Node node) => node.Type == NodeType.Row
-        ? new($"Vector256.Create({Number(node.Number, Precision)})")
-        : new(Number(node.Number, node.Type), node.Number < 0 ? Binding.Unary : Binding.Primary);
+    public virtual Code Constant(Node node) =>
+        node.Type == NodeType.Row
+            ? new($"Vector256.Create({Number(node.Number, Precision)})")
+            : new(Number(node.Number, node.Type), node.Number < 0 ? Binding.Unary : Binding.Primary);
 
     public virtual string SinCos(Code angle) => $"Scalars.SinCos({angle})";
 
-    public virtual Code Print(Node node, Code[] x) => node.Op switch
-    {
-        Op.Add => Infix(x, "+", Binding.Sum),
-        Op.Subtract => Infix(x, "-", Binding.Sum),
-        Op.Multiply => Infix(x, "*", Binding.Product),
-        Op.Divide => Infix(x, "/", Binding.Product),
-        Op.Remainder => Infix(x, "%", Binding.Product),
-        Op.Negate => new("-" + x[0].In(Binding.Primary), Binding.Unary),
-        Op.MultiplyAdd when node.Type == NodeType.Row => new(x[0].Text[0] == '-' && node[0].Op == Op.Negate
-            ? $"Fma.MultiplyAddNegated({x[1]}, {x[0].Text.Substring(1)}, {x[2]})"
-            : $"Fma.MultiplyAdd({x[1]}, {x[0]}, {x[2]})"),
-        Op.MultiplyAdd => new($"Scalars.MulAdd({x[0]}, {x[1]}, {x[2]})"),
-        Op.Convert when node.Type == NodeType.Row => new($"Vector256.Create({x[0]})"),
-        Op.Convert => new($"({TypeOf(node.Type)}){x[0].In(Binding.Primary)}", Binding.Unary),
-        Op.Call => Call(node.Head.Function, node.Type == NodeType.Single, string.Join(", ", x)),
-        Op.Less or Op.LessOrEqual when node[0].IsConstant => Infix([x[1], x[0]], node.Op == Op.Less ? ">" : ">=", Binding.Comparison),
-        Op.Less => Infix(x, "<", Binding.Comparison),
-        Op.LessOrEqual => Infix(x, "<=", Binding.Comparison),
-        Op.Equal => Infix(x, "==", Binding.Comparison),
-        Op.And => new($"{x[0].In(Binding.And)} && {x[1].In(Binding.And)}", Binding.And),
-        Op.Or => new($"{x[0].In(Binding.Or)} || {x[1].In(Binding.Or)}", Binding.Or),
-        Op.Not => new("!" + x[0].In(Binding.Unary), Binding.Unary),
-        Op.Select => new($"{x[0].In(Binding.Or)} ? {x[1].In(Binding.Or)} : {x[2]}", Binding.Conditional),
-        _ => throw new InvalidOperationException($"{node.Op} has no code."),
-    };
+    public virtual Code Print(Node node, Code[] x) =>
+        node.Op switch
+        {
+            Op.Add => Infix(x, "+", Binding.Sum),
+            Op.Subtract => Infix(x, "-", Binding.Sum),
+            Op.Multiply => Infix(x, "*", Binding.Product),
+            Op.Divide => Infix(x, "/", Binding.Product),
+            Op.Remainder => Infix(x, "%", Binding.Product),
+            Op.Negate => new("-" + x[0].In(Binding.Primary), Binding.Unary),
+            Op.MultiplyAdd when node.Type == NodeType.Row => new(
+                x[0].Text[0] == '-' && node[0].Op == Op.Negate
+                    ? $"Fma.MultiplyAddNegated({x[1]}, {x[0].Text.Substring(1)}, {x[2]})"
+                    : $"Fma.MultiplyAdd({x[1]}, {x[0]}, {x[2]})"
+            ),
+            Op.MultiplyAdd => new($"Scalars.MulAdd({x[0]}, {x[1]}, {x[2]})"),
+            Op.Convert when node.Type == NodeType.Row => new($"Vector256.Create({x[0]})"),
+            Op.Convert => new($"({TypeOf(node.Type)}){x[0].In(Binding.Primary)}", Binding.Unary),
+            Op.Call => Call(node.Head.Function, node.Type == NodeType.Single, string.Join(", ", x)),
+            Op.Less or Op.LessOrEqual when node[0].IsConstant => Infix([x[1], x[0]], node.Op == Op.Less ? ">" : ">=", Binding.Comparison),
+            Op.Less => Infix(x, "<", Binding.Comparison),
+            Op.LessOrEqual => Infix(x, "<=", Binding.Comparison),
+            Op.Equal => Infix(x, "==", Binding.Comparison),
+            Op.And => new($"{x[0].In(Binding.And)} && {x[1].In(Binding.And)}", Binding.And),
+            Op.Or => new($"{x[0].In(Binding.Or)} || {x[1].In(Binding.Or)}", Binding.Or),
+            Op.Not => new("!" + x[0].In(Binding.Unary), Binding.Unary),
+            Op.Select => new($"{x[0].In(Binding.Or)} ? {x[1].In(Binding.Or)} : {x[2]}", Binding.Conditional),
+            _ => throw new InvalidOperationException($"{node.Op} has no code."),
+        };
 
     // Rounding depends on the order, so a right operand of the same strength keeps its parentheses.
-    protected static Code Infix(Code[] x, string symbol, Binding binding) => new($"{x[0].In(binding)} {symbol} {x[1].In(binding + 1)}", binding);
+    protected static Code Infix(Code[] x, string symbol, Binding binding) =>
+        new($"{x[0].In(binding)} {symbol} {x[1].In(binding + 1)}", binding);
 
-    protected static Code Call(Function function, bool isFloat, string arguments) => function switch
-    {
-        Function.Wrap or Function.WrapDegrees or Function.Sinc => new($"FilterMath.{function}({arguments})"),
-        Function.Atan2 or Function.Hypot or Function.SincOfRoot or Function.SincOfRootSlope or Function.CosOfRoot => isFloat ? new($"(float)Scalars.{function}({arguments})", Binding.Unary) : new($"Scalars.{function}({arguments})"),
-        _ => new($"{(isFloat ? "MathF" : "Math")}.{function}({arguments})"),
-    };
+    protected static Code Call(Function function, bool isFloat, string arguments) =>
+        function switch
+        {
+            Function.Wrap or Function.WrapDegrees or Function.Sinc => new($"FilterMath.{function}({arguments})"),
+            Function.Atan2 or Function.Hypot or Function.SincOfRoot or Function.SincOfRootSlope or Function.CosOfRoot => isFloat
+                ? new($"(float)Scalars.{function}({arguments})", Binding.Unary)
+                : new($"Scalars.{function}({arguments})"),
+            _ => new($"{(isFloat ? "MathF" : "Math")}.{function}({arguments})"),
+        };
 }
 
 /// <summary>Prints operations on vectors of numbers, all of one precision. A bool is a mask, and both arms of a choice are computed.</summary>
@@ -94,43 +119,63 @@ internal sealed class LaneDialect(NodeType precision, bool isNet9) : Dialect(pre
 
     public override string TypeOf(Node node) => "var";
 
-    public override Code Constant(Node node) => node.IsZero ? new($"{VectorType}.Zero")
+    public override Code Constant(Node node) =>
+        node.IsZero ? new($"{VectorType}.Zero")
         : node.Type == NodeType.Bool ? new($"~{VectorType}.Zero", Binding.Unary)
         : new($"new {VectorType}({Number(node.Number, Precision)})");
 
     /// <summary>A value that is the same for all states, as one lane's number.</summary>
     public string AsNumber(Node node, Code code) =>
-        node.Type == NodeType.Bool ? $"{code.In(Binding.Or)} ? 1 : 0" : node.Type == Precision ? code.Text : $"({Scalar}){code.In(Binding.Primary)}";
+        node.Type == NodeType.Bool ? $"{code.In(Binding.Or)} ? 1 : 0"
+        : node.Type == Precision ? code.Text
+        : $"({Scalar}){code.In(Binding.Primary)}";
 
     /// <summary>The lanes of such numbers, as the value again.</summary>
-    public Code FromNumbers(Node node, string lanes) => new(node.Type == NodeType.Bool ? $"Vector.Equals<{Scalar}>({lanes}, {VectorType}.One)" : lanes);
+    public Code FromNumbers(Node node, string lanes) =>
+        new(node.Type == NodeType.Bool ? $"Vector.Equals<{Scalar}>({lanes}, {VectorType}.One)" : lanes);
 
     public override string SinCos(Code angle) => $"Lanes.SinCos({angle})";
 
-    public override Code Print(Node node, Code[] x) => node.Op switch
-    {
-        Op.Convert => x[0],
-        Op.MultiplyAdd => isNet9 ? new($"Vector.MultiplyAddEstimate({x[0]}, {x[1]}, {x[2]})") : Infix([x[2], Infix(x, "*", Binding.Product)], "+", Binding.Sum),
-        Op.Remainder => new($"Lanes.Map({x[0]}, {x[1]}, static (a, b) => a % b)"),
-        Op.Call => Call(node.Head.Function, string.Join(", ", x)),
-        Op.Less or Op.LessOrEqual or Op.Equal => new($"Vector.{(node.Op == Op.Less ? "LessThan" : node.Op == Op.Equal ? "Equals" : "LessThanOrEqual")}<{Scalar}>({x[0]}, {x[1]})"),
-        Op.And => new($"{x[0].In(Binding.And)} & {x[1].In(Binding.And)}", Binding.And),
-        Op.Or => new($"{x[0].In(Binding.Or)} | {x[1].In(Binding.Or)}", Binding.Or),
-        Op.Not => new("~" + x[0].In(Binding.Unary), Binding.Unary),
-        Op.Select when node[2].IsZero => new($"{x[0].In(Binding.And)} & {x[1].In(Binding.Primary)}", Binding.And),
-        Op.Select => new($"Vector.ConditionalSelect({x[0]}, {x[1]}, {x[2]})"),
-        _ => base.Print(node, x),
-    };
+    public override Code Print(Node node, Code[] x) =>
+        node.Op switch
+        {
+            Op.Convert => x[0],
+            Op.MultiplyAdd => isNet9
+                ? new($"Vector.MultiplyAddEstimate({x[0]}, {x[1]}, {x[2]})")
+                : Infix([x[2], Infix(x, "*", Binding.Product)], "+", Binding.Sum),
+            Op.Remainder => new($"Lanes.Map({x[0]}, {x[1]}, static (a, b) => a % b)"),
+            Op.Call => Call(node.Head.Function, string.Join(", ", x)),
+            Op.Less or Op.LessOrEqual or Op.Equal => new(
+                $"Vector.{(node.Op == Op.Less ? "LessThan" : node.Op == Op.Equal ? "Equals" : "LessThanOrEqual")}<{Scalar}>({x[0]}, {x[1]})"
+            ),
+            Op.And => new($"{x[0].In(Binding.And)} & {x[1].In(Binding.And)}", Binding.And),
+            Op.Or => new($"{x[0].In(Binding.Or)} | {x[1].In(Binding.Or)}", Binding.Or),
+            Op.Not => new("~" + x[0].In(Binding.Unary), Binding.Unary),
+            Op.Select when node[2].IsZero => new($"{x[0].In(Binding.And)} & {x[1].In(Binding.Primary)}", Binding.And),
+            Op.Select => new($"Vector.ConditionalSelect({x[0]}, {x[1]}, {x[2]})"),
+            _ => base.Print(node, x),
+        };
 
-    private Code Call(Function function, string arguments) => function switch
-    {
-        Function.Abs => new($"Vector.Abs({arguments})"),
-        Function.Sqrt => new($"Vector.SquareRoot({arguments})"),
-        Function.Sin or Function.Cos => new($"Lanes.SinCos({arguments}).{function}"),
-        Function.Log2 or Function.Log10 => new($"Lanes.Log({arguments}) * {Number(1 / (function == Function.Log2 ? DerivativeRules.Ln2 : DerivativeRules.Ln10), Precision)}", Binding.Product),
-        Function.Floor or Function.Ceiling or Function.Truncate or Function.Round when isNet9 => new($"Vector.{function}({arguments})"),
-        Function.IEEERemainder => new($"Lanes.Map({arguments}, static (a, b) => Math.IEEERemainder(a, b))"),
-        Function.Floor or Function.Ceiling or Function.Truncate or Function.Round or Function.Cbrt or Function.Asinh or Function.Acosh or Function.Atanh => new($"Lanes.Map({arguments}, static a => Math.{function}(a))"),
-        _ => new($"Lanes.{function}({arguments})"),
-    };
+    private Code Call(Function function, string arguments) =>
+        function switch
+        {
+            Function.Abs => new($"Vector.Abs({arguments})"),
+            Function.Sqrt => new($"Vector.SquareRoot({arguments})"),
+            Function.Sin or Function.Cos => new($"Lanes.SinCos({arguments}).{function}"),
+            Function.Log2 or Function.Log10 => new(
+                $"Lanes.Log({arguments}) * {Number(1 / (function == Function.Log2 ? DerivativeRules.Ln2 : DerivativeRules.Ln10), Precision)}",
+                Binding.Product
+            ),
+            Function.Floor or Function.Ceiling or Function.Truncate or Function.Round when isNet9 => new($"Vector.{function}({arguments})"),
+            Function.IEEERemainder => new($"Lanes.Map({arguments}, static (a, b) => Math.IEEERemainder(a, b))"),
+            Function.Floor
+            or Function.Ceiling
+            or Function.Truncate
+            or Function.Round
+            or Function.Cbrt
+            or Function.Asinh
+            or Function.Acosh
+            or Function.Atanh => new($"Lanes.Map({arguments}, static a => Math.{function}(a))"),
+            _ => new($"Lanes.{function}({arguments})"),
+        };
 }

@@ -9,9 +9,21 @@ internal sealed class FilterNames
     public FilterNames(FilterModel filter)
     {
         var members = new NameScope(filter.TakenNames);
-        (Field, Property, Engine, Simulation) = (members.Take("_kalman"), members.Take("Kalman"), members.Take("KalmanEngine"), members.Take("Simulation"));
+        (Field, Property, Engine, Simulation) = (
+            members.Take("_kalman"),
+            members.Take("Kalman"),
+            members.Take("KalmanEngine"),
+            members.Take("Simulation")
+        );
         var stems = new NameScope(["Transition", "Sensor", "Model"]);
-        Functions = [.. filter.Functions.Select(function => new FunctionNames(function, stems.Take(Layouts.Word(function.Name)).TrimStart('@'), Engine))];
+        Functions =
+        [
+            .. filter.Functions.Select(function => new FunctionNames(
+                function,
+                stems.Take(Layouts.Word(function.Name)).TrimStart('@'),
+                Engine
+            )),
+        ];
     }
 
     public string Field { get; }
@@ -28,8 +40,7 @@ internal sealed class FilterNames
 /// <summary>The names that belong to one f or h inside the engine, where its parameters are renamed to stay clear of the generated code's own.</summary>
 internal sealed class FunctionNames
 {
-    private static readonly string[] Own =
-    (
+    private static readonly string[] Own = (
         "filter engine x p z noise apply result value jacobian gain sources additive density figures solution belief beliefs inputs shared inputStride tile rows rowLength "
         + "readings slot slots block blocks lane stepped all numbers a b Mean Rows Applied IsPlain Phase Figures Solution LogDeterminant Value Jacobian Noise NoiseGain Sources "
         + "Additive Density TimeStep With Shape Engine Evaluate Linearize ReadNoise ReadMatrices EvaluateLanes Repeat Predict Update Inspect Forecast JacobianAt "
@@ -65,7 +76,8 @@ internal sealed class FunctionNames
     public string[] Inputs { get; }
 
     /// <summary>The step's arguments, with these names.</summary>
-    public (ParameterModel Parameter, string Name)[] Arguments => [.. Model.Arguments.Select(argument => (argument, Inputs[Model.Parameters.ToList().IndexOf(argument)]))];
+    public (ParameterModel Parameter, string Name)[] Arguments =>
+        [.. Model.Arguments.Select(argument => (argument, Inputs[Model.Parameters.ToList().IndexOf(argument)]))];
 
     public IEnumerable<string> Declared => Arguments.Select(argument => $"{argument.Parameter.TypeName} {argument.Name}");
 

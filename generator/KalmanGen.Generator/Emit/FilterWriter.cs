@@ -11,13 +11,21 @@ internal static class FilterWriter
         FilterPlan? plan = filter.Error is null ? new(filter, cancellation) : null;
         var names = new FilterNames(filter);
         string? interfaces = plan is not null && filter.Tunables.Count > 0 ? "ITunable" : null;
-        return SourceFile.Write(filter.Declaration, filter.ExtensionClasses, code => RemarksWriter.Write(code, filter, plan), interfaces, code =>
-        {
-            var members = new MemberWriter(code, filter);
-            new SurfaceWriter(members, filter, names).Write();
-            new SimulationWriter(members, filter, names).Write();
-            if (filter.Options.Bank && !filter.TakenNames.Contains("Bank")) new BankWriter(members, filter, names, plan).Write();
-            if (plan is not null) new EngineWriter(code, filter, names, plan, cancellation).Write();
-        });
+        return SourceFile.Write(
+            filter.Declaration,
+            filter.ExtensionClasses,
+            code => RemarksWriter.Write(code, filter, plan),
+            interfaces,
+            code =>
+            {
+                var members = new MemberWriter(code, filter);
+                new SurfaceWriter(members, filter, names).Write();
+                new SimulationWriter(members, filter, names).Write();
+                if (filter.Options.Bank && !filter.TakenNames.Contains("Bank"))
+                    new BankWriter(members, filter, names, plan).Write();
+                if (plan is not null)
+                    new EngineWriter(code, filter, names, plan, cancellation).Write();
+            }
+        );
     }
 }

@@ -16,17 +16,24 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
     public void Write()
     {
         code.Comment($"{_model.Name} as the runtime sees it.");
-        using CodeWriter.Block block = code.Open($"internal sealed class {names.Class} : {(IsSensor ? $"SensorFunction<{_model.Output.TypeName}>" : "TransitionFunction")}");
+        using CodeWriter.Block block = code.Open(
+            $"internal sealed class {names.Class} : {(IsSensor ? $"SensorFunction<{_model.Output.TypeName}>" : "TransitionFunction")}"
+        );
         WriteShape();
         WriteBinding();
-        if (plan.HasKernel) WriteRepeat();
+        if (plan.HasKernel)
+            WriteRepeat();
         WriteEvaluate();
 
         var routines = new RoutineWriter(code, names, _dialect);
-        if (plan.ReadNoise.Stores.Count > 0) routines.Write(plan.ReadNoise, "string?", "ReadNoise", takesState: false, WriteFigureChecks, "return null;");
-        if (plan.Linearize is { } linearize) routines.Write(linearize, "void", "Linearize", takesState: true);
-        if (plan.Matrices is { } matrices) routines.Write(matrices, "void", "ReadMatrices", takesState: false);
-        if (plan.Lanes is { } lanes) WriteLanes(lanes);
+        if (plan.ReadNoise.Stores.Count > 0)
+            routines.Write(plan.ReadNoise, "string?", "ReadNoise", takesState: false, WriteFigureChecks, "return null;");
+        if (plan.Linearize is { } linearize)
+            routines.Write(linearize, "void", "Linearize", takesState: true);
+        if (plan.Matrices is { } matrices)
+            routines.Write(matrices, "void", "ReadMatrices", takesState: false);
+        if (plan.Lanes is { } lanes)
+            WriteLanes(lanes);
     }
 
     private void WriteShape()
@@ -40,12 +47,16 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
             (plan.Terms.IsWhite.Length > 0, $"Sources = \"{string.Concat(plan.Terms.IsWhite.Select(white => white ? 'w' : 'h'))}\""),
             (_model.Iterations > 1, Invariant($"Iterations = {_model.Iterations}")),
             (IsSensor && (_model.IsGated || filter.Options.Kind == Kind.Particle), Invariant($"MaxRejections = {_model.MaxRejections}")),
-            (_model.IsGated, $"GateLimits = new[] {{ {string.Join(", ", (_model.IsGated ? ChiSquare.Limits(_model) : []).Select(limit => Dialect.Number(limit)))} }}"),
+            (
+                _model.IsGated,
+                $"GateLimits = new[] {{ {string.Join(", ", (_model.IsGated ? ChiSquare.Limits(_model) : []).Select(limit => Dialect.Number(limit)))} }}"
+            ),
         ];
         string initializer = string.Join(", ", settings.Where(setting => setting.Holds).Select(setting => setting.Setting));
         string[] lines = [$"\"{_model.Name}\", {VectorCode.Codec(filter.State)}.Layout, {VectorCode.Codec(_model.Output)}.Layout", .. rows];
         code.Line("private static readonly FunctionShape Shape = new FunctionShape(");
-        for (int i = 0; i < lines.Length; i++) code.Line($"    {lines[i]}{(i < lines.Length - 1 ? "," : initializer.Length > 0 ? $") {{ {initializer} }};" : ");")}");
+        for (int i = 0; i < lines.Length; i++)
+            code.Line($"    {lines[i]}{(i < lines.Length - 1 ? "," : initializer.Length > 0 ? $") {{ {initializer} }};" : ");")}");
     }
 
     private void WriteBinding()
@@ -54,11 +65,18 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         code.Line($"private readonly {engine} engine;");
         foreach ((ParameterModel parameter, string name) in names.Arguments)
         {
-            if (parameter.SpanElement is { } element) code.Line($"private readonly SpanArgument<{element}> {Copy(name)} = new SpanArgument<{element}>();");
-            code.Line(parameter.SpanElement is null ? $"private {parameter.TypeName} {name};" : $"private {parameter.TypeName} {name} => {Copy(name)}.Items;");
+            if (parameter.SpanElement is { } element)
+                code.Line($"private readonly SpanArgument<{element}> {Copy(name)} = new SpanArgument<{element}>();");
+            code.Line(
+                parameter.SpanElement is null
+                    ? $"private {parameter.TypeName} {name};"
+                    : $"private {parameter.TypeName} {name} => {Copy(name)}.Items;"
+            );
         }
         code.Gap();
-        code.Line($"internal {names.Class}({engine} engine) : base(engine, Shape{(IsSensor ? ", " + VectorCode.Codec(_model.Output) : "")}) => this.engine = engine;");
+        code.Line(
+            $"internal {names.Class}({engine} engine) : base(engine, Shape{(IsSensor ? ", " + VectorCode.Codec(_model.Output) : "")}) => this.engine = engine;"
+        );
         code.Gap();
         code.Line($"private {filter.TypeName} filter => engine.filter;");
         code.Gap();
@@ -72,7 +90,8 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
             foreach ((ParameterModel parameter, string name) in names.Arguments)
             {
                 code.Line(parameter.SpanElement is null ? $"this.{name} = {name};" : $"{Copy(name)}.Set({name});");
-                if (parameter.Seconds is { } seconds) code.Line($"TimeStep = {new Snippet(seconds, "double", true).Fill(_ => name)};");
+                if (parameter.Seconds is { } seconds)
+                    code.Line($"TimeStep = {new Snippet(seconds, "double", true).Fill(_ => name)};");
             }
             code.Line("return this;");
         }
@@ -83,29 +102,45 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
     private void WriteRepeat()
     {
         code.Gap();
-        code.Line(IsSensor
-            ? $"protected override UpdateResult<{_model.Output.TypeName}> Repeat({_model.Output.TypeName} z, Span<double> noise) => engine.{names.Step}({string.Join(", ", ["z", .. names.Passed, "noise"])}, apply: true);"
-            : $"protected override bool Repeat() => engine.{names.Step}({string.Join(", ", names.Passed)});");
+        code.Line(
+            IsSensor
+                ? $"protected override UpdateResult<{_model.Output.TypeName}> Repeat({_model.Output.TypeName} z, Span<double> noise) => engine.{names.Step}({string.Join(", ", ["z", .. names.Passed, "noise"])}, apply: true);"
+                : $"protected override bool Repeat() => engine.{names.Step}({string.Join(", ", names.Passed)});"
+        );
     }
 
     private void WriteEvaluate()
     {
         List<string> arguments = [$"{VectorCode.Codec(filter.State)}.Unpack(x)"];
         int source = 0;
-        foreach ((ParameterModel parameter, string name) in _model.Parameters.Zip(names.Inputs, (parameter, name) => (parameter, name)).Where(pair => pair.parameter.IsDeclared))
+        foreach (
+            (ParameterModel parameter, string name) in _model
+                .Parameters.Zip(names.Inputs, (parameter, name) => (parameter, name))
+                .Where(pair => pair.parameter.IsDeclared)
+        )
         {
             arguments.Add(parameter.Noise is null ? name : Noisy(parameter, name, source));
             source += parameter.Noise?.Size ?? 0;
         }
         code.Gap();
         code.Line("protected override void Evaluate(Span<double> x, Span<double> noise, Span<double> result) =>");
-        code.Line($"    {VectorCode.Codec(_model.Output)}.Pack({(_model.IsStatic ? filter.TypeName : "filter")}.{LibraryNames.Escape(_model.Name)}({string.Join(", ", arguments)}), result);");
+        code.Line(
+            $"    {VectorCode.Codec(_model.Output)}.Pack({(_model.IsStatic ? filter.TypeName : "filter")}.{LibraryNames.Escape(_model.Name)}({string.Join(", ", arguments)}), result);"
+        );
     }
 
     private static string Noisy(ParameterModel parameter, string name, int source)
     {
-        if (parameter.Component is not { } component) return Invariant($"{VectorCode.Codec(parameter.Vector!)}.{(parameter.IsPassed ? $"Perturb({name}, " : "FromError(")}noise.Slice({source}))");
-        string[] numbers = [.. Enumerable.Range(source, component.Size).Select(i => VectorCode.Cast(component is { IsFloat: true, IsRotation: false }, Layouts.At("noise", i)))];
+        if (parameter.Component is not { } component)
+            return Invariant(
+                $"{VectorCode.Codec(parameter.Vector!)}.{(parameter.IsPassed ? $"Perturb({name}, " : "FromError(")}noise.Slice({source}))"
+            );
+        string[] numbers =
+        [
+            .. Enumerable
+                .Range(source, component.Size)
+                .Select(i => VectorCode.Cast(component is { IsFloat: true, IsRotation: false }, Layouts.At("noise", i))),
+        ];
         return component.IsRotation
             ? $"{(component.IsFloat ? "(Quaternion)" : "")}Rotation.FromRotationVector({VectorCode.Component(ComponentType.Vec3, numbers)})"
             : VectorCode.Component(component.Type, numbers);
@@ -113,7 +148,8 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
 
     private void WriteFigureChecks()
     {
-        foreach ((string name, Node value) in plan.Terms.Members) code.Line($"if (!Covariances.IsFigure({value.Head.Snippet!.Fill(_ => "filter")})) return \"{name}\";");
+        foreach ((string name, Node value) in plan.Terms.Members)
+            code.Line($"if (!Covariances.IsFigure({value.Head.Snippet!.Fill(_ => "filter")})) return \"{name}\";");
     }
 
     private void WriteLanes(Routine routine)
@@ -122,17 +158,27 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         Node[] shared = LaneInputs.Of(routine);
         NameScope locals = names.Locals();
         code.Comment(RoutineWriter.Cost(routine));
-        using (code.Open("protected override bool EvaluateLanes(Span<Vector<double>> x, Span<Vector<double>> noise, Span<Vector<double>> result, int blocks)"))
+        using (
+            code.Open(
+                "protected override bool EvaluateLanes(Span<Vector<double>> x, Span<Vector<double>> noise, Span<Vector<double>> result, int blocks)"
+            )
+        )
         {
             var once = new GraphPrinter(shared.Concat(routine.Checks), _dialect, locals, names.Inputs);
             once.WriteLocals(code);
             Dictionary<Node, Code> spread = shared.ToDictionary(node => node, _ => new Code(locals.Take("same")));
-            foreach (Node node in shared) code.Line($"var {spread[node]} = {lanes.FromNumbers(node, $"new {lanes.VectorType}({lanes.AsNumber(node, once[node])})")};");
+            foreach (Node node in shared)
+                code.Line(
+                    $"var {spread[node]} = {lanes.FromNumbers(node, $"new {lanes.VectorType}({lanes.AsNumber(node, once[node])})")};"
+                );
             using (code.Open("for (int block = 0; block < blocks; block++)"))
             {
-                var each = new GraphPrinter(routine.Stores.Select(store => store.Value), lanes, locals, names.Inputs, node => spread.TryGetValue(node, out Code given) ? given : null);
+                var each = new GraphPrinter(routine.Stores.Select(store => store.Value), lanes, locals, names.Inputs, node =>
+                    spread.TryGetValue(node, out Code given) ? given : null
+                );
                 each.WriteLocals(code);
-                foreach (Store store in routine.Stores) code.Line($"{store.Target} = {each[store.Value]};");
+                foreach (Store store in routine.Stores)
+                    code.Line($"{store.Target} = {each[store.Value]};");
             }
             code.Line("return true;");
         }

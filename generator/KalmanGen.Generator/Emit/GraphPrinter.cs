@@ -23,7 +23,13 @@ internal sealed class GraphPrinter
     /// <param name="names">The method's names.</param>
     /// <param name="inputs">The name of each of the model function's parameters.</param>
     /// <param name="given">Code for the nodes that are computed elsewhere.</param>
-    public GraphPrinter(IEnumerable<Node> roots, Dialect dialect, NameScope names, IReadOnlyList<string> inputs, Func<Node, Code?>? given = null)
+    public GraphPrinter(
+        IEnumerable<Node> roots,
+        Dialect dialect,
+        NameScope names,
+        IReadOnlyList<string> inputs,
+        Func<Node, Code?>? given = null
+    )
     {
         (_dialect, _names, _inputs, _given) = (dialect, names, inputs, given ?? (_ => null));
         Node[] wanted = [.. roots];
@@ -31,19 +37,44 @@ internal sealed class GraphPrinter
         _sinesAndCosines = _order.Where(IsSineOrCosine).ToLookup(node => node[0]);
 
         // A sign is printed at each use, so its operand is used that often too.
-        Dictionary<Node, int> uses = _order.ToDictionary(node => node, _ => 0), sizes = [];
-        foreach (Node root in wanted.Where(uses.ContainsKey)) uses[root]++;
+        Dictionary<Node, int> uses = _order.ToDictionary(node => node, _ => 0),
+            sizes = [];
+        foreach (Node root in wanted.Where(uses.ContainsKey))
+            uses[root]++;
         for (int i = _order.Count - 1; i >= 0; i--)
         {
-            foreach (Node operand in _order[i].Operands.Where(uses.ContainsKey)) uses[operand] += IsSign(_order[i]) ? uses[_order[i]] : 1;
+            foreach (Node operand in _order[i].Operands.Where(uses.ContainsKey))
+                uses[operand] += IsSign(_order[i]) ? uses[_order[i]] : 1;
         }
         foreach (Node node in _order)
         {
-            int size = node.Operands.Sum(operand => sizes.TryGetValue(operand, out int known) ? known : 0) + (node.Operands.Length > 0 && !IsSign(node) && node.Op != Op.Convert ? node.Op == Op.MultiplyAdd ? 2 : 1 : 0);
+            int size =
+                node.Operands.Sum(operand => sizes.TryGetValue(operand, out int known) ? known : 0)
+                + (
+                    node.Operands.Length > 0 && !IsSign(node) && node.Op != Op.Convert
+                        ? node.Op == Op.MultiplyAdd
+                            ? 2
+                            : 1
+                        : 0
+                );
             bool isLeaf = node.Op is Op.Constant or Op.Input || (node.Op == Op.Variable && node.Name is null);
-            if (!isLeaf && !IsSign(node) && (uses[node] > 1 || node.Name is not null || size > LongestExpression || MustStandAlone(node) || IsRowSum(node) || Partner(node) is not null)) _locals.Add(node);
-            else sizes[node] = size;
-            if (IsRowSum(node) && uses.TryGetValue(node[2], out int count) && count == 1 && IsRowSum(node[2])) _continuedBy[node[2]] = node;
+            if (
+                !isLeaf
+                && !IsSign(node)
+                && (
+                    uses[node] > 1
+                    || node.Name is not null
+                    || size > LongestExpression
+                    || MustStandAlone(node)
+                    || IsRowSum(node)
+                    || Partner(node) is not null
+                )
+            )
+                _locals.Add(node);
+            else
+                sizes[node] = size;
+            if (IsRowSum(node) && uses.TryGetValue(node[2], out int count) && count == 1 && IsRowSum(node[2]))
+                _continuedBy[node[2]] = node;
         }
     }
 
@@ -54,13 +85,15 @@ internal sealed class GraphPrinter
         string? stage = null;
         foreach (Node node in _order)
         {
-            if (_codes.ContainsKey(node)) continue;
+            if (_codes.ContainsKey(node))
+                continue;
             if (!_locals.Contains(node))
             {
                 _codes[node] = Expression(node, "");
                 continue;
             }
-            if (node.Stage != stage && node.Stage is not null) code.Comment(stage = node.Stage);
+            if (node.Stage != stage && node.Stage is not null)
+                code.Comment(stage = node.Stage);
             WriteLocal(code, node);
         }
     }
@@ -69,7 +102,10 @@ internal sealed class GraphPrinter
 
     // A snippet that may throw, allocate or change an object has to run once, and in its turn.
     private static bool MustStandAlone(Node node) =>
-        (node.Op == Op.Opaque && (!node[0].Is(1) || node.Number != 0 || node.Head.Snippet!.LocalFunction is not null || node.Head.Snippet.TypeName == "void")) || (node.Op == Op.Select && node.Type == NodeType.Other);
+        (
+            node.Op == Op.Opaque
+            && (!node[0].Is(1) || node.Number != 0 || node.Head.Snippet!.LocalFunction is not null || node.Head.Snippet.TypeName == "void")
+        ) || (node.Op == Op.Select && node.Type == NodeType.Other);
 
     // A sum of rows accumulates in one local, a line for each term. Nested, the JIT copies a register for every term.
     private static bool IsRowSum(Node node) => node is { Op: Op.MultiplyAdd, Type: NodeType.Row };
@@ -101,36 +137,56 @@ internal sealed class GraphPrinter
             return;
         }
 
-        string? function = node.Head.Snippet?.LocalFunction, functionName = function is null ? "" : _names.Take("AsWritten");
+        string? function = node.Head.Snippet?.LocalFunction,
+            functionName = function is null ? "" : _names.Take("AsWritten");
         Code value = Expression(node, functionName);
         _codes[node] = new(Name(node));
         code.Line($"{_dialect.TypeOf(node)} {_codes[node]} = {value};");
-        if (function is not null) code.Line(function.Replace(Snippet.FunctionName, functionName));
+        if (function is not null)
+            code.Line(function.Replace(Snippet.FunctionName, functionName));
     }
 
     private string? SumName(Node node) => _continuedBy.TryGetValue(node, out Node? next) ? next.Name ?? SumName(next) : null;
 
-    private string Name(Node node) => _names.Take(NameScope.Camel(node.Name ?? SumName(node) ?? node.Op switch
-    {
-        Op.MultiplyAdd => "sum",
-        Op.Call => node.Head.Function + Subject(node[0]),
-        Op.Divide when node[0].Is(1) => "inverse" + Subject(node[1]),
-        Op.Multiply when node[0] == node[1] && node[0].Name is not null => node[0].Name + "Squared",
-        Op.Opaque => "given",
-        Op.Convert when node.Type == NodeType.Row => "all" + Subject(node[0]),
-        _ => node.Type == NodeType.Bool ? "holds" : "t",
-    }));
+    private string Name(Node node) =>
+        _names.Take(
+            NameScope.Camel(
+                node.Name
+                    ?? SumName(node)
+                    ?? node.Op switch
+                    {
+                        Op.MultiplyAdd => "sum",
+                        Op.Call => node.Head.Function + Subject(node[0]),
+                        Op.Divide when node[0].Is(1) => "inverse" + Subject(node[1]),
+                        Op.Multiply when node[0] == node[1] && node[0].Name is not null => node[0].Name + "Squared",
+                        Op.Opaque => "given",
+                        Op.Convert when node.Type == NodeType.Row => "all" + Subject(node[0]),
+                        _ => node.Type == NodeType.Bool ? "holds" : "t",
+                    }
+            )
+        );
 
     private static string Subject(Node node) => node.Name is { Length: > 0 } name ? Kernels.Layouts.Word(name) : "";
 
     private Code Expression(Node node, string functionName)
     {
-        if (node.Op == Op.Constant) return _dialect.Constant(node);
-        if (node.Op is Op.Input or Op.Variable) return new(node is { Op: Op.Input, Number: >= 0 } ? _inputs[(int)node.Number] : node.Head.Snippet!.Code);
-        if (node.Op != Op.Opaque) return _dialect.Print(node, [.. node.Operands.Select(operand => this[operand])]);
+        if (node.Op == Op.Constant)
+            return _dialect.Constant(node);
+        if (node.Op is Op.Input or Op.Variable)
+            return new(node is { Op: Op.Input, Number: >= 0 } ? _inputs[(int)node.Number] : node.Head.Snippet!.Code);
+        if (node.Op != Op.Opaque)
+            return _dialect.Print(node, [.. node.Operands.Select(operand => this[operand])]);
         var filled = new Code(Fill(node, functionName), node.Head.Snippet!.IsPrimary ? Binding.Primary : Binding.Conditional);
-        return node[0].Is(1) ? filled : new($"{this[node[0]].In(Binding.Or)} ? {filled.In(Binding.Or)} : default({_dialect.TypeOf(node)})", Binding.Conditional);
+        return node[0].Is(1)
+            ? filled
+            : new($"{this[node[0]].In(Binding.Or)} ? {filled.In(Binding.Or)} : default({_dialect.TypeOf(node)})", Binding.Conditional);
     }
 
-    private string Fill(Node node, string functionName) => node.Head.Snippet!.Fill(hole => this[node[hole + 1]].In(node.Type == NodeType.Row || node[hole + 1].Type == NodeType.Row ? Binding.Conditional : Binding.Primary)).Replace(Snippet.FunctionName, functionName);
+    private string Fill(Node node, string functionName) =>
+        node
+            .Head.Snippet!.Fill(hole =>
+                this[node[hole + 1]]
+                    .In(node.Type == NodeType.Row || node[hole + 1].Type == NodeType.Row ? Binding.Conditional : Binding.Primary)
+            )
+            .Replace(Snippet.FunctionName, functionName);
 }

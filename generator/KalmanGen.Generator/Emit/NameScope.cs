@@ -13,9 +13,12 @@ internal sealed class NameScope(IEnumerable<string> taken)
 
     public string Take(string wanted)
     {
-        if (wanted.Length == 0 || !(char.IsLetter(wanted[0]) || wanted[0] == '_')) wanted = "v" + wanted;
-        string name = wanted, stem = char.IsDigit(wanted[wanted.Length - 1]) ? wanted + "_" : wanted;
-        for (int number = _next.TryGetValue(wanted, out int next) ? next : 2; !_taken.Add(name); _next[wanted] = ++number) name = stem + number.ToString(CultureInfo.InvariantCulture);
+        if (wanted.Length == 0 || !(char.IsLetter(wanted[0]) || wanted[0] == '_'))
+            wanted = "v" + wanted;
+        string name = wanted,
+            stem = char.IsDigit(wanted[wanted.Length - 1]) ? wanted + "_" : wanted;
+        for (int number = _next.TryGetValue(wanted, out int next) ? next : 2; !_taken.Add(name); _next[wanted] = ++number)
+            name = stem + number.ToString(CultureInfo.InvariantCulture);
         return LibraryNames.Escape(name);
     }
 

@@ -22,84 +22,203 @@ internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, Fi
     {
         WriteBelief();
         WriteKindMembers();
-        if (members.IsBroken) WritePredict("", "", AnyArguments);
+        if (members.IsBroken)
+            WritePredict("", "", AnyArguments);
         foreach (FunctionNames function in names.Functions)
         {
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);
-            if (function.Model.Role == FunctionRole.Observation) WriteUpdates(function, arguments);
-            else WritePredict(function.Step, function.Instance, arguments);
+            if (function.Model.Role == FunctionRole.Observation)
+                WriteUpdates(function, arguments);
+            else
+                WritePredict(function.Step, function.Instance, arguments);
         }
-        if (members.IsBroken) WriteAnyUpdate();
-        foreach (FunctionNames function in names.Functions.Where(function => function.Model.Body is not null || members.IsBroken)) WriteJacobian(function);
+        if (members.IsBroken)
+            WriteAnyUpdate();
+        foreach (FunctionNames function in names.Functions.Where(function => function.Model.Body is not null || members.IsBroken))
+            WriteJacobian(function);
         WriteTools();
-        if (!members.IsBroken) WritePlumbing();
+        if (!members.IsBroken)
+            WritePlumbing();
     }
 
     private void WriteBelief()
     {
         Parameter[] belief = [new(_state, "estimate", _reach), new(_covariance, "covariance")];
-        if (!filter.HasConstructor) members.Method("Starts a filter at an estimate with its uncertainty.", "", LibraryNames.Escape(filter.Name), belief, _reach, "Reset(estimate, covariance)");
+        if (!filter.HasConstructor)
+            members.Method(
+                "Starts a filter at an estimate with its uncertainty.",
+                "",
+                LibraryNames.Escape(filter.Name),
+                belief,
+                _reach,
+                "Reset(estimate, covariance)"
+            );
         members.Property("The current estimate.", _state, "Estimate", $"{_codec}.Unpack({_engine}.Estimate)", _reach);
-        members.Property("The covariance of the estimate's error.", _covariance, "Covariance", $"{_engine}.Covariance<{_covariance}>()", _reach);
+        members.Property(
+            "The covariance of the estimate's error.",
+            _covariance,
+            "Covariance",
+            $"{_engine}.Covariance<{_covariance}>()",
+            _reach
+        );
         members.Property("The longest current run of gated readings of any sensor.", "int", "Rejections", $"{_engine}.Rejections");
-        members.Method("Replaces the estimate and its covariance.", "void", "Reset", belief, _reach, $"{_engine}.Reset({_codec}, estimate, Covariances.Triangle(covariance))");
+        members.Method(
+            "Replaces the estimate and its covariance.",
+            "void",
+            "Reset",
+            belief,
+            _reach,
+            $"{_engine}.Reset({_codec}, estimate, Covariances.Triangle(covariance))"
+        );
     }
 
     private void WriteKindMembers()
     {
         if (_kind == Kind.Information)
         {
-            members.Property("Whether the readings so far fix every direction of the state, so that there is an estimate.", "bool", "IsDetermined", $"{_engine}.IsDetermined");
+            members.Property(
+                "Whether the readings so far fix every direction of the state, so that there is an estimate.",
+                "bool",
+                "IsDetermined",
+                $"{_engine}.IsDetermined"
+            );
             members.Method("Starts again with no prior at all.", "void", "ResetToUnknown", [], Reach.Public, $"{_engine}.ResetToUnknown()");
         }
-        if (_kind == Kind.SteadyState) members.Property("The steady gain K for the figures as they are now, with a row per state number.", "double[,]", "Gain", $"{_engine}.Gain");
-        if (_kind != Kind.Particle) return;
+        if (_kind == Kind.SteadyState)
+            members.Property(
+                "The steady gain K for the figures as they are now, with a row per state number.",
+                "double[,]",
+                "Gain",
+                $"{_engine}.Gain"
+            );
+        if (_kind != Kind.Particle)
+            return;
         members.Property("A copy of the particles.", $"{_state}[]", "Particles", $"{_engine}.Particles({_codec})", _reach);
-        members.Property("The particles' weights, which sum to 1. The span is valid until the next step.", "ReadOnlySpan<double>", "Weights", $"{_engine}.Weights");
-        members.Property("How many equally weighted particles the cloud is worth.", "double", "EffectiveSampleSize", $"{_engine}.EffectiveSampleSize");
-        members.Property("The number of particles. Setting it resamples them.", "int", "ParticleCount", $"{_engine}.Count", isSettable: true);
-        members.Property("The seed that each reset starts from. Setting it also restarts the random numbers now.", "int", "Seed", $"{_engine}.Seed", isSettable: true);
-        members.Method("Replaces the belief by these particles, with equal weights.", "void", "Reset", [new($"ReadOnlySpan<{_state}>", "particles")], _reach, $"{_engine}.Reset({_codec}, particles)");
+        members.Property(
+            "The particles' weights, which sum to 1. The span is valid until the next step.",
+            "ReadOnlySpan<double>",
+            "Weights",
+            $"{_engine}.Weights"
+        );
+        members.Property(
+            "How many equally weighted particles the cloud is worth.",
+            "double",
+            "EffectiveSampleSize",
+            $"{_engine}.EffectiveSampleSize"
+        );
+        members.Property(
+            "The number of particles. Setting it resamples them.",
+            "int",
+            "ParticleCount",
+            $"{_engine}.Count",
+            isSettable: true
+        );
+        members.Property(
+            "The seed that each reset starts from. Setting it also restarts the random numbers now.",
+            "int",
+            "Seed",
+            $"{_engine}.Seed",
+            isSettable: true
+        );
+        members.Method(
+            "Replaces the belief by these particles, with equal weights.",
+            "void",
+            "Reset",
+            [new($"ReadOnlySpan<{_state}>", "particles")],
+            _reach,
+            $"{_engine}.Reset({_codec}, particles)"
+        );
     }
 
     private void WritePredict(string step, string instance, Parameter[] arguments)
     {
-        string passed = Parameter.Pass(arguments), call = $"{_engine}.{step}({passed})";
+        string passed = Parameter.Pass(arguments),
+            call = $"{_engine}.{step}({passed})";
         members.Method(
             "The time update. A negative time step throws ArgumentException, and a result that is not finite ArithmeticException; neither changes anything.",
-            "void", "Predict", arguments, Reach.Public, $"if (!{call}) throw {_engine}.Refusal();");
-        members.Method("The time update. Where Predict would throw, it returns false and changes nothing.", "bool", "TryPredict", arguments, Reach.Public, call);
-        members.Method("The belief that Predict would give, with nothing changed.", $"Belief{Pair}", "Forecast", arguments, _reach, $"{_engine}.{instance}.With({passed}).Forecast{Pair}({_codec})");
+            "void",
+            "Predict",
+            arguments,
+            Reach.Public,
+            $"if (!{call}) throw {_engine}.Refusal();"
+        );
+        members.Method(
+            "The time update. Where Predict would throw, it returns false and changes nothing.",
+            "bool",
+            "TryPredict",
+            arguments,
+            Reach.Public,
+            call
+        );
+        members.Method(
+            "The belief that Predict would give, with nothing changed.",
+            $"Belief{Pair}",
+            "Forecast",
+            arguments,
+            _reach,
+            $"{_engine}.{instance}.With({passed}).Forecast{Pair}({_codec})"
+        );
     }
 
     private void WriteUpdates(FunctionNames function, Parameter[] arguments)
     {
         VectorModel output = function.Model.Output;
-        Parameter z = Parameter.Beside(arguments, output.TypeName, "z", output.Reach), noise = Parameter.Beside(arguments, output.CovarianceType, "noise");
-        string result = $"UpdateResult<{output.TypeName}>", passed = Parameter.Pass(arguments, z.Name);
+        Parameter z = Parameter.Beside(arguments, output.TypeName, "z", output.Reach),
+            noise = Parameter.Beside(arguments, output.CovarianceType, "noise");
+        string result = $"UpdateResult<{output.TypeName}>",
+            passed = Parameter.Pass(arguments, z.Name);
         foreach (bool given in function.Model.HasNoise || members.IsBroken ? [false, true] : new[] { true })
         {
             Parameter[] parameters = given ? [z, .. arguments, noise] : [z, .. arguments];
-            string how = given ? ", with this covariance in place of all declared noise" : "", triangle = given ? $"Covariances.Triangle({noise.Name})" : "default";
+            string how = given ? ", with this covariance in place of all declared noise" : "",
+                triangle = given ? $"Covariances.Triangle({noise.Name})" : "default";
             members.Method(
                 $"Applies a reading of {Xml(output.Name)}{how}. A NaN component counts as not measured, and a refused reading changes nothing.",
-                result, "Update", parameters, Reach.Public, $"{_engine}.{function.Step}({passed}, {triangle}, apply: true)");
-            members.Method($"What Update would return{how}, with nothing changed.", result, "Evaluate", parameters, Reach.Public, $"{_engine}.{function.Step}({passed}, {triangle}, apply: false)");
-            if (_kind == Kind.Particle) continue;
+                result,
+                "Update",
+                parameters,
+                Reach.Public,
+                $"{_engine}.{function.Step}({passed}, {triangle}, apply: true)"
+            );
+            members.Method(
+                $"What Update would return{how}, with nothing changed.",
+                result,
+                "Evaluate",
+                parameters,
+                Reach.Public,
+                $"{_engine}.{function.Step}({passed}, {triangle}, apply: false)"
+            );
+            if (_kind == Kind.Particle)
+                continue;
             members.Method(
                 $"H, S and K of the update{how}, with nothing changed.",
-                "UpdateDetails", "Inspect", parameters, Reach.Public, $"{_engine}.{function.Instance}.With({Parameter.Pass(arguments)}).Inspect({z.Name}, {triangle})");
+                "UpdateDetails",
+                "Inspect",
+                parameters,
+                Reach.Public,
+                $"{_engine}.{function.Instance}.With({Parameter.Pass(arguments)}).Inspect({z.Name}, {triangle})"
+            );
         }
     }
 
     // Calls for a sensor whose h is missing or malformed still bind, so that the one real mistake stands out.
     private void WriteAnyUpdate()
     {
-        foreach ((string name, string returns) in new[] { ("Update", "UpdateResult<TReading>"), ("Evaluate", "UpdateResult<TReading>"), ("Inspect", "UpdateDetails") })
+        foreach (
+            (string name, string returns) in new[]
+            {
+                ("Update", "UpdateResult<TReading>"),
+                ("Evaluate", "UpdateResult<TReading>"),
+                ("Inspect", "UpdateDetails"),
+            }
+        )
         {
-            if (filter.TakenNames.Contains(name)) continue;
+            if (filter.TakenNames.Contains(name))
+                continue;
             members.Code.Summary("Stands in for the steps of a model that has an error.");
-            members.Code.Line($"public {returns} {name}<TReading>(TReading z, params object[] arguments) where TReading : struct => {members.Throw};");
+            members.Code.Line(
+                $"public {returns} {name}<TReading>(TReading z, params object[] arguments) where TReading : struct => {members.Throw};"
+            );
         }
     }
 
@@ -108,30 +227,84 @@ internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, Fi
         FunctionModel model = function.Model;
         Parameter[] arguments = Parameter.Of(model.Parameters.Where(parameter => parameter is { IsPassed: true, IsDeclared: true }));
         Parameter state = Parameter.Beside(arguments, _state, "state", _reach);
-        string passed = string.Join(", ", model.Arguments.Select(argument => argument.IsDeclared ? LibraryNames.Escape(argument.Name) : "0"));
+        string passed = string.Join(
+            ", ",
+            model.Arguments.Select(argument => argument.IsDeclared ? LibraryNames.Escape(argument.Name) : "0")
+        );
         members.Method(
             $"The derivative of {Xml(model.Name)} by the state, at zero noise, with a row per number of its result.",
-            "double[,]", model.Name + "Jacobian", [state, .. arguments], Reach.Public, $"{_engine}.{function.Instance}.With({passed}).JacobianAt({_codec}, {state.Name})");
+            "double[,]",
+            model.Name + "Jacobian",
+            [state, .. arguments],
+            Reach.Public,
+            $"{_engine}.{function.Instance}.With({passed}).JacobianAt({_codec}, {state.Name})"
+        );
     }
 
     private void WriteTools()
     {
         members.Method(
-            "An independent filter with the same belief. Your own fields are copied shallowly, and a history stays with the original.", filter.TypeName, "Clone", [], Reach.Public,
-            $"var copy = ({filter.TypeName})MemberwiseClone();", $"copy.{names.Field} = null;", $"copy.{names.Property}.CopyFrom({_engine});", "return copy;");
-        members.Method("The belief as bytes for Restore. Your own fields are not in them.", "byte[]", "Save", [], Reach.Public, $"{_engine}.Save()");
+            "An independent filter with the same belief. Your own fields are copied shallowly, and a history stays with the original.",
+            filter.TypeName,
+            "Clone",
+            [],
+            Reach.Public,
+            $"var copy = ({filter.TypeName})MemberwiseClone();",
+            $"copy.{names.Field} = null;",
+            $"copy.{names.Property}.CopyFrom({_engine});",
+            "return copy;"
+        );
+        members.Method(
+            "The belief as bytes for Restore. Your own fields are not in them.",
+            "byte[]",
+            "Save",
+            [],
+            Reach.Public,
+            $"{_engine}.Save()"
+        );
         members.Method(
             "Continues from saved bytes, bit for bit. Damaged or foreign bytes throw InvalidDataException and change nothing.",
-            "void", "Restore", [new("global::System.ReadOnlySpan<byte>", "bytes")], Reach.Public, $"{_engine}.Restore(bytes)");
+            "void",
+            "Restore",
+            [new("global::System.ReadOnlySpan<byte>", "bytes")],
+            Reach.Public,
+            $"{_engine}.Restore(bytes)"
+        );
         if (_kind != Kind.Particle)
         {
-            members.Method("Starts a history, with one entry for now and one for each Predict.", $"History{Pair}", "Record", [], _reach, $"{_engine}.Record{Pair}({_codec}, null)");
-            members.Method("Starts a history that keeps the last lag + 1 entries.", $"History{Pair}", "Record", [new("int", "lag")], _reach, $"{_engine}.Record{Pair}({_codec}, lag)");
+            members.Method(
+                "Starts a history, with one entry for now and one for each Predict.",
+                $"History{Pair}",
+                "Record",
+                [],
+                _reach,
+                $"{_engine}.Record{Pair}({_codec}, null)"
+            );
+            members.Method(
+                "Starts a history that keeps the last lag + 1 entries.",
+                $"History{Pair}",
+                "Record",
+                [new("int", "lag")],
+                _reach,
+                $"{_engine}.Record{Pair}({_codec}, lag)"
+            );
         }
-        members.Method("The normalised estimation error squared. For an honest filter it averages the size of the state.", "double", "Nees", [new(_state, "truth")], _reach, $"{_engine}.Nees({_codec}, truth)");
+        members.Method(
+            "The normalised estimation error squared. For an honest filter it averages the size of the state.",
+            "double",
+            "Nees",
+            [new(_state, "truth")],
+            _reach,
+            $"{_engine}.Nees({_codec}, truth)"
+        );
         members.Method(
             "A noisy world that follows this filter's model and its current figures, the same for the same seed.",
-            names.Simulation, "Simulate", [new(_state, "truth"), new("int", "seed")], _reach, $"new {names.Simulation}(this, truth, seed)");
+            names.Simulation,
+            "Simulate",
+            [new(_state, "truth"), new("int", "seed")],
+            _reach,
+            $"new {names.Simulation}(this, truth, seed)"
+        );
     }
 
     private void WritePlumbing()
@@ -146,7 +319,8 @@ internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, Fi
             code.Comment("The model reads this, and the engine could not name it.");
             code.Line(accessor);
         }
-        if (filter.Tunables.Count == 0) return;
+        if (filter.Tunables.Count == 0)
+            return;
         const string Entry = "(string Name, bool IsNoise, Func<double> Get, Action<double> Set)";
         code.Gap();
         code.Line($"FilterEngine ITunable.Engine => {_engine};");
@@ -156,7 +330,9 @@ internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, Fi
         foreach ((string name, bool isFloat, bool isNoise) in filter.Tunables)
         {
             string member = "this." + LibraryNames.Escape(name);
-            code.Line($"    (\"{name}\", {(isNoise ? "true" : "false")}, () => {member}, value => {member} = {VectorCode.Cast(isFloat, "value")}),");
+            code.Line(
+                $"    (\"{name}\", {(isNoise ? "true" : "false")}, () => {member}, value => {member} = {VectorCode.Cast(isFloat, "value")}),"
+            );
         }
         code.Line("};");
     }

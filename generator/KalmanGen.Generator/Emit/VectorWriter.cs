@@ -11,7 +11,8 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
 
     private readonly string _layout = VectorCode.Codec(vector) + ".Layout";
 
-    public static string Write(VectorFile file) => SourceFile.Write(file.Declaration, [], _ => { }, null, code => new VectorWriter(code, file.Vector).WriteMembers());
+    public static string Write(VectorFile file) =>
+        SourceFile.Write(file.Declaration, [], _ => { }, null, code => new VectorWriter(code, file.Vector).WriteMembers());
 
     /// <summary>The type that a component's variances come in: a rotation has three, like a vector.</summary>
     private static ComponentType SpreadType(ComponentModel component) => component.IsRotation ? ComponentType.Vec3 : component.Type;
@@ -20,7 +21,8 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
 
     private void WriteMembers()
     {
-        if (vector is { Construction: Construction.Generated, IsBroken: false }) WriteConstructor();
+        if (vector is { Construction: Construction.Generated, IsBroken: false })
+            WriteConstructor();
         code.Summary($"A covariance of {Xml(vector.Name)}. Its rows and columns are {Xml(string.Join(", ", vector.RowNames))}.");
         code.Line(Invariant($"[StructLayout(LayoutKind.Sequential, Size = {sizeof(double) * Layouts.TriangleIndex(vector.Size, 0)})]"));
         using (code.Open("public readonly struct Covariance : IEquatable<Covariance>"))
@@ -38,11 +40,18 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
 
     private void WriteConstructor()
     {
-        string parameters = string.Concat(vector.Components.Select((component, i) => Invariant($", {VectorCode.TypeOf(component.Type)} component{i}")));
+        string parameters = string.Concat(
+            vector.Components.Select((component, i) => Invariant($", {VectorCode.TypeOf(component.Type)} component{i}"))
+        );
         code.Comment("Sets the components as they are, which no constructor of the struct's own is known to do.");
-        using (code.Open($"internal {LibraryNames.Escape(vector.Name)}(Covariance.Numbers codec{parameters}) : this({vector.ChainedArguments})"))
+        using (
+            code.Open(
+                $"internal {LibraryNames.Escape(vector.Name)}(Covariance.Numbers codec{parameters}) : this({vector.ChainedArguments})"
+            )
+        )
         {
-            for (int i = 0; i < vector.Components.Count; i++) code.Line(Invariant($"this.{Name(vector.Components[i])} = component{i};"));
+            for (int i = 0; i < vector.Components.Count; i++)
+                code.Line(Invariant($"this.{Name(vector.Components[i])} = component{i};"));
         }
     }
 
@@ -62,9 +71,23 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
 
     private void WriteFactories()
     {
-        string parameters = string.Join(", ", vector.Components.Select(component => $"{(component.IsScalar ? "double" : VectorCode.TypeOf(SpreadType(component)))} {Name(component)}"));
-        string figures = string.Join(", ", vector.Components.SelectMany(component => component.Axes.Select(axis => ComponentModel.Join(Name(component), axis))));
-        foreach ((string name, string what, string areStdDevs) in new[] { ("FromVariances", "variance", "false"), ("FromStdDevs", "standard deviation", "true") })
+        string parameters = string.Join(
+            ", ",
+            vector.Components.Select(component =>
+                $"{(component.IsScalar ? "double" : VectorCode.TypeOf(SpreadType(component)))} {Name(component)}"
+            )
+        );
+        string figures = string.Join(
+            ", ",
+            vector.Components.SelectMany(component => component.Axes.Select(axis => ComponentModel.Join(Name(component), axis)))
+        );
+        foreach (
+            (string name, string what, string areStdDevs) in new[]
+            {
+                ("FromVariances", "variance", "false"),
+                ("FromStdDevs", "standard deviation", "true"),
+            }
+        )
         {
             code.Summary($"A diagonal covariance from the {what} of each component, which must be finite and not negative.");
             code.Line($"public static Covariance {name}({parameters}) =>");
@@ -100,7 +123,13 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
             {
                 foreach ((ComponentModel component, _, int row) in vector.Placements)
                 {
-                    string[] numbers = [.. Enumerable.Range(row, component.Size).Select(i => Invariant($"Covariances.Spread(triangle, {i}, root)")).Select(number => VectorCode.Cast(component is { IsFloat: true, IsRotation: false }, number))];
+                    string[] numbers =
+                    [
+                        .. Enumerable
+                            .Range(row, component.Size)
+                            .Select(i => Invariant($"Covariances.Spread(triangle, {i}, root)"))
+                            .Select(number => VectorCode.Cast(component is { IsFloat: true, IsRotation: false }, number)),
+                    ];
                     code.Line($"this.{Name(component)} = {VectorCode.Component(SpreadType(component), numbers)};");
                 }
             }
@@ -110,7 +139,12 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
                 code.Line($"public {VectorCode.TypeOf(SpreadType(component))} {Name(component)} {{ get; }}");
             }
             code.Summary("The figures with their names.");
-            string all = string.Join(", ", vector.Components.SelectMany(component => component.Axes.Select(axis => ComponentModel.Join("this." + Name(component), axis))));
+            string all = string.Join(
+                ", ",
+                vector.Components.SelectMany(component =>
+                    component.Axes.Select(axis => ComponentModel.Join("this." + Name(component), axis))
+                )
+            );
             code.Line($"public override string ToString() => Covariances.FormatDiagonal({_layout}, stackalloc double[] {{ {all} }});");
         }
     }
@@ -118,21 +152,44 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
     private void WriteCodec()
     {
         static string Kind(ComponentModel component) =>
-            component.IsRotation ? "Rotation" : component.Size > 1 ? Invariant($"Vector{component.Size}") : component.Angle == AngleUnit.None ? "Number" : component.Angle.ToString();
-        string components = string.Join(", ", vector.Components.Select(component => $"(\"{component.Name}\", ComponentKind.{Kind(component)})"));
+            component.IsRotation ? "Rotation"
+            : component.Size > 1 ? Invariant($"Vector{component.Size}")
+            : component.Angle == AngleUnit.None ? "Number"
+            : component.Angle.ToString();
+        string components = string.Join(
+            ", ",
+            vector.Components.Select(component => $"(\"{component.Name}\", ComponentKind.{Kind(component)})")
+        );
         code.Gap();
         using (code.Open($"internal sealed class Numbers : VectorCodec<{vector.TypeName}>"))
         {
-            code.Line($"internal Numbers() : base(new VectorLayout(\"{vector.Name}\", isFloat: {(vector.IsFloat ? "true" : "false")}, {components})) {{ }}");
+            code.Line(
+                $"internal Numbers() : base(new VectorLayout(\"{vector.Name}\", isFloat: {(vector.IsFloat ? "true" : "false")}, {components})) {{ }}"
+            );
             code.Gap();
             using (code.Open($"public override void Pack(in {vector.TypeName} vector, Span<double> numbers)"))
             {
-                foreach ((string number, int i) in VectorCode.Numbers(vector, "vector").Select((number, i) => (number, i)).Where(_ => !vector.IsBroken)) code.Line($"{Layouts.At("numbers", i)} = {number};");
+                foreach (
+                    (string number, int i) in VectorCode
+                        .Numbers(vector, "vector")
+                        .Select((number, i) => (number, i))
+                        .Where(_ => !vector.IsBroken)
+                )
+                    code.Line($"{Layouts.At("numbers", i)} = {number};");
             }
-            string[] numbers = [.. vector.Placements.SelectMany(placed => Enumerable.Range(placed.At, placed.Component.Length).Select(i => VectorCode.Cast(placed.Component.IsFloat, Layouts.At("numbers", i))))];
+            string[] numbers =
+            [
+                .. vector.Placements.SelectMany(placed =>
+                    Enumerable
+                        .Range(placed.At, placed.Component.Length)
+                        .Select(i => VectorCode.Cast(placed.Component.IsFloat, Layouts.At("numbers", i)))
+                ),
+            ];
             code.Gap();
             code.Line($"public override {vector.TypeName} Unpack(Span<double> numbers) =>");
-            code.Line($"    {(vector.IsBroken ? $"throw new InvalidOperationException(\"{vector.Name} has errors.\")" : VectorCode.Vector(vector, numbers))};");
+            code.Line(
+                $"    {(vector.IsBroken ? $"throw new InvalidOperationException(\"{vector.Name} has errors.\")" : VectorCode.Vector(vector, numbers))};"
+            );
         }
     }
 }

@@ -22,11 +22,17 @@ internal class BeliefAccess
         {
             for (int j = 0; j <= i; j++)
             {
-                if (AreLinked(i, j)) _entries[(i, j)] = inLanes ? Layouts.At("belief", State.Length + _entries.Count) : Layouts.At("p", i, j, State.Size);
+                if (AreLinked(i, j))
+                    _entries[(i, j)] = inLanes ? Layouts.At("belief", State.Length + _entries.Count) : Layouts.At("p", i, j, State.Size);
             }
         }
         Graph.Stage = "The estimate.";
-        Mean = [.. State.NumberNames.Select((name, i) => Graph.Variable(i, inLanes ? Zero.Type : NodeType.Double, MeanCode(i)).Named("x" + Layouts.Word(name)))];
+        Mean =
+        [
+            .. State.NumberNames.Select(
+                (name, i) => Graph.Variable(i, inLanes ? Zero.Type : NodeType.Double, MeanCode(i)).Named("x" + Layouts.Word(name))
+            ),
+        ];
     }
 
     public Graph Graph { get; }
@@ -51,13 +57,16 @@ internal class BeliefAccess
     private double Largest => Zero.Type == NodeType.Single ? 1e36 : 1e300;
 
     public static int LaneSlots(VectorModel state, int[]? blocks) =>
-        state.Length + Enumerable.Range(0, state.Size).Sum(i => Enumerable.Range(0, i + 1).Count(j => blocks is null || blocks[i] == blocks[j]));
+        state.Length
+        + Enumerable.Range(0, state.Size).Sum(i => Enumerable.Range(0, i + 1).Count(j => blocks is null || blocks[i] == blocks[j]));
 
     public bool AreLinked(int row, int column) => _blocks is null || _blocks[row] == _blocks[column];
 
     /// <summary>An entry of P. It is loaded where it is first asked for, which keeps fewer values in registers.</summary>
-    public virtual Node Covariance(int row, int column) => row < column ? Covariance(column, row)
-        : AreLinked(row, column) ? Graph.Variable(-1, Zero.Type, _entries[(row, column)]).Named(EntryName("p", row, column)) : Zero;
+    public virtual Node Covariance(int row, int column) =>
+        row < column ? Covariance(column, row)
+        : AreLinked(row, column) ? Graph.Variable(-1, Zero.Type, _entries[(row, column)]).Named(EntryName("p", row, column))
+        : Zero;
 
     public string RowName(int row) => _rowNames[row];
 
@@ -77,17 +86,23 @@ internal class BeliefAccess
         Node[] next = [.. mean];
         foreach ((ComponentModel component, int at, _) in State.Placements)
         {
-            if (Enumerable.Range(at, component.Length).All(i => IsUnchanged(mean[i], i))) continue;
-            for (int i = at; i < at + component.Length; i++) next[i] = Wrap(mean[i].To(InLanes ? Zero.Type : component.NumberType), component.Angle);
-            if (!component.IsRotation) continue;
+            if (Enumerable.Range(at, component.Length).All(i => IsUnchanged(mean[i], i)))
+                continue;
+            for (int i = at; i < at + component.Length; i++)
+                next[i] = Wrap(mean[i].To(InLanes ? Zero.Type : component.NumberType), component.Angle);
+            if (!component.IsRotation)
+                continue;
             Node[] q = Linearizer.Slice(next, at);
             RequireBounded(Spatial.Dot(q, q));
             Node[] unit = Spatial.Scale(q, 1 / Spatial.Dot(q, q).Apply(Function.Sqrt));
-            for (int i = 0; i < 4; i++) next[at + i] = keepRotations?.Choose(Mean[at + i], unit[i]) ?? unit[i];
+            for (int i = 0; i < 4; i++)
+                next[at + i] = keepRotations?.Choose(Mean[at + i], unit[i]) ?? unit[i];
         }
 
         int[] changed = [.. Enumerable.Range(0, next.Length).Where(i => !IsUnchanged(next[i], i))];
-        _stores.AddRange(changed.Select(i => new Store(MeanCode(i), next[i].Named("new" + Layouts.Word(State.NumberNames[i])).To(Mean[i].Type))));
+        _stores.AddRange(
+            changed.Select(i => new Store(MeanCode(i), next[i].Named("new" + Layouts.Word(State.NumberNames[i])).To(Mean[i].Type)))
+        );
 
         // A NaN or an infinity survives any sum. A bank marks the lanes that it keeps elsewhere by NaN in the first number.
         IEnumerable<Node> numbers = changed.Select(i => next[i].To(Zero.Type));
@@ -100,9 +115,11 @@ internal class BeliefAccess
         foreach (KeyValuePair<(int Row, int Column), string> entry in _entries.OrderBy(entry => entry.Key))
         {
             Node value = lower(entry.Key.Row, entry.Key.Column);
-            if (value.Op == Op.Variable && value.Head.Snippet!.Code == entry.Value) continue;
+            if (value.Op == Op.Variable && value.Head.Snippet!.Code == entry.Value)
+                continue;
             _stores.Add(new(entry.Value, value.Named(EntryName("new", entry.Key.Row, entry.Key.Column))));
-            if (entry.Key.Row == entry.Key.Column) RequireVariance(value, canGrow ? Covariance(entry.Key.Row, entry.Key.Row) : null);
+            if (entry.Key.Row == entry.Key.Column)
+                RequireVariance(value, canGrow ? Covariance(entry.Key.Row, entry.Key.Row) : null);
         }
     }
 
@@ -112,19 +129,25 @@ internal class BeliefAccess
         return new(_stores, checks, _isSound & Sum([.. _sizes]).AtMost(Largest));
     }
 
-    public static Node Wrap(Node value, AngleUnit unit) => unit == AngleUnit.None ? value : value.Apply(unit == AngleUnit.Degrees ? Function.WrapDegrees : Function.Wrap);
+    public static Node Wrap(Node value, AngleUnit unit) =>
+        unit == AngleUnit.None ? value : value.Apply(unit == AngleUnit.Degrees ? Function.WrapDegrees : Function.Wrap);
 
     // A NaN or an overflow anywhere in a row reaches its diagonal entry. A time update gives the variance before it too.
     protected void RequireVariance(Node variance, Node? before)
     {
         Require(before is null ? variance.AtLeast(0) : variance.AtMost(before * LargestChange) & before.AtMost(variance * LargestChange));
-        if (before is not null) RequireBounded(variance);
+        if (before is not null)
+            RequireBounded(variance);
     }
 
-    private string EntryName(string prefix, int row, int column) => $"{prefix}{_rowNames[Math.Min(row, column)]}_{_rowNames[Math.Max(row, column)]}";
+    private string EntryName(string prefix, int row, int column) =>
+        $"{prefix}{_rowNames[Math.Min(row, column)]}_{_rowNames[Math.Max(row, column)]}";
 
     // In pairs, so that the additions do not wait for each other.
-    private Node Sum(Node[] terms) => terms.Length == 0 ? Zero : terms.Length == 1 ? terms[0] : Sum([.. terms.Take(terms.Length / 2)]) + Sum([.. terms.Skip(terms.Length / 2)]);
+    private Node Sum(Node[] terms) =>
+        terms.Length == 0 ? Zero
+        : terms.Length == 1 ? terms[0]
+        : Sum([.. terms.Take(terms.Length / 2)]) + Sum([.. terms.Skip(terms.Length / 2)]);
 
     private bool IsUnchanged(Node value, int index) => value == Mean[index] || (value.Op == Op.Convert && IsUnchanged(value[0], index));
 

@@ -11,7 +11,8 @@ internal static class Blocks
     {
         int[] blocks = [.. Enumerable.Range(0, transition.Jacobian.Rows)];
         Link(transition, row => [row, .. transition.Jacobian.Support(row)]);
-        foreach (Linearized sensor in sensors) Link(sensor, sensor.Jacobian.Support);
+        foreach (Linearized sensor in sensors)
+            Link(sensor, sensor.Jacobian.Support);
         List<int> distinct = [.. blocks.Distinct()];
         return distinct.Count > 1 ? Array.ConvertAll(blocks, distinct.IndexOf) : null;
 
@@ -20,15 +21,19 @@ internal static class Blocks
         {
             int[] rows = [.. Enumerable.Range(0, function.Jacobian.Rows)];
             IEnumerable<int> Driven(int source) => rows.Where(row => !function.Gain[row, source].IsZero);
-            foreach (int row in rows) Join(statesOf(row));
-            foreach ((int i, int j, _) in function.Terms.Additive.LowerNonZeros) Join([.. statesOf(i), .. statesOf(j)]);
-            foreach ((int i, int j, _) in function.Terms.Sources.LowerNonZeros) Join([.. Driven(i).Concat(Driven(j)).SelectMany(statesOf)]);
+            foreach (int row in rows)
+                Join(statesOf(row));
+            foreach ((int i, int j, _) in function.Terms.Additive.LowerNonZeros)
+                Join([.. statesOf(i), .. statesOf(j)]);
+            foreach ((int i, int j, _) in function.Terms.Sources.LowerNonZeros)
+                Join([.. Driven(i).Concat(Driven(j)).SelectMany(statesOf)]);
         }
 
         void Join(int[] states)
         {
             HashSet<int> joined = [.. states.Select(state => blocks[state])];
-            for (int i = 0; joined.Count > 1 && i < blocks.Length; i++) blocks[i] = joined.Contains(blocks[i]) ? joined.Min() : blocks[i];
+            for (int i = 0; joined.Count > 1 && i < blocks.Length; i++)
+                blocks[i] = joined.Contains(blocks[i]) ? joined.Min() : blocks[i];
         }
     }
 }

@@ -6,12 +6,14 @@ namespace KalmanGen.Generator.Kernels;
 internal static class ChiSquare
 {
     /// <summary>The NIS at a sensor's gate, for one measured number, for two, and so on.</summary>
-    public static double[] Limits(FunctionModel sensor) => [.. Enumerable.Range(1, sensor.Output.Size).Select(dimensions => Quantile(sensor.Gate, dimensions))];
+    public static double[] Limits(FunctionModel sensor) =>
+        [.. Enumerable.Range(1, sensor.Output.Size).Select(dimensions => Quantile(sensor.Gate, dimensions))];
 
     // Rounded to 10 digits, so that the last bits of a machine's exp and log do not reach the output.
     private static double Quantile(double probability, int dimensions)
     {
-        double low = 0, high = 20 * dimensions + 200;
+        double low = 0,
+            high = 20 * dimensions + 200;
         for (int halving = 0; halving < 100; halving++)
         {
             double middle = (low + high) / 2;
@@ -24,14 +26,18 @@ internal static class ChiSquare
     private static double UpperTail(double a, double x)
     {
         double logGamma = a % 1 == 0 ? 0 : Math.Log(Math.PI) / 2;
-        for (double k = a - 1; k > 0; k--) logGamma += Math.Log(k);
-        double front = Math.Exp(a * Math.Log(x) - x - logGamma), tail = 0;
+        for (double k = a - 1; k > 0; k--)
+            logGamma += Math.Log(k);
+        double front = Math.Exp(a * Math.Log(x) - x - logGamma),
+            tail = 0;
         if (x < a + 1)
         {
-            for (int k = 200; k >= 1; k--) tail = (tail + 1) * x / (a + k);
+            for (int k = 200; k >= 1; k--)
+                tail = (tail + 1) * x / (a + k);
             return 1 - front * (tail + 1) / a;
         }
-        for (int k = 200; k >= 1; k--) tail = k * (a - k) / (x + 2 * k + 1 - a + tail);
+        for (int k = 200; k >= 1; k--)
+            tail = k * (a - k) / (x + 2 * k + 1 - a + tail);
         return front / (x + 1 - a + tail);
     }
 }

@@ -19,26 +19,36 @@ internal static class ClosedForm
         var powers = new List<NodeMatrix>();
         for (NodeMatrix power = new(n, n, zero, (i, j) => zero.Like(i == j ? 1 : 0)); power.NonZeros.Any(); power = a.Times(power))
         {
-            if (powers.Count == MostPowers || power.NonZeros.Count() > MostEntries) return null;
+            if (powers.Count == MostPowers || power.NonZeros.Count() > MostEntries)
+                return null;
             powers.Add(power);
         }
 
         Node dt = rates.Terms.TimeStep!.To(zero.Type);
         var dtPowers = new List<Node> { zero.Like(1) };
-        while (dtPowers.Count < 2 * powers.Count + 1) dtPowers.Add(dtPowers[dtPowers.Count - 1] * dt);
-        NodeMatrix Series(int shift) => new(n, n, zero, (i, j) => powers.Select((power, k) => power[i, j] * (dtPowers[k + shift] / Factorial(k + shift))).Aggregate((sum, term) => sum + term));
-        NodeMatrix transition = Series(0), integral = Series(1);
+        while (dtPowers.Count < 2 * powers.Count + 1)
+            dtPowers.Add(dtPowers[dtPowers.Count - 1] * dt);
+        NodeMatrix Series(int shift) =>
+            new(n, n, zero, (i, j) =>
+                powers.Select((power, k) => power[i, j] * (dtPowers[k + shift] / Factorial(k + shift))).Aggregate((sum, term) => sum + term)
+            );
+        NodeMatrix transition = Series(0),
+            integral = Series(1);
 
         NoiseTerms terms = rates.Terms;
-        NodeMatrix held = terms.Sources.Map((i, _, entry) => terms.IsWhite[i] ? zero : entry), white = terms.Sources.Map((i, _, entry) => terms.IsWhite[i] ? entry : zero);
+        NodeMatrix held = terms.Sources.Map((i, _, entry) => terms.IsWhite[i] ? zero : entry),
+            white = terms.Sources.Map((i, _, entry) => terms.IsWhite[i] ? entry : zero);
         NodeMatrix density = rates.Gain.Sandwich(white, new(n, n, zero, (i, j) => i == j ? terms.Densities[i] : zero));
 
         // Q = Σⱼₖ Aʲ·Qc·(Aᵏ)ᵀ·dt^(j+k+1)/(j!·k!·(j+k+1)), plus Γ·W·Γᵀ with Γ = Ψ·G for the noise that is held.
         NodeMatrix[] left = [.. powers.Select(power => power.Times(density))];
-        NodeMatrix noise = NodeMatrix.Symmetric(n, zero, (row, column) => (
-            from j in Enumerable.Range(0, powers.Count)
-            from k in Enumerable.Range(0, powers.Count)
-            select powers[k].Dot(column, c => left[j][row, c]) * (dtPowers[j + k + 1] / (Factorial(j) * Factorial(k) * (j + k + 1)))).Aggregate(terms.Additive[row, column], (sum, term) => sum + term));
+        NodeMatrix noise = NodeMatrix.Symmetric(n, zero, (row, column) =>
+            (
+                from j in Enumerable.Range(0, powers.Count)
+                from k in Enumerable.Range(0, powers.Count)
+                select powers[k].Dot(column, c => left[j][row, c]) * (dtPowers[j + k + 1] / (Factorial(j) * Factorial(k) * (j + k + 1)))
+            ).Aggregate(terms.Additive[row, column], (sum, term) => sum + term)
+        );
         Node[] value = [.. x.Select((number, i) => integral.Dot(i, k => rates.Value[k].To(zero.Type), number.To(zero.Type)))];
         return new(value, transition, integral.Times(rates.Gain).Sandwich(held, noise));
     }

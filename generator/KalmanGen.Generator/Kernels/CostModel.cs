@@ -9,21 +9,34 @@ internal static class CostModel
     public static long Estimate(FunctionModel function, NodeMatrix jacobian, int[]? blocks, int width)
     {
         long Size(int row) => blocks?.Count(block => block == blocks[row]) ?? jacobian.Columns;
-        return (function.Role != FunctionRole.Observation
-            ? jacobian.NonZeros.Where(entry => entry.Row != entry.Column || !entry.Value.Is(1)).Sum(entry => 3 * Size(entry.Row) / 2)
-            : Enumerable.Range(0, jacobian.Rows).Select(jacobian.Support).Where(support => support.Length > 0).Sum(support => Size(support[0]) * (Size(support[0]) + 4 + 3 * support.Length))) / width;
+        return (
+                function.Role != FunctionRole.Observation
+                    ? jacobian
+                        .NonZeros.Where(entry => entry.Row != entry.Column || !entry.Value.Is(1))
+                        .Sum(entry => 3 * Size(entry.Row) / 2)
+                    : Enumerable
+                        .Range(0, jacobian.Rows)
+                        .Select(jacobian.Support)
+                        .Where(support => support.Length > 0)
+                        .Sum(support => Size(support[0]) * (Size(support[0]) + 4 + 3 * support.Length))
+            ) / width;
     }
 
     /// <summary>Scalar code. Past the registers, every other operation also spills or reloads a value.</summary>
     public static long Of(Kernel scalar) => scalar.Work.Count + Math.Max(0, scalar.Work.Count - 200) / 2 + 2 * scalar.Stores.Count;
 
     /// <summary>Vector rows, with the mirroring and transposing that the kernel calls.</summary>
-    public static long Of(Kernel rows, int size) => 3 * rows.Work.Count / 2 + 2 * rows.Stores.Count + 40 + (rows.Outcome is null ? 2 * size * size + 60 : size * size / 2);
+    public static long Of(Kernel rows, int size) =>
+        3 * rows.Work.Count / 2 + 2 * rows.Stores.Count + 40 + (rows.Outcome is null ? 2 * size * size + 60 : size * size / 2);
 
     /// <summary>The runtime's loops.</summary>
     public static long OfRuntime(FunctionModel function, NodeMatrix jacobian)
     {
-        int n = jacobian.Columns, m = jacobian.Rows, entries = jacobian.NonZeros.Count();
-        return function.Role != FunctionRole.Observation ? 500 + 60 * n + (20 + n) * entries : 700 + 30 * n + m * (200 + 20 * m + n * n) + 20 * entries;
+        int n = jacobian.Columns,
+            m = jacobian.Rows,
+            entries = jacobian.NonZeros.Count();
+        return function.Role != FunctionRole.Observation
+            ? 500 + 60 * n + (20 + n) * entries
+            : 700 + 30 * n + m * (200 + 20 * m + n * n) + 20 * entries;
     }
 }

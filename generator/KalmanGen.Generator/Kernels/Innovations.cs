@@ -16,9 +16,23 @@ internal static class Innovations
     public static Node[] Reading(VectorModel measurement, BeliefAccess belief)
     {
         belief.Graph.Stage = "The innovation: z − h(x), the short way round.";
-        return [.. measurement.Placements.SelectMany(placed => placed.Component.Parts.Select((part, i) => belief.InLanes
-            ? belief.Graph.Variable(-1, belief.Zero.Type, TileRow(ReadingRow + placed.At + i)).Named("z" + Layouts.Word(placed.Component.Name) + part)
-            : belief.Graph.Variable(-1, placed.Component.NumberType, ComponentModel.Join("z." + LibraryNames.Escape(placed.Component.Name), part))))];
+        return
+        [
+            .. measurement.Placements.SelectMany(placed =>
+                placed.Component.Parts.Select(
+                    (part, i) =>
+                        belief.InLanes
+                            ? belief
+                                .Graph.Variable(-1, belief.Zero.Type, TileRow(ReadingRow + placed.At + i))
+                                .Named("z" + Layouts.Word(placed.Component.Name) + part)
+                            : belief.Graph.Variable(
+                                -1,
+                                placed.Component.NumberType,
+                                ComponentModel.Join("z." + LibraryNames.Escape(placed.Component.Name), part)
+                            )
+                )
+            ),
+        ];
     }
 
     /// <summary>z ⊖ h, a row for each number of the covariance.</summary>
@@ -41,13 +55,16 @@ internal static class Innovations
 
     /// <summary>The numbers of the measurement that reports an innovation.</summary>
     public static Node[] AsMeasurement(VectorModel measurement, Node[] innovation) =>
-    [
-        .. measurement.Placements.SelectMany(placed =>
-        {
-            Node[] rows = [.. innovation.Skip(placed.Row).Take(placed.Component.Size).Select(row => row.To(placed.Component.NumberType))];
-            return placed.Component.IsRotation ? Spatial.Exp(rows) : rows;
-        }),
-    ];
+        [
+            .. measurement.Placements.SelectMany(placed =>
+            {
+                Node[] rows =
+                [
+                    .. innovation.Skip(placed.Row).Take(placed.Component.Size).Select(row => row.To(placed.Component.NumberType)),
+                ];
+                return placed.Component.IsRotation ? Spatial.Exp(rows) : rows;
+            }),
+        ];
 
     /// <summary>x ⊕ shift.</summary>
     public static Node[] Shifted(BeliefAccess belief, Node[] shift)
@@ -58,7 +75,10 @@ internal static class Innovations
             .. belief.State.Placements.SelectMany(placed =>
             {
                 Node[] moves = [.. shift.Skip(placed.Row).Take(placed.Component.Size)];
-                Node[] numbers = [.. belief.Mean.Skip(placed.At).Take(placed.Component.Length).Select(number => number.To(belief.Zero.Type))];
+                Node[] numbers =
+                [
+                    .. belief.Mean.Skip(placed.At).Take(placed.Component.Length).Select(number => number.To(belief.Zero.Type)),
+                ];
                 return placed.Component.IsRotation ? Spatial.Product(numbers, Spatial.Exp(moves)) : Spatial.Add(numbers, moves);
             }),
         ];

@@ -11,7 +11,8 @@ internal record Routine(IReadOnlyList<Store> Stores, IReadOnlyList<Node> Checks)
     public virtual IEnumerable<Node> Roots => Stores.Select(store => store.Value).Concat(Checks);
 
     /// <summary>The nodes that cost something.</summary>
-    public List<Node> Work => [.. Graph.Reachable(Roots).Where(node => node.Op is not (Op.Constant or Op.Input or Op.Variable or Op.Negate or Op.Not))];
+    public List<Node> Work =>
+        [.. Graph.Reachable(Roots).Where(node => node.Op is not (Op.Constant or Op.Input or Op.Variable or Op.Negate or Op.Not))];
 
     /// <summary>Whether every value that depends on the state is plain arithmetic, which vector lanes can do.</summary>
     public bool FitsLanes => Work.All(node => !node.Varies || (node.Op != Op.Opaque && node.Type != NodeType.Other));

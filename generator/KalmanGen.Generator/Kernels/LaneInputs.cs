@@ -8,6 +8,15 @@ internal static class LaneInputs
     public static Node[] Of(Routine routine)
     {
         Node[] results = [.. routine.Roots.Except(routine.Checks)];
-        return [.. Graph.Reachable(results, node => !node.Varies).SelectMany(node => node.Operands).Concat(results).Where(node => !node.Varies && !node.IsConstant).Distinct().OrderBy(node => node.Id)];
+        return
+        [
+            .. Graph
+                .Reachable(results, node => !node.Varies)
+                .SelectMany(node => node.Operands)
+                .Concat(results)
+                .Where(node => !node.Varies && !node.IsConstant)
+                .Distinct()
+                .OrderBy(node => node.Id),
+        ];
     }
 }

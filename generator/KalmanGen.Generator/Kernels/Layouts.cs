@@ -15,5 +15,6 @@ internal static class Layouts
     public static string At(string span, int row, int column, int columns) => At(span, row * Stride(columns) + column);
 
     /// <summary>A component's name as part of an identifier: Position.X gives PositionX.</summary>
-    public static string Word(string name) => string.Concat(name.Split('.').Select(part => part.Length == 0 ? "" : char.ToUpperInvariant(part[0]) + part.Substring(1)));
+    public static string Word(string name) =>
+        string.Concat(name.Split('.').Select(part => part.Length == 0 ? "" : char.ToUpperInvariant(part[0]) + part.Substring(1)));
 }

@@ -13,7 +13,8 @@ internal sealed class NodeMatrix
         _entries = new Node[rows, columns];
         for (int i = 0; i < rows; i++)
         {
-            for (int j = 0; j < columns; j++) _entries[i, j] = entry?.Invoke(i, j) ?? zero;
+            for (int j = 0; j < columns; j++)
+                _entries[i, j] = entry?.Invoke(i, j) ?? zero;
         }
     }
 
@@ -41,7 +42,8 @@ internal sealed class NodeMatrix
         var matrix = new NodeMatrix(size, size, zero);
         for (int i = 0; i < size; i++)
         {
-            for (int j = 0; j <= i; j++) matrix[i, j] = matrix[j, i] = lower(i, j);
+            for (int j = 0; j <= i; j++)
+                matrix[i, j] = matrix[j, i] = lower(i, j);
         }
         return matrix;
     }

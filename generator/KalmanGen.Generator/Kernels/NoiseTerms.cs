@@ -21,9 +21,19 @@ internal sealed class NoiseTerms
         Sources = Covariance([.. function.Parameters.Select(parameter => parameter.Noise).OfType<NoiseModel>()], span);
         NoiseModel additive = function.Additive ?? new(Enumerable.Repeat(NoiseFigure.None, function.Output.Size).ToArray());
         Additive = Covariance([additive], continuous ? _zero : span);
-        Densities = [.. additive.Figures.Select(figure => continuous && figure.Kind == FigureKind.Density ? Read(figure).To(precision) : _zero)];
+        Densities =
+        [
+            .. additive.Figures.Select(figure => continuous && figure.Kind == FigureKind.Density ? Read(figure).To(precision) : _zero),
+        ];
         IsWhite = [.. function.Sources.Select(figure => continuous && figure.Kind == FigureKind.Density)];
-        Members = [.. function.Sources.Concat(additive.Figures).Where(figure => figure.Member is not null).Select(figure => (figure.Member!, Read(figure))).Distinct()];
+        Members =
+        [
+            .. function
+                .Sources.Concat(additive.Figures)
+                .Where(figure => figure.Member is not null)
+                .Select(figure => (figure.Member!, Read(figure)))
+                .Distinct(),
+        ];
     }
 
     /// <summary>dt, as a double.</summary>
@@ -56,24 +66,41 @@ internal sealed class NoiseTerms
     private Node Seconds(FunctionModel function, ParameterModel step)
     {
         Node input = _graph.Input(function.Parameters.ToList().IndexOf(step), step.NodeType, step.Name, step.TypeName);
-        return input.IsNumeric ? input.To(NodeType.Double) : _graph.Opaque(new(step.Seconds!, "double", false), NodeType.Double, _graph.True, [input]);
+        return input.IsNumeric
+            ? input.To(NodeType.Double)
+            : _graph.Opaque(new(step.Seconds!, "double", false), NodeType.Double, _graph.True, [input]);
     }
 
-    private Node Read(NoiseFigure figure) => figure.Access is null
-        ? _graph.Constant(figure.Constant)
-        : _graph.Opaque(new(figure.Access, "double", figure.Access[0] != '('), NodeType.Double, _graph.True, [_graph.Input(FunctionModel.FilterInput, NodeType.Other, "filter")]).Named(figure.Member);
+    private Node Read(NoiseFigure figure) =>
+        figure.Access is null
+            ? _graph.Constant(figure.Constant)
+            : _graph
+                .Opaque(
+                    new(figure.Access, "double", figure.Access[0] != '('),
+                    NodeType.Double,
+                    _graph.True,
+                    [_graph.Input(FunctionModel.FilterInput, NodeType.Other, "filter")]
+                )
+                .Named(figure.Member);
 
     private NodeMatrix Covariance(NoiseModel[] parts, Node? span)
     {
-        int size = parts.Sum(part => part.Size), start = 0;
+        int size = parts.Sum(part => part.Size),
+            start = 0;
         var matrix = new NodeMatrix(size, size, _zero);
         foreach (NoiseModel part in parts)
         {
             for (int i = 0; i < part.Size; i++)
             {
                 Node figure = Read(part.Figures[i]).To(_zero.Type);
-                matrix[start + i, start + i] = part.Figures[i].Kind switch { FigureKind.StdDev => figure * figure, FigureKind.Density => figure * span!, _ => figure };
-                for (int j = 0; part.Matrix.Count > 0 && j <= i; j++) matrix[start + i, start + j] = matrix[start + j, start + i] = _zero.Like(part.Matrix[i * part.Size + j]);
+                matrix[start + i, start + i] = part.Figures[i].Kind switch
+                {
+                    FigureKind.StdDev => figure * figure,
+                    FigureKind.Density => figure * span!,
+                    _ => figure,
+                };
+                for (int j = 0; part.Matrix.Count > 0 && j <= i; j++)
+                    matrix[start + i, start + j] = matrix[start + j, start + i] = _zero.Like(part.Matrix[i * part.Size + j]);
             }
             start += part.Size;
         }

@@ -9,14 +9,18 @@ internal static class PredictKernel
     public static Kernel? Build(FunctionModel function, BeliefAccess belief, CancellationToken cancellation)
     {
         Linearized local = Linearizer.Linearize(function, belief.State, belief.Mean, belief.Zero.Type, cancellation);
-        TimeStep? step = function.Role != FunctionRole.Dynamics ? new(local.Value, local.Jacobian, local.Noise())
+        TimeStep? step =
+            function.Role != FunctionRole.Dynamics ? new(local.Value, local.Jacobian, local.Noise())
             : function.IsLinear ? ClosedForm.Discretize(local, belief.Mean)
             : null;
-        if (step is null) return null;
+        if (step is null)
+            return null;
 
         belief.SetMean(step.Value);
-        if (belief is RowAccess rows) InRows(rows, step.Jacobian, step.Noise);
-        else InEntries(belief, step.Jacobian, step.Noise);
+        if (belief is RowAccess rows)
+            InRows(rows, step.Jacobian, step.Noise);
+        else
+            InEntries(belief, step.Jacobian, step.Noise);
         belief.Require(local.Terms.AreSound);
         return belief.Finish(local.Checks);
     }
@@ -25,7 +29,10 @@ internal static class PredictKernel
     {
         belief.Graph.Stage = "P = F·P·Fᵀ + Q, the lower triangle only.";
         var left = new Dictionary<(int, int), Node>();
-        Node Left(int i, int k) => left.TryGetValue((i, k), out Node? known) ? known : left[(i, k)] = f.Dot(i, j => belief.Covariance(j, k)).Named($"fp{belief.RowName(i)}_{belief.RowName(k)}");
+        Node Left(int i, int k) =>
+            left.TryGetValue((i, k), out Node? known)
+                ? known
+                : left[(i, k)] = f.Dot(i, j => belief.Covariance(j, k)).Named($"fp{belief.RowName(i)}_{belief.RowName(k)}");
         belief.SetCovariance((i, j) => f.Dot(j, k => Left(i, k), q[i, j]), canGrow: true);
     }
 

@@ -27,13 +27,18 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
     /// <summary>Completes the first rows, of which only the lower triangle is kept.</summary>
     public void Mirror(int rows)
     {
-        if (State.Size > Gathered) Run(FormattableString.Invariant($"MirrorRows({rows})"));
+        if (State.Size > Gathered)
+            Run(FormattableString.Invariant($"MirrorRows({rows})"));
     }
 
     public override Node Covariance(int row, int column)
     {
-        if (State.Size > Gathered) return Load("p", row, column);
-        return _gathered[row] ??= Gather([.. Enumerable.Range(0, Width).Select(j => j < State.Size ? Entry("p", Math.Max(row, j), Math.Min(row, j)) : Zero)]).Named("p" + RowName(row));
+        if (State.Size > Gathered)
+            return Load("p", row, column);
+        return _gathered[row] ??= Gather([
+                .. Enumerable.Range(0, Width).Select(j => j < State.Size ? Entry("p", Math.Max(row, j), Math.Min(row, j)) : Zero),
+            ])
+            .Named("p" + RowName(row));
     }
 
     public override WorkRow NewRow() => new ScratchRow(this, _scratchRows++);
@@ -43,7 +48,8 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
     {
         for (int row = 0; row < State.Size; row++)
         {
-            for (int column = 0; column < Columns; column++) Put("next", row, column, pieces(row, column));
+            for (int column = 0; column < Columns; column++)
+                Put("next", row, column, pieces(row, column));
         }
         Run("TransposeNextIntoWork()");
         return (row, column) => Load("work", row, column);
@@ -54,19 +60,28 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
         // Column by column, so that what a column shares stays in registers.
         for (int column = 0; column < Columns; column++)
         {
-            for (int row = column * Width; row < State.Size; row++) Put("next", row, column, lower(row, column));
+            for (int row = column * Width; row < State.Size; row++)
+                Put("next", row, column, lower(row, column));
         }
-        for (int row = 0; row < State.Size; row++) RequireVariance(Entry("next", row, row), canGrow ? Entry("p", row, row) : null);
+        for (int row = 0; row < State.Size; row++)
+            RequireVariance(Entry("next", row, row), canGrow ? Entry("p", row, row) : null);
     }
 
     /// <summary>A piece of a row of a symmetric matrix of numbers, as far as the diagonal.</summary>
-    public Node Piece(NodeMatrix matrix, int row, int column) => Gather([.. Enumerable.Range(column * Width, Width).Select(j => j <= row ? matrix[row, j] : Zero)]);
+    public Node Piece(NodeMatrix matrix, int row, int column) =>
+        Gather([.. Enumerable.Range(column * Width, Width).Select(j => j <= row ? matrix[row, j] : Zero)]);
 
     public override Kernel Finish(IReadOnlyList<Node> checks) => base.Finish([.. checks, .. _effects]) with { ScratchRows = _scratchRows };
 
-    private Node Gather(Node[] entries) => entries.All(entry => entry.IsZero)
-        ? Zero
-        : Graph.Opaque(new($"Vector256.Create({string.Join(", ", entries.Select((_, i) => Snippet.Hole(i)))})", "var", true), NodeType.Row, Graph.True, entries);
+    private Node Gather(Node[] entries) =>
+        entries.All(entry => entry.IsZero)
+            ? Zero
+            : Graph.Opaque(
+                new($"Vector256.Create({string.Join(", ", entries.Select((_, i) => Snippet.Hole(i)))})", "var", true),
+                NodeType.Row,
+                Graph.True,
+                entries
+            );
 
     // Each read is a node of its own. Reading again is free as an operand, where keeping the value would spill another.
     private Node Entry(string span, int row, int column) => Graph.Variable(--_reads, Zero.Type, Layouts.At(span, row, column, State.Size));
@@ -75,9 +90,11 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
 
     private string Piece(string span, int row, int column) => Layouts.At(span + "Rows", row * Layouts.Stride(State.Size) / Width + column);
 
-    private void Put(string span, int row, int column, Node value) => Run($"{Piece(span, row, column)} = {Snippet.Hole(0)}", value.To(NodeType.Row));
+    private void Put(string span, int row, int column, Node value) =>
+        Run($"{Piece(span, row, column)} = {Snippet.Hole(0)}", value.To(NodeType.Row));
 
-    private void Run(string statement, params Node[] holes) => _effects.Add(Graph.Opaque(new(statement, "void", false), NodeType.Other, Graph.True, holes, _effects.Count + 1));
+    private void Run(string statement, params Node[] holes) =>
+        _effects.Add(Graph.Opaque(new(statement, "void", false), NodeType.Other, Graph.True, holes, _effects.Count + 1));
 
     private sealed class ScratchRow(RowAccess rows, int row) : WorkRow(rows.Columns)
     {
@@ -87,7 +104,8 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
             rows.Put("scratch", row, column, piece);
         }
 
-        public override Node Piece(int column) => rows.Columns == 1 || base.Piece(column).IsZero ? base.Piece(column) : rows.Load("scratch", row, column);
+        public override Node Piece(int column) =>
+            rows.Columns == 1 || base.Piece(column).IsZero ? base.Piece(column) : rows.Load("scratch", row, column);
 
         public override Node Entry(int index) => base.Piece(index / rows.Width).IsZero ? rows.Zero : rows.Entry("scratch", row, index);
     }

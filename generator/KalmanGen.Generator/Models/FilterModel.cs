@@ -30,7 +30,14 @@ internal sealed record TunableModel(string Name, bool IsFloat, bool IsNoise);
 /// <param name="Transition">f, which only a broken model lacks.</param>
 /// <param name="Sensors">Each h.</param>
 internal sealed record FilterModel(
-    TypeDeclaration Declaration, string Name, string TypeName, FilterOptions Options, VectorModel State, FunctionModel? Transition, EquatableArray<FunctionModel> Sensors)
+    TypeDeclaration Declaration,
+    string Name,
+    string TypeName,
+    FilterOptions Options,
+    VectorModel State,
+    FunctionModel? Transition,
+    EquatableArray<FunctionModel> Sensors
+)
 {
     /// <summary>The first error. Such a filter gets members that throw it, so that its uses still compile.</summary>
     public string? Error { get; init; }

@@ -78,7 +78,12 @@ internal sealed record FunctionModel(string Name, FunctionRole Role, VectorModel
     public ParameterModel? TimeStep => Parameters.FirstOrDefault(parameter => parameter.Seconds is not null);
 
     /// <summary>The parameters of the generated step. A continuous model takes its time step first.</summary>
-    public ParameterModel[] Arguments => [.. Parameters.Where(parameter => parameter.IsPassed).OrderBy(parameter => Role == FunctionRole.Dynamics && parameter.Seconds is not null ? 0 : 1)];
+    public ParameterModel[] Arguments =>
+        [
+            .. Parameters
+                .Where(parameter => parameter.IsPassed)
+                .OrderBy(parameter => Role == FunctionRole.Dynamics && parameter.Seconds is not null ? 0 : 1),
+        ];
 
     /// <summary>The figure of each noisy number that the method takes.</summary>
     public NoiseFigure[] Sources => [.. Parameters.SelectMany(parameter => parameter.Noise?.Figures ?? default)];

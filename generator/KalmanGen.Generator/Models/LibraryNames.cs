@@ -14,17 +14,27 @@ internal static class LibraryNames
         ("System.Runtime.Intrinsics.X86", "Fma"),
         ("System.Threading.Tasks", "ParallelOptions"),
         ("KalmanGen", "Belief FilterMath History PerFilter Rotation UpdateDetails UpdateResult Vec3"),
-        ("KalmanGen.Runtime", "BankSensor BankTransition ComponentKind Covariances ExtendedEngine FilterBank FilterEngine FunctionShape InformationEngine ITunable Lanes"),
-        ("KalmanGen.Runtime", "ParticleEngine SensorFunction SimulatedWorld Scalars SpanArgument SquareRootEngine SteadyPhase SteadyStateEngine TransitionFunction"),
+        (
+            "KalmanGen.Runtime",
+            "BankSensor BankTransition ComponentKind Covariances ExtendedEngine FilterBank FilterEngine FunctionShape InformationEngine ITunable Lanes"
+        ),
+        (
+            "KalmanGen.Runtime",
+            "ParticleEngine SensorFunction SimulatedWorld Scalars SpanArgument SquareRootEngine SteadyPhase SteadyStateEngine TransitionFunction"
+        ),
         ("KalmanGen.Runtime", "UnscentedEngine VectorCodec VectorLayout"),
-    }.SelectMany(group => group.Names.Split(' ').Select(name => (name, group.Namespace))).ToDictionary(pair => pair.name, pair => pair.Namespace);
+    }
+        .SelectMany(group => group.Names.Split(' ').Select(name => (name, group.Namespace)))
+        .ToDictionary(pair => pair.name, pair => pair.Namespace);
 
     private static readonly HashSet<string> Keywords =
     [
-        .. ("abstract as base bool break byte case catch char checked class const continue decimal default delegate do double else enum event explicit extern false "
-        + "finally fixed float for foreach goto if implicit in int interface internal is lock long namespace new null object operator out override params private "
-        + "protected public readonly ref return sbyte sealed short sizeof stackalloc static string struct switch this throw true try typeof uint ulong unchecked "
-        + "unsafe ushort using virtual void volatile while await record file required scoped field extension __arglist __makeref __reftype __refvalue").Split(' '),
+        .. (
+            "abstract as base bool break byte case catch char checked class const continue decimal default delegate do double else enum event explicit extern false "
+            + "finally fixed float for foreach goto if implicit in int interface internal is lock long namespace new null object operator out override params private "
+            + "protected public readonly ref return sbyte sealed short sizeof stackalloc static string struct switch this throw true try typeof uint ulong unchecked "
+            + "unsafe ushort using virtual void volatile while await record file required scoped field extension __arglist __makeref __reftype __refvalue"
+        ).Split(' '),
     ];
 
     /// <summary>A user's name as an identifier. An @ also tells it from a library type of the same name.</summary>

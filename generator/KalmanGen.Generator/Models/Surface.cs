@@ -4,7 +4,19 @@ namespace KalmanGen.Generator.Models;
 internal static class Surface
 {
     /// <summary>Generated members that step aside when the user has a member of the same name, and the private ones, which are renamed.</summary>
-    public static readonly string[] Yielding = ["Rejections", "Gain", "Particles", "ParticleCount", "Seed", "Weights", "EffectiveSampleSize", "Simulation", "Kalman", "_kalman"];
+    public static readonly string[] Yielding =
+    [
+        "Rejections",
+        "Gain",
+        "Particles",
+        "ParticleCount",
+        "Seed",
+        "Weights",
+        "EffectiveSampleSize",
+        "Simulation",
+        "Kalman",
+        "_kalman",
+    ];
 
     /// <summary>A method's name and parameter types, without the nullable marks and tuple names that do not tell overloads apart.</summary>
     public static string Signature(string name, IEnumerable<string> types) =>
@@ -19,8 +31,14 @@ internal static class Surface
         Kind kind = filter.Options.Kind;
         string[] methods =
         [
-            Signature("Reset", [state, filter.State.CovarianceType]), "Clone()", "Save()", "Restore(global::System.ReadOnlySpan<byte>)", Signature("Nees", [state]), Signature("Simulate", [state, "int"]),
-            .. When(kind != Kind.Particle, "Record()", "Record(int)"), .. When(kind == Kind.Information, "ResetToUnknown()"),
+            Signature("Reset", [state, filter.State.CovarianceType]),
+            "Clone()",
+            "Save()",
+            "Restore(global::System.ReadOnlySpan<byte>)",
+            Signature("Nees", [state]),
+            Signature("Simulate", [state, "int"]),
+            .. When(kind != Kind.Particle, "Record()", "Record(int)"),
+            .. When(kind == Kind.Information, "ResetToUnknown()"),
         ];
         return methods.Concat(filter.Functions.SelectMany(function => Methods(filter, function)));
     }
@@ -28,15 +46,20 @@ internal static class Surface
     private static IEnumerable<string> Methods(FilterModel filter, FunctionModel function)
     {
         string[] arguments = [.. function.Arguments.Select(argument => argument.TypeName)];
-        yield return Signature(function.Name + "Jacobian", [filter.State.TypeName, .. function.Parameters.Where(p => p.IsPassed && p.IsDeclared).Select(p => p.TypeName)]);
+        yield return Signature(
+            function.Name + "Jacobian",
+            [filter.State.TypeName, .. function.Parameters.Where(p => p.IsPassed && p.IsDeclared).Select(p => p.TypeName)]
+        );
         if (function.Role != FunctionRole.Observation)
         {
-            foreach (string name in new[] { "Predict", "TryPredict", "Forecast" }) yield return Signature(name, arguments);
+            foreach (string name in new[] { "Predict", "TryPredict", "Forecast" })
+                yield return Signature(name, arguments);
             yield break;
         }
         foreach (string name in (string[])["Update", "Evaluate", .. When(filter.Options.Kind != Kind.Particle, "Inspect")])
         {
-            if (function.HasNoise) yield return Signature(name, [function.Output.TypeName, .. arguments]);
+            if (function.HasNoise)
+                yield return Signature(name, [function.Output.TypeName, .. arguments]);
             yield return Signature(name, [function.Output.TypeName, .. arguments, function.Output.CovarianceType]);
         }
     }

@@ -15,4 +15,9 @@ internal enum Reach
 /// <param name="Headers">The partial declarations from the outermost type in, such as "partial record struct Motion".</param>
 /// <param name="HintName">The generated file's name.</param>
 /// <param name="ShadowedNames">The <see cref="LibraryNames"/> that mean something else inside the type.</param>
-internal sealed record TypeDeclaration(string Namespace, EquatableArray<string> Headers, string HintName, EquatableArray<string> ShadowedNames);
+internal sealed record TypeDeclaration(
+    string Namespace,
+    EquatableArray<string> Headers,
+    string HintName,
+    EquatableArray<string> ShadowedNames
+);

@@ -44,11 +44,17 @@ internal sealed record ComponentModel(string Name, ComponentType Type, AngleUnit
     public string[] Parts => IsRotation ? ["W", "X", "Y", "Z"] : Axes;
 
     /// <summary>The same for its rows of the covariance.</summary>
-    public string[] Axes => IsScalar ? [""] : Type == ComponentType.Vector2 ? ["X", "Y"] : ["X", "Y", "Z"];
+    public string[] Axes =>
+        IsScalar ? [""]
+        : Type == ComponentType.Vector2 ? ["X", "Y"]
+        : ["X", "Y", "Z"];
 
     public int Length => IsRotation ? 4 : Size;
 
-    public int Size => IsScalar ? 1 : Type == ComponentType.Vector2 ? 2 : 3;
+    public int Size =>
+        IsScalar ? 1
+        : Type == ComponentType.Vector2 ? 2
+        : 3;
 
     public static string Join(string name, string part) => part.Length == 0 ? name : $"{name}.{part}";
 }
@@ -64,7 +70,15 @@ internal readonly record struct Placed(ComponentModel Component, int At, int Row
 /// <param name="Construction">How it is made.</param>
 /// <param name="HasCovariance">Whether its covariance type is generated, which a mistake in the declaration can prevent.</param>
 /// <param name="IsBroken">Whether it has an error, so that no filter of it may run.</param>
-internal sealed record VectorModel(string Name, string TypeName, Reach Reach, EquatableArray<ComponentModel> Components, Construction Construction, bool HasCovariance, bool IsBroken)
+internal sealed record VectorModel(
+    string Name,
+    string TypeName,
+    Reach Reach,
+    EquatableArray<ComponentModel> Components,
+    Construction Construction,
+    bool HasCovariance,
+    bool IsBroken
+)
 {
     /// <summary>What a generated constructor passes to the primary constructor.</summary>
     public string ChainedArguments { get; init; } = "";
@@ -80,16 +94,19 @@ internal sealed record VectorModel(string Name, string TypeName, Reach Reach, Eq
     public string CovarianceType => HasCovariance ? TypeName + ".Covariance" : "object";
 
     /// <summary>A name for each row of the covariance, such as Position.X.</summary>
-    public string[] RowNames => [.. Components.SelectMany(component => component.Axes.Select(axis => ComponentModel.Join(component.Name, axis)))];
+    public string[] RowNames =>
+        [.. Components.SelectMany(component => component.Axes.Select(axis => ComponentModel.Join(component.Name, axis)))];
 
     /// <summary>A name for each number.</summary>
-    public string[] NumberNames => [.. Components.SelectMany(component => component.Parts.Select(part => ComponentModel.Join(component.Name, part)))];
+    public string[] NumberNames =>
+        [.. Components.SelectMany(component => component.Parts.Select(part => ComponentModel.Join(component.Name, part)))];
 
     public IEnumerable<Placed> Placements
     {
         get
         {
-            int at = 0, row = 0;
+            int at = 0,
+                row = 0;
             foreach (ComponentModel component in Components)
             {
                 yield return new(component, at, row);

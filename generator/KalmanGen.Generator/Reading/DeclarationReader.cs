@@ -19,31 +19,53 @@ internal static class DeclarationReader
             {
                 if (declaration.Modifiers.Any(modifier => modifier.ValueText == "file"))
                 {
-                    problems.Add(Rule.NotPartial, declaration.Identifier.GetLocation(), $"{part.Name} is local to its file, so generated code cannot add to it. Replace 'file' by 'internal'.");
+                    problems.Add(
+                        Rule.NotPartial,
+                        declaration.Identifier.GetLocation(),
+                        $"{part.Name} is local to its file, so generated code cannot add to it. Replace 'file' by 'internal'."
+                    );
                 }
                 else if (!declaration.Modifiers.Any(SyntaxKind.PartialKeyword))
                 {
-                    problems.Add(Rule.NotPartial, declaration.Identifier.GetLocation(), $"{part.Name} must be partial, so that generated code can go inside it. Add 'partial'.", "partial");
+                    problems.Add(
+                        Rule.NotPartial,
+                        declaration.Identifier.GetLocation(),
+                        $"{part.Name} must be partial, so that generated code can go inside it. Add 'partial'.",
+                        "partial"
+                    );
                 }
             }
-            if (part.Name.Length == 0 || !Declarations(part).Any()) problems.Fail("The type has no name.");
+            if (part.Name.Length == 0 || !Declarations(part).Any())
+                problems.Fail("The type has no name.");
         }
         return problems.ErrorCount == before;
     }
 
     public static TypeDeclaration Read(INamedTypeSymbol type, Compilation compilation)
     {
-        string space = type.ContainingNamespace.IsGlobalNamespace ? "" : type.ContainingNamespace.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat).Substring("global::".Length);
+        string space = type.ContainingNamespace.IsGlobalNamespace
+            ? ""
+            : type.ContainingNamespace.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat).Substring("global::".Length);
         return new(space, type.AndContainers().Reverse().Select(Header).ToArray(), HintName(type), ShadowedNames(type, compilation));
     }
 
     private static IEnumerable<TypeDeclarationSyntax> Declarations(INamedTypeSymbol type) =>
-        type.DeclaringSyntaxReferences.Where(reference => !reference.SyntaxTree.IsOurs()).Select(reference => reference.GetSyntax()).OfType<TypeDeclarationSyntax>();
+        type
+            .DeclaringSyntaxReferences.Where(reference => !reference.SyntaxTree.IsOurs())
+            .Select(reference => reference.GetSyntax())
+            .OfType<TypeDeclarationSyntax>();
 
     private static string Header(INamedTypeSymbol type)
     {
-        string keyword = type.TypeKind == TypeKind.Interface ? "interface" : type.IsRecord ? type.IsValueType ? "record struct" : "record" : type.IsValueType ? "struct" : "class";
-        string parameters = type.Arity == 0 ? "" : $"<{string.Join(", ", type.TypeParameters.Select(parameter => LibraryNames.Escape(parameter.Name)))}>";
+        string keyword =
+            type.TypeKind == TypeKind.Interface ? "interface"
+            : type.IsRecord
+                ? type.IsValueType ? "record struct"
+                    : "record"
+            : type.IsValueType ? "struct"
+            : "class";
+        string parameters =
+            type.Arity == 0 ? "" : $"<{string.Join(", ", type.TypeParameters.Select(parameter => LibraryNames.Escape(parameter.Name)))}>";
         return $"{(type.IsRefLikeType ? "ref " : "")}partial {keyword} {LibraryNames.Escape(type.Name)}{parameters}";
     }
 
@@ -53,9 +75,17 @@ internal static class DeclarationReader
         var parts = new List<string>();
         for (ISymbol part = type; part is not INamespaceSymbol { IsGlobalNamespace: true }; part = part.ContainingSymbol)
         {
-            string name = part is INamedTypeSymbol { Arity: > 0 } generic ? $"{part.Name}{{{generic.Arity.ToString(CultureInfo.InvariantCulture)}}}" : part.Name;
-            ISymbol[] twins = [.. ((INamespaceOrTypeSymbol)part.ContainingSymbol).GetMembers().OfType<INamespaceOrTypeSymbol>()
-                .Where(other => string.Equals(other.Name, part.Name, StringComparison.OrdinalIgnoreCase)).OrderBy(other => other.Name, StringComparer.Ordinal)];
+            string name = part is INamedTypeSymbol { Arity: > 0 } generic
+                ? $"{part.Name}{{{generic.Arity.ToString(CultureInfo.InvariantCulture)}}}"
+                : part.Name;
+            ISymbol[] twins =
+            [
+                .. ((INamespaceOrTypeSymbol)part.ContainingSymbol)
+                    .GetMembers()
+                    .OfType<INamespaceOrTypeSymbol>()
+                    .Where(other => string.Equals(other.Name, part.Name, StringComparison.OrdinalIgnoreCase))
+                    .OrderBy(other => other.Name, StringComparer.Ordinal),
+            ];
             int rank = Array.FindIndex(twins, part.Same);
             parts.Insert(0, rank > 0 ? $"{name}-{(rank + 1).ToString(CultureInfo.InvariantCulture)}" : name);
         }
@@ -66,13 +96,27 @@ internal static class DeclarationReader
     {
         TypeDeclarationSyntax declaration = Declarations(type).First();
         SemanticModel model = compilation.GetSemanticModel(declaration.SyntaxTree);
-        ISymbol[] inScope = [.. type.AndContainers().SelectMany(part => part.AndBases()).SelectMany(part => part.GetMembers().Concat(part.TypeParameters))
-            .Concat(type.GetMembers().OfType<IMethodSymbol>().SelectMany(method => method.Parameters))];
+        ISymbol[] inScope =
+        [
+            .. type.AndContainers()
+                .SelectMany(part => part.AndBases())
+                .SelectMany(part => part.GetMembers().Concat(part.TypeParameters))
+                .Concat(type.GetMembers().OfType<IMethodSymbol>().SelectMany(method => method.Parameters)),
+        ];
         var members = new HashSet<string>(inScope.Select(member => member.Name));
-        return [.. LibraryNames.Namespaces
-            .Where(pair => members.Contains(pair.Key) || MeansOther(pair.Key, pair.Value) || MeansOther(pair.Key + "Attribute", pair.Value))
-            .Select(pair => pair.Key).OrderBy(name => name, StringComparer.Ordinal)];
+        return
+        [
+            .. LibraryNames
+                .Namespaces.Where(pair =>
+                    members.Contains(pair.Key) || MeansOther(pair.Key, pair.Value) || MeansOther(pair.Key + "Attribute", pair.Value)
+                )
+                .Select(pair => pair.Key)
+                .OrderBy(name => name, StringComparer.Ordinal),
+        ];
 
-        bool MeansOther(string name, string space) => model.LookupSymbols(declaration.SpanStart, name: name).Any(symbol => symbol is not INamedTypeSymbol || symbol.NamespaceName() != space);
+        bool MeansOther(string name, string space) =>
+            model
+                .LookupSymbols(declaration.SpanStart, name: name)
+                .Any(symbol => symbol is not INamedTypeSymbol || symbol.NamespaceName() != space);
     }
 }

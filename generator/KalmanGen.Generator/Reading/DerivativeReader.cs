@@ -11,12 +11,20 @@ internal static class DerivativeReader
     public static SuppliedSlope[]? Read(IMethodSymbol wrapper, AttributeData attribute, Problems problems)
     {
         IParameterSymbol[] numbers = [.. wrapper.Parameters.Where(parameter => parameter.Type.IsFloating())];
-        if (attribute.ConstructorArguments is not [{ Kind: TypedConstantKind.Array, IsNull: false } given] || given.Values.Any(name => name.Kind == TypedConstantKind.Error))
+        if (
+            attribute.ConstructorArguments is not [{ Kind: TypedConstantKind.Array, IsNull: false } given]
+            || given.Values.Any(name => name.Kind == TypedConstantKind.Error)
+        )
         {
             problems.Fail($"[Derivative] on {wrapper.Name} does not compile.");
             return null;
         }
-        if (!wrapper.ReturnType.IsFloating() || numbers.Length == 0 || wrapper.IsGenericMethod || wrapper.Parameters.Any(parameter => parameter.RefKind is RefKind.Ref or RefKind.Out))
+        if (
+            !wrapper.ReturnType.IsFloating()
+            || numbers.Length == 0
+            || wrapper.IsGenericMethod
+            || wrapper.Parameters.Any(parameter => parameter.RefKind is RefKind.Ref or RefKind.Out)
+        )
         {
             return Fail($"{wrapper.Name} has [Derivative], so it must take doubles or floats by value, return one, and not be generic.");
         }
@@ -24,17 +32,29 @@ internal static class DerivativeReader
         var methods = new List<IMethodSymbol>();
         foreach (string? name in given.Values.Select(each => each.Value as string))
         {
-            IMethodSymbol? slope = wrapper.ContainingType.GetMembers(name ?? "").OfType<IMethodSymbol>().FirstOrDefault(method => Fits(method, wrapper));
-            if (slope is null) return Fail($"{wrapper.ContainingType.Name} has no {(wrapper.IsStatic ? "static " : "")}method '{name}' with the parameters of {wrapper.Name}. Add one that returns the slope.");
+            IMethodSymbol? slope = wrapper
+                .ContainingType.GetMembers(name ?? "")
+                .OfType<IMethodSymbol>()
+                .FirstOrDefault(method => Fits(method, wrapper));
+            if (slope is null)
+                return Fail(
+                    $"{wrapper.ContainingType.Name} has no {(wrapper.IsStatic ? "static " : "")}method '{name}' with the parameters of {wrapper.Name}. Add one that returns the slope."
+                );
             methods.Add(slope);
         }
-        if (methods is [{ ReturnType: INamedTypeSymbol { IsTupleType: true } tuple } all] && tuple.TupleElements.Length == numbers.Length && tuple.TupleElements.All(item => item.Type.IsFloating()))
+        if (
+            methods is [{ ReturnType: INamedTypeSymbol { IsTupleType: true } tuple } all]
+            && tuple.TupleElements.Length == numbers.Length
+            && tuple.TupleElements.All(item => item.Type.IsFloating())
+        )
         {
             return [.. numbers.Select((parameter, i) => new SuppliedSlope(parameter, all, tuple.TupleElements[i]))];
         }
         return methods.Count == numbers.Length && methods.All(method => method.ReturnType.IsFloating())
             ? [.. numbers.Select((parameter, i) => new SuppliedSlope(parameter, methods[i], null))]
-            : Fail($"{wrapper.Name} needs a slope for each of {string.Join(", ", numbers.Select(parameter => parameter.Name))}: name one method for each, or one that returns a tuple of them.");
+            : Fail(
+                $"{wrapper.Name} needs a slope for each of {string.Join(", ", numbers.Select(parameter => parameter.Name))}: name one method for each, or one that returns a tuple of them."
+            );
 
         SuppliedSlope[]? Fail(string message)
         {
@@ -44,6 +64,8 @@ internal static class DerivativeReader
     }
 
     private static bool Fits(IMethodSymbol slope, IMethodSymbol wrapper) =>
-        (slope.IsStatic || !wrapper.IsStatic) && !slope.IsGenericMethod && slope.Parameters.Length == wrapper.Parameters.Length
+        (slope.IsStatic || !wrapper.IsStatic)
+        && !slope.IsGenericMethod
+        && slope.Parameters.Length == wrapper.Parameters.Length
         && slope.Parameters.Zip(wrapper.Parameters, (a, b) => a.Type.Same(b.Type) && a.RefKind == b.RefKind).All(same => same);
 }

@@ -16,10 +16,13 @@ internal static class ModelWarnings
         foreach (Body body in bodies)
         {
             CheckUnset(body, problems);
-            if (body.Method.Model.Role != FunctionRole.Dynamics) CheckAngles(body, problems);
-            if (usesDerivatives) CheckGuards(body, problems);
+            if (body.Method.Model.Role != FunctionRole.Dynamics)
+                CheckAngles(body, problems);
+            if (usesDerivatives)
+                CheckGuards(body, problems);
         }
-        if (allRead && bodies.All(body => body.Unset.Count == 0)) CheckObserved(state, bodies, problems);
+        if (allRead && bodies.All(body => body.Unset.Count == 0))
+            CheckObserved(state, bodies, problems);
     }
 
     private static void CheckUnset(Body body, Problems problems)
@@ -27,22 +30,40 @@ internal static class ModelWarnings
         foreach (IGrouping<SyntaxNode, (string Name, SyntaxNode At)> group in body.Unset.GroupBy(unset => unset.At))
         {
             string names = string.Join(", ", group.Select(unset => $"{body.Method.Output.Model.Name}.{unset.Name}").Distinct());
-            problems.Add(Rule.UnsetComponent, group.Key.GetLocation(), $"{body.Method.Model.Name} leaves {names} unset, which makes it 0. Set it, or start from the state with 'with'.");
+            problems.Add(
+                Rule.UnsetComponent,
+                group.Key.GetLocation(),
+                $"{body.Method.Model.Name} leaves {names} unset, which makes it 0. Set it, or start from the state with 'with'."
+            );
         }
     }
 
     private static void CheckAngles(Body body, Problems problems)
     {
         Vector output = body.Method.Output;
-        foreach (((ComponentModel component, int at, _), ISymbol member) in output.Model.Placements.Zip(output.Members, (placed, member) => (placed, member)))
+        foreach (
+            ((ComponentModel component, int at, _), ISymbol member) in output.Model.Placements.Zip(output.Members, (placed, member) =>
+                (placed, member)
+            )
+        )
         {
-            if (component is not { IsScalar: true, Angle: AngleUnit.None } || FindBearing(body, body.Outputs[at], 1, 0) is not var (call, degrees)) continue;
+            if (
+                component is not { IsScalar: true, Angle: AngleUnit.None }
+                || FindBearing(body, body.Outputs[at], 1, 0) is not var (call, degrees)
+            )
+                continue;
             string attribute = degrees ? "Angle(Degrees = true)" : "Angle";
-            problems.Add(new(Rule.UnmarkedAngle, call, $"This Atan2 goes into {output.Model.Name}.{component.Name}, whose differences will not wrap at half a turn. Mark it [{attribute}].")
-            {
-                Fix = attribute,
-                Related = member.Where(),
-            });
+            problems.Add(
+                new(
+                    Rule.UnmarkedAngle,
+                    call,
+                    $"This Atan2 goes into {output.Model.Name}.{component.Name}, whose differences will not wrap at half a turn. Mark it [{attribute}]."
+                )
+                {
+                    Fix = attribute,
+                    Related = member.Where(),
+                }
+            );
         }
     }
 
@@ -51,18 +72,22 @@ internal static class ModelWarnings
     {
         if (body.Notes.Bearings.TryGetValue(node, out Location? call))
         {
-            return Math.Abs(Math.Abs(factor) - 1) < 1e-3 ? (call, false) : Math.Abs(Math.Abs(factor) - 180 / Math.PI) < 0.1 ? (call, true) : null;
+            return Math.Abs(Math.Abs(factor) - 1) < 1e-3 ? (call, false)
+                : Math.Abs(Math.Abs(factor) - 180 / Math.PI) < 0.1 ? (call, true)
+                : null;
         }
-        return depth > 10 ? null : node.Op switch
-        {
-            Op.Add or Op.Subtract => Next(node[0]) ?? Next(node[1]),
-            Op.Select => Next(node[1]) ?? Next(node[2]),
-            Op.Negate or Op.Convert or Op.Remainder => Next(node[0]),
-            Op.Call when node.Calls(Function.Wrap) || node.Calls(Function.WrapDegrees) => Next(node[0]),
-            Op.Multiply when node[0].IsConstant => Next(node[1], node[0].Number),
-            Op.Divide when node[1].IsConstant => Next(node[0], 1 / node[1].Number),
-            _ => null,
-        };
+        return depth > 10
+            ? null
+            : node.Op switch
+            {
+                Op.Add or Op.Subtract => Next(node[0]) ?? Next(node[1]),
+                Op.Select => Next(node[1]) ?? Next(node[2]),
+                Op.Negate or Op.Convert or Op.Remainder => Next(node[0]),
+                Op.Call when node.Calls(Function.Wrap) || node.Calls(Function.WrapDegrees) => Next(node[0]),
+                Op.Multiply when node[0].IsConstant => Next(node[1], node[0].Number),
+                Op.Divide when node[1].IsConstant => Next(node[0], 1 / node[1].Number),
+                _ => null,
+            };
 
         (Location, bool)? Next(Node operand, double scale = 1) => FindBearing(body, operand, factor * scale, depth + 1);
     }
@@ -71,51 +96,78 @@ internal static class ModelWarnings
     {
         foreach (Node select in Graph.Reachable(body.Outputs).Where(node => node.Op == Op.Select && node.Varies))
         {
-            if (!body.Notes.Branches.TryGetValue(select[0], out Location? location) || NearZeroTest(select[0]) is not var (guarded, nearWhenTrue)) continue;
-            BigInteger near = body.Dependencies[select[nearWhenTrue ? 1 : 2]], far = body.Dependencies[select[nearWhenTrue ? 2 : 1]];
+            if (
+                !body.Notes.Branches.TryGetValue(select[0], out Location? location)
+                || NearZeroTest(select[0]) is not var (guarded, nearWhenTrue)
+            )
+                continue;
+            BigInteger near = body.Dependencies[select[nearWhenTrue ? 1 : 2]],
+                far = body.Dependencies[select[nearWhenTrue ? 2 : 1]];
             BigInteger dropped = far & body.Dependencies[guarded] & ~near;
             string[] names = [.. body.State.Model.NumberNames.Where((_, i) => !(dropped >> i).IsEven)];
-            if (names.Length == 0) continue;
-            problems.Add(Rule.GuardDropsSlope, location,
-                $"Near zero this guard drops the derivative by {string.Join(", ", names)}, so the filter cannot learn it there. Write the formula without a guard, with FilterMath.Sinc for sin(x)/x.");
+            if (names.Length == 0)
+                continue;
+            problems.Add(
+                Rule.GuardDropsSlope,
+                location,
+                $"Near zero this guard drops the derivative by {string.Join(", ", names)}, so the filter cannot learn it there. Write the formula without a guard, with FilterMath.Sinc for sin(x)/x."
+            );
         }
     }
 
-    private static (Node Guarded, bool NearWhenTrue)? NearZeroTest(Node test) => test.Op switch
-    {
-        Op.Equal when test[1].IsZero || test[0].IsZero => (test[1].IsZero ? test[0] : test[1], true),
-        Op.Less or Op.LessOrEqual when IsSize(test[0]) && IsTiny(test[1]) => (test[0], true),
-        Op.Less or Op.LessOrEqual when IsSize(test[1]) && IsTiny(test[0]) => (test[1], false),
-        Op.And or Op.Or when Bounded(test[0]) is { } guarded && guarded == Bounded(test[1]) => (guarded, test.Op == Op.And),
-        _ => null,
-    };
+    private static (Node Guarded, bool NearWhenTrue)? NearZeroTest(Node test) =>
+        test.Op switch
+        {
+            Op.Equal when test[1].IsZero || test[0].IsZero => (test[1].IsZero ? test[0] : test[1], true),
+            Op.Less or Op.LessOrEqual when IsSize(test[0]) && IsTiny(test[1]) => (test[0], true),
+            Op.Less or Op.LessOrEqual when IsSize(test[1]) && IsTiny(test[0]) => (test[1], false),
+            Op.And or Op.Or when Bounded(test[0]) is { } guarded && guarded == Bounded(test[1]) => (guarded, test.Op == Op.And),
+            _ => null,
+        };
 
-    private static Node? Bounded(Node test) => test.Op is not (Op.Less or Op.LessOrEqual) ? null : IsTiny(test[1]) ? test[0] : IsTiny(test[0]) ? test[1] : null;
+    private static Node? Bounded(Node test) =>
+        test.Op is not (Op.Less or Op.LessOrEqual) ? null
+        : IsTiny(test[1]) ? test[0]
+        : IsTiny(test[0]) ? test[1]
+        : null;
 
     private static bool IsTiny(Node limit) => !limit.Varies && (!limit.IsConstant || Math.Abs(limit.Number) < Small);
 
-    private static bool IsSize(Node node) => node.Varies && (node.Op == Op.Convert ? IsSize(node[0]) : node.Calls(Function.Abs) || (node.Op == Op.Multiply && node[0] == node[1]));
+    private static bool IsSize(Node node) =>
+        node.Varies
+        && (node.Op == Op.Convert ? IsSize(node[0]) : node.Calls(Function.Abs) || (node.Op == Op.Multiply && node[0] == node[1]));
 
     private static void CheckObserved(Vector state, Body[] bodies, Problems problems)
     {
         Body transition = bodies.First(body => body.Method.Model.Role != FunctionRole.Observation);
-        BigInteger seen = BigInteger.Zero, before;
+        BigInteger seen = BigInteger.Zero,
+            before;
         foreach (Body sensor in bodies.Where(body => body != transition))
         {
-            foreach (Node output in sensor.Outputs) seen |= sensor.Dependencies[output] & ((BigInteger.One << state.Model.Length) - 1);
+            foreach (Node output in sensor.Outputs)
+                seen |= sensor.Dependencies[output] & ((BigInteger.One << state.Model.Length) - 1);
         }
         do
         {
             before = seen;
-            for (int i = 0; i < state.Model.Length; i++) seen |= (seen >> i).IsEven ? BigInteger.Zero : transition.Dependencies[transition.Outputs[i]];
-        }
-        while (seen != before);
+            for (int i = 0; i < state.Model.Length; i++)
+                seen |= (seen >> i).IsEven ? BigInteger.Zero : transition.Dependencies[transition.Outputs[i]];
+        } while (seen != before);
 
-        foreach (((ComponentModel component, int at, _), ISymbol member) in state.Model.Placements.Zip(state.Members, (placed, member) => (placed, member)))
+        foreach (
+            ((ComponentModel component, int at, _), ISymbol member) in state.Model.Placements.Zip(state.Members, (placed, member) =>
+                (placed, member)
+            )
+        )
         {
-            if (!(seen >> at & ((1 << component.Length) - 1)).IsZero) continue;
+            if (!(seen >> at & ((1 << component.Length) - 1)).IsZero)
+                continue;
             string filter = transition.Method.Symbol.ContainingType.Name;
-            problems.Add(Rule.Unobserved, member, $"No measurement of {filter} depends on {state.Model.Name}.{component.Name}, directly or through {transition.Method.Model.Name}, so no reading tests it. Use it in an h, or remove it.");
+            problems.Add(
+                Rule.Unobserved,
+                member,
+                $"No measurement of {filter} depends on {state.Model.Name}.{component.Name}, directly or through {transition.Method.Model.Name}, so no reading tests it. Use it in an h, or remove it."
+            );
         }
     }
 }

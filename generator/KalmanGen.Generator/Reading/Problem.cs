@@ -50,7 +50,8 @@ internal sealed class Problems
 
     public void Add(Problem problem) => _found.Add(problem);
 
-    public void Add(Rule rule, Location location, string message, string? fix = null) => _found.Add(new(rule, location, message) { Fix = fix });
+    public void Add(Rule rule, Location location, string message, string? fix = null) =>
+        _found.Add(new(rule, location, message) { Fix = fix });
 
     public void Add(Rule rule, ISymbol symbol, string message, string? fix = null) => Add(rule, symbol.Where(), message, fix);
 

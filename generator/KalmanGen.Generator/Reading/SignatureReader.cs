@@ -10,7 +10,13 @@ namespace KalmanGen.Generator.Reading;
 /// <param name="Model">Its model, as yet without a body.</param>
 /// <param name="Output">The vector that it returns.</param>
 /// <param name="Vectors">For each parameter after the state, the vector that it is, if it is a noisy one.</param>
-internal sealed record Method(IMethodSymbol Symbol, AttributeData Attribute, FunctionModel Model, Vector Output, IReadOnlyList<Vector?> Vectors);
+internal sealed record Method(
+    IMethodSymbol Symbol,
+    AttributeData Attribute,
+    FunctionModel Model,
+    Vector Output,
+    IReadOnlyList<Vector?> Vectors
+);
 
 /// <summary>Reads the parameters, the result and the options of one filter's methods.</summary>
 internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compilation, Problems problems)
@@ -20,15 +26,21 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
     /// <summary>Reads a vector that the filter uses. Its own mistakes are reported on its own declaration.</summary>
     public Vector? ReadVector(ITypeSymbol type, ISymbol user)
     {
-        if (_vectors.TryGetValue(type, out Vector? known)) return known;
+        if (_vectors.TryGetValue(type, out Vector? known))
+            return known;
         if (!type.ContainingAssembly.Same(compilation.Assembly))
         {
-            problems.Add(Rule.Shape, user, $"{type.Name} comes from the assembly {type.ContainingAssembly.Name}. Declare a filter's vectors in the same project as the filter.");
+            problems.Add(
+                Rule.Shape,
+                user,
+                $"{type.Name} comes from the assembly {type.ContainingAssembly.Name}. Declare a filter's vectors in the same project as the filter."
+            );
             return _vectors[type] = null;
         }
         var own = new Problems();
         Vector vector = VectorReader.Read((INamedTypeSymbol)type, own);
-        if (own.FirstError is { } error) problems.Fail(error);
+        if (own.FirstError is { } error)
+            problems.Fail(error);
         return _vectors[type] = vector with { Model = vector.Model with { Reach = type.ReachIn(filter) } };
     }
 
@@ -36,8 +48,12 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
     {
         bool returnsState = role != FunctionRole.Observation;
         CheckForm(method, role, state);
-        Vector? output = returnsState ? state : VectorReader.IsVector(method.ReturnType, "Measurement") ? ReadVector(method.ReturnType, method) : null;
-        if (output is null || method.IsGenericMethod) return null;
+        Vector? output =
+            returnsState ? state
+            : VectorReader.IsVector(method.ReturnType, "Measurement") ? ReadVector(method.ReturnType, method)
+            : null;
+        if (output is null || method.IsGenericMethod)
+            return null;
 
         IParameterSymbol[] symbols = [.. method.Parameters.Skip(1)];
         bool timed = role == FunctionRole.Dynamics || symbols.Any(parameter => Seconds(parameter) is not null);
@@ -46,8 +62,21 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
         List<ParameterModel> parameters = [.. symbols.Select((parameter, i) => ReadParameter(parameter, vectors[i], whyNoTimeStep))];
         if (role == FunctionRole.Dynamics && !symbols.Any(parameter => Seconds(parameter) is not null))
         {
-            if (symbols.FirstOrDefault(parameter => parameter.Name == "dt") is { } odd) problems.Add(Rule.Shape, odd, $"The parameter dt of {method.Name} is the time step, so it must be a number or a TimeSpan, without noise.");
-            else parameters.Add(new("dt", "double", Reach.Public) { NodeType = NodeType.Double, Seconds = Snippet.Hole(0), IsDeclared = false });
+            if (symbols.FirstOrDefault(parameter => parameter.Name == "dt") is { } odd)
+                problems.Add(
+                    Rule.Shape,
+                    odd,
+                    $"The parameter dt of {method.Name} is the time step, so it must be a number or a TimeSpan, without noise."
+                );
+            else
+                parameters.Add(
+                    new("dt", "double", Reach.Public)
+                    {
+                        NodeType = NodeType.Double,
+                        Seconds = Snippet.Hole(0),
+                        IsDeclared = false,
+                    }
+                );
         }
 
         var model = new FunctionModel(method.Name, role, output.Model, parameters.ToArray())
@@ -72,27 +101,41 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
     private void CheckForm(IMethodSymbol method, FunctionRole role, Vector state)
     {
         IEnumerable<ITypeSymbol> types = method.Parameters.Select(parameter => parameter.Type).Append(method.ReturnType);
-        if (types.Any(type => !type.IsNameable()) || method.Parameters.Any(parameter => parameter.Name.Length == 0) || method.Name.Length == 0)
+        if (
+            types.Any(type => !type.IsNameable())
+            || method.Parameters.Any(parameter => parameter.Name.Length == 0)
+            || method.Name.Length == 0
+        )
         {
             problems.Fail($"The signature of {method.Name} does not compile without generated code.");
             return;
         }
         string? mistake =
-            method.Parameters.Length == 0 || !method.Parameters[0].Type.Same(state.Symbol) ? $"must take the state, {state.Model.Name}, as its first parameter"
-            : role != FunctionRole.Observation && !method.ReturnType.Same(state.Symbol) ? $"must return the state, {state.Model.Name}, but it returns {method.ReturnType.Short()}"
-            : role == FunctionRole.Observation && !VectorReader.IsVector(method.ReturnType, "Measurement") ? $"must return a struct marked [Measurement], but it returns {method.ReturnType.Short()}"
+            method.Parameters.Length == 0 || !method.Parameters[0].Type.Same(state.Symbol)
+                ? $"must take the state, {state.Model.Name}, as its first parameter"
+            : role != FunctionRole.Observation && !method.ReturnType.Same(state.Symbol)
+                ? $"must return the state, {state.Model.Name}, but it returns {method.ReturnType.Short()}"
+            : role == FunctionRole.Observation && !VectorReader.IsVector(method.ReturnType, "Measurement")
+                ? $"must return a struct marked [Measurement], but it returns {method.ReturnType.Short()}"
             : method.IsGenericMethod ? "cannot have type parameters of its own"
             : method.CanBeOverridden() ? "cannot be virtual or abstract, since the filter is generated from this one body"
             : method.MethodKind != MethodKind.Ordinary ? "must be an ordinary method"
-            : method.Parameters.FirstOrDefault(parameter => parameter.RefKind is RefKind.Ref or RefKind.Out) is { } written ? $"cannot take {written.Name} by ref or out; return what it computes"
-            : method.Parameters.FirstOrDefault(parameter => parameter.Type.IsRefLikeType && parameter.Type.SpanElement() is null) is { } stacked ? $"cannot take {stacked.Name}, a ref struct other than a span"
-            : method.Parameters[0].Attribute("Noise") is not null ? "cannot have [Noise] on the state parameter; put it on the state's components"
+            : method.Parameters.FirstOrDefault(parameter => parameter.RefKind is RefKind.Ref or RefKind.Out) is { } written
+                ? $"cannot take {written.Name} by ref or out; return what it computes"
+            : method.Parameters.FirstOrDefault(parameter => parameter.Type.IsRefLikeType && parameter.Type.SpanElement() is null)
+                is { } stacked
+                ? $"cannot take {stacked.Name}, a ref struct other than a span"
+            : method.Parameters[0].Attribute("Noise") is not null
+                ? "cannot have [Noise] on the state parameter; put it on the state's components"
             : null;
-        if (mistake is not null) problems.Add(Rule.Shape, method, $"{method.Name} {mistake}.");
+        if (mistake is not null)
+            problems.Add(Rule.Shape, method, $"{method.Name} {mistake}.");
     }
 
     private Vector? NoisyVector(IParameterSymbol parameter) =>
-        VectorReader.IsVector(parameter.Type, parameter.Attribute("Noise") is null ? "Control" : null) ? ReadVector(parameter.Type, parameter) : null;
+        VectorReader.IsVector(parameter.Type, parameter.Attribute("Noise") is null ? "Control" : null)
+            ? ReadVector(parameter.Type, parameter)
+            : null;
 
     private ParameterModel ReadParameter(IParameterSymbol parameter, Vector? vector, string? whyNoTimeStep)
     {
@@ -106,15 +149,26 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
             Seconds = Seconds(parameter),
             Vector = vector?.Model,
         };
-        if (parameter.Attribute("Noise") is not { } attribute) return model with { Noise = NoiseReader.Resolve(vector?.Noise, filter, whyNoTimeStep, compilation, problems) };
+        if (parameter.Attribute("Noise") is not { } attribute)
+            return model with { Noise = NoiseReader.Resolve(vector?.Noise, filter, whyNoTimeStep, compilation, problems) };
 
         ComponentModel? component = type.AsComponentType() is { } kind ? new(parameter.Name, kind) : null;
         IReadOnlyList<ComponentModel>? components = component is not null ? [component] : vector?.Model.Components;
         if (components is null && type.TypeKind != TypeKind.Error && !VectorReader.IsVector(type))
         {
-            problems.Add(Rule.Member, parameter, $"The noise {parameter.Name} is of type {type.Short()}. Noise is a double, float, Vec3, Vector2, Vector3, Rotation, Quaternion or a [Control] struct.");
+            problems.Add(
+                Rule.Member,
+                parameter,
+                $"The noise {parameter.Name} is of type {type.Short()}. Noise is a double, float, Vec3, Vector2, Vector3, Rotation, Quaternion or a [Control] struct."
+            );
         }
-        DeclaredNoise? noise = components is null || vector?.Model.IsBroken == true ? null : NoiseReader.Read(attribute, parameter.Name, components, problems);
-        return model with { IsPassed = false, Component = component, Noise = NoiseReader.Resolve(noise, filter, whyNoTimeStep, compilation, problems) };
+        DeclaredNoise? noise =
+            components is null || vector?.Model.IsBroken == true ? null : NoiseReader.Read(attribute, parameter.Name, components, problems);
+        return model with
+        {
+            IsPassed = false,
+            Component = component,
+            Noise = NoiseReader.Resolve(noise, filter, whyNoTimeStep, compilation, problems),
+        };
     }
 }

@@ -10,48 +10,61 @@ namespace KalmanGen.Generator.Reading;
 /// <summary>Questions about symbols that several readers ask.</summary>
 internal static class Symbols
 {
-    private static readonly SymbolDisplayFormat Annotated =
-        SymbolDisplayFormat.FullyQualifiedFormat.AddMiscellaneousOptions(SymbolDisplayMiscellaneousOptions.IncludeNullableReferenceTypeModifier);
+    private static readonly SymbolDisplayFormat Annotated = SymbolDisplayFormat.FullyQualifiedFormat.AddMiscellaneousOptions(
+        SymbolDisplayMiscellaneousOptions.IncludeNullableReferenceTypeModifier
+    );
 
     public static AttributeData? Attribute(this ISymbol symbol, string name) =>
         symbol.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass.Is("KalmanGen", name + "Attribute"));
 
-    public static bool Is(this ITypeSymbol? type, string space, string name) => type?.Name == name && type.ContainingType is null && type.NamespaceName() == space;
+    public static bool Is(this ITypeSymbol? type, string space, string name) =>
+        type?.Name == name && type.ContainingType is null && type.NamespaceName() == space;
 
     public static string NamespaceName(this ISymbol symbol) =>
-        symbol.ContainingNamespace is { IsGlobalNamespace: false } space ? (space.NamespaceName() is { Length: > 0 } outer ? $"{outer}.{space.Name}" : space.Name) : "";
+        symbol.ContainingNamespace is { IsGlobalNamespace: false } space
+            ? (space.NamespaceName() is { Length: > 0 } outer ? $"{outer}.{space.Name}" : space.Name)
+            : "";
 
     public static bool Same(this ISymbol? a, ISymbol? b) => SymbolEqualityComparer.Default.Equals(a, b);
 
-    public static Location Where(this ISymbol symbol) => symbol.Locations.FirstOrDefault(location => !location.SourceTree.IsOurs()) ?? Location.None;
+    public static Location Where(this ISymbol symbol) =>
+        symbol.Locations.FirstOrDefault(location => !location.SourceTree.IsOurs()) ?? Location.None;
 
-    public static Location Where(this AttributeData attribute) => attribute.ApplicationSyntaxReference?.GetSyntax().GetLocation() ?? Location.None;
+    public static Location Where(this AttributeData attribute) =>
+        attribute.ApplicationSyntaxReference?.GetSyntax().GetLocation() ?? Location.None;
 
     /// <summary>The place of a named argument.</summary>
     public static Location Where(this AttributeData attribute, string argument) =>
-        (attribute.ApplicationSyntaxReference?.GetSyntax() as AttributeSyntax)?.ArgumentList?.Arguments
-            .FirstOrDefault(given => given.NameEquals?.Name.Identifier.ValueText == argument)?.GetLocation() ?? attribute.Where();
+        (attribute.ApplicationSyntaxReference?.GetSyntax() as AttributeSyntax)
+            ?.ArgumentList?.Arguments.FirstOrDefault(given => given.NameEquals?.Name.Identifier.ValueText == argument)
+            ?.GetLocation()
+        ?? attribute.Where();
 
     public static bool Has(this AttributeData attribute, string argument) => attribute.NamedArguments.Any(pair => pair.Key == argument);
 
     public static T Named<T>(this AttributeData attribute, string argument, T otherwise) =>
-        attribute.NamedArguments.FirstOrDefault(pair => pair.Key == argument).Value is { Kind: not TypedConstantKind.Array, Value: T value } ? value : otherwise;
+        attribute.NamedArguments.FirstOrDefault(pair => pair.Key == argument).Value is { Kind: not TypedConstantKind.Array, Value: T value }
+            ? value
+            : otherwise;
 
     /// <summary>Whether this generator wrote the file. Analyzers see those files, and must read the model as the generator did, without them.</summary>
     public static bool IsOurs(this SyntaxTree? tree) => tree?.FilePath.Contains("KalmanGen.Generator.FilterGenerator") == true;
 
-    public static bool IsOurs(this ISymbol symbol) => symbol.Locations.Length > 0 && symbol.Locations.All(location => location.SourceTree.IsOurs());
+    public static bool IsOurs(this ISymbol symbol) =>
+        symbol.Locations.Length > 0 && symbol.Locations.All(location => location.SourceTree.IsOurs());
 
     public static IEnumerable<ISymbol> OwnMembers(this INamedTypeSymbol type) => type.GetMembers().Where(member => !member.IsOurs());
 
     public static IEnumerable<INamedTypeSymbol> AndContainers(this INamedTypeSymbol type)
     {
-        for (INamedTypeSymbol? next = type; next is not null; next = next.ContainingType) yield return next;
+        for (INamedTypeSymbol? next = type; next is not null; next = next.ContainingType)
+            yield return next;
     }
 
     public static IEnumerable<INamedTypeSymbol> AndBases(this INamedTypeSymbol type)
     {
-        for (INamedTypeSymbol? next = type; next is not null; next = next.BaseType) yield return next;
+        for (INamedTypeSymbol? next = type; next is not null; next = next.BaseType)
+            yield return next;
     }
 
     public static string Code(this ITypeSymbol type) => type.ToDisplayString(Annotated);
@@ -61,24 +74,27 @@ internal static class Symbols
 
     public static string Code(this ISymbol member) => LibraryNames.Escape(member.Name);
 
-    public static string Short(this ISymbol symbol) => symbol is ITypeSymbol ? symbol.ToDisplayString(SymbolDisplayFormat.MinimallyQualifiedFormat) : symbol.Name;
+    public static string Short(this ISymbol symbol) =>
+        symbol is ITypeSymbol ? symbol.ToDisplayString(SymbolDisplayFormat.MinimallyQualifiedFormat) : symbol.Name;
 
-    public static ITypeSymbol? MemberType(this ISymbol member) => member switch
-    {
-        IFieldSymbol field => field.Type,
-        IPropertySymbol property => property.Type,
-        IParameterSymbol parameter => parameter.Type,
-        ILocalSymbol local => local.Type,
-        _ => null,
-    };
+    public static ITypeSymbol? MemberType(this ISymbol member) =>
+        member switch
+        {
+            IFieldSymbol field => field.Type,
+            IPropertySymbol property => property.Type,
+            IParameterSymbol parameter => parameter.Type,
+            ILocalSymbol local => local.Type,
+            _ => null,
+        };
 
-    public static NodeType AsNodeType(this ITypeSymbol? type) => type?.SpecialType switch
-    {
-        SpecialType.System_Double => NodeType.Double,
-        SpecialType.System_Single => NodeType.Single,
-        SpecialType.System_Boolean => NodeType.Bool,
-        _ => NodeType.Other,
-    };
+    public static NodeType AsNodeType(this ITypeSymbol? type) =>
+        type?.SpecialType switch
+        {
+            SpecialType.System_Double => NodeType.Double,
+            SpecialType.System_Single => NodeType.Single,
+            SpecialType.System_Boolean => NodeType.Bool,
+            _ => NodeType.Other,
+        };
 
     public static bool IsFloating(this ITypeSymbol? type) => type.AsNodeType() is NodeType.Double or NodeType.Single;
 
@@ -91,84 +107,124 @@ internal static class Symbols
 
     /// <summary>The element type of a Span or a ReadOnlySpan.</summary>
     public static ITypeSymbol? SpanElement(this ITypeSymbol? type) =>
-        type is INamedTypeSymbol { Arity: 1 } span && (type.Is("System", "Span") || type.Is("System", "ReadOnlySpan")) ? span.TypeArguments[0] : null;
+        type is INamedTypeSymbol { Arity: 1 } span && (type.Is("System", "Span") || type.Is("System", "ReadOnlySpan"))
+            ? span.TypeArguments[0]
+            : null;
 
-    public static ComponentType? AsComponentType(this ITypeSymbol type) => type.AsNodeType() switch
-    {
-        NodeType.Double => ComponentType.Double,
-        NodeType.Single => ComponentType.Float,
-        _ => (type.NamespaceName(), type.Name) switch
+    public static ComponentType? AsComponentType(this ITypeSymbol type) =>
+        type.AsNodeType() switch
         {
-            ("KalmanGen", "Vec3") => ComponentType.Vec3,
-            ("KalmanGen", "Rotation") => ComponentType.Rotation,
-            ("System.Numerics", "Vector2") => ComponentType.Vector2,
-            ("System.Numerics", "Vector3") => ComponentType.Vector3,
-            ("System.Numerics", "Quaternion") => ComponentType.Quaternion,
-            _ => null,
-        },
-    };
+            NodeType.Double => ComponentType.Double,
+            NodeType.Single => ComponentType.Float,
+            _ => (type.NamespaceName(), type.Name) switch
+            {
+                ("KalmanGen", "Vec3") => ComponentType.Vec3,
+                ("KalmanGen", "Rotation") => ComponentType.Rotation,
+                ("System.Numerics", "Vector2") => ComponentType.Vector2,
+                ("System.Numerics", "Vector3") => ComponentType.Vector3,
+                ("System.Numerics", "Quaternion") => ComponentType.Quaternion,
+                _ => null,
+            },
+        };
 
     /// <summary>The widest accessibility of a filter's member that mentions this type.</summary>
     public static Reach ReachIn(this ITypeSymbol type, INamedTypeSymbol filter)
     {
-        if (type is IArrayTypeSymbol array) return array.ElementType.ReachIn(filter);
-        if (type is not INamedTypeSymbol { TypeKind: not TypeKind.Error } named) return Reach.Public;
-        return named.AndContainers().SelectMany(part => part.TypeArguments.Select(argument => argument.ReachIn(filter)).Append(part.DeclaredAccessibility switch
-        {
-            Accessibility.Public => Reach.Public,
-            Accessibility.Internal => filter.AndContainers().Any(own => own.DeclaredAccessibility is Accessibility.Internal or Accessibility.Private) ? Reach.Public : Reach.Internal,
-            var narrow when filter.AndContainers().Any(own => own.ContainingType is { } outer && (own.DeclaredAccessibility == narrow || own.DeclaredAccessibility == Accessibility.Private)
-                && outer.AndContainers().Any(holder => holder.OriginalDefinition.Same(part.ContainingType?.OriginalDefinition))) => Reach.Public,
-            Accessibility.ProtectedOrInternal => Reach.Internal,
-            _ => Reach.Private,
-        })).Min();
+        if (type is IArrayTypeSymbol array)
+            return array.ElementType.ReachIn(filter);
+        if (type is not INamedTypeSymbol { TypeKind: not TypeKind.Error } named)
+            return Reach.Public;
+        return named
+            .AndContainers()
+            .SelectMany(part =>
+                part.TypeArguments.Select(argument => argument.ReachIn(filter))
+                    .Append(
+                        part.DeclaredAccessibility switch
+                        {
+                            Accessibility.Public => Reach.Public,
+                            Accessibility.Internal => filter
+                                .AndContainers()
+                                .Any(own => own.DeclaredAccessibility is Accessibility.Internal or Accessibility.Private)
+                                ? Reach.Public
+                                : Reach.Internal,
+                            var narrow
+                                when filter
+                                    .AndContainers()
+                                    .Any(own =>
+                                        own.ContainingType is { } outer
+                                        && (own.DeclaredAccessibility == narrow || own.DeclaredAccessibility == Accessibility.Private)
+                                        && outer
+                                            .AndContainers()
+                                            .Any(holder => holder.OriginalDefinition.Same(part.ContainingType?.OriginalDefinition))
+                                    ) => Reach.Public,
+                            Accessibility.ProtectedOrInternal => Reach.Internal,
+                            _ => Reach.Private,
+                        }
+                    )
+            )
+            .Min();
     }
 
     /// <summary>Whether generated code can write the type's name.</summary>
-    public static bool IsNameable(this ITypeSymbol type) => type switch
-    {
-        IArrayTypeSymbol array => array.ElementType.IsNameable(),
-        INamedTypeSymbol named => named is { TypeKind: not TypeKind.Error, IsAnonymousType: false } && !named.IsFileLocal() && named.TypeArguments.All(IsNameable),
-        _ => type is ITypeParameterSymbol or IDynamicTypeSymbol,
-    };
+    public static bool IsNameable(this ITypeSymbol type) =>
+        type switch
+        {
+            IArrayTypeSymbol array => array.ElementType.IsNameable(),
+            INamedTypeSymbol named => named is { TypeKind: not TypeKind.Error, IsAnonymousType: false }
+                && !named.IsFileLocal()
+                && named.TypeArguments.All(IsNameable),
+            _ => type is ITypeParameterSymbol or IDynamicTypeSymbol,
+        };
 
     // A file-local type's metadata name starts with its file's, in angle brackets.
-    public static bool IsFileLocal(this INamedTypeSymbol type) => type.AndContainers().Last().MetadataName.StartsWith("<", StringComparison.Ordinal);
+    public static bool IsFileLocal(this INamedTypeSymbol type) =>
+        type.AndContainers().Last().MetadataName.StartsWith("<", StringComparison.Ordinal);
 
     /// <summary>Whether the property only reads and writes a field of the compiler's making.</summary>
     public static bool IsAuto(this IPropertySymbol property) =>
         property.ContainingType.GetMembers($"<{property.Name}>k__BackingField").Length > 0
-        && property.DeclaringSyntaxReferences.All(reference => reference.GetSyntax() is not PropertyDeclarationSyntax declaration
-            || declaration.AccessorList?.Accessors.All(accessor => accessor.Body is null && accessor.ExpressionBody is null) == true);
+        && property.DeclaringSyntaxReferences.All(reference =>
+            reference.GetSyntax() is not PropertyDeclarationSyntax declaration
+            || declaration.AccessorList?.Accessors.All(accessor => accessor.Body is null && accessor.ExpressionBody is null) == true
+        );
 
     /// <summary>Whether this is a bare <c>get;</c> or <c>set;</c> on a field of the compiler's making. The other accessor may have a body.</summary>
     public static bool IsAutoAccessor(this IMethodSymbol method) =>
-        method.AssociatedSymbol is IPropertySymbol property && property.ContainingType.GetMembers($"<{property.Name}>k__BackingField").Length > 0
-        && method.DeclaringSyntaxReferences.All(reference => reference.GetSyntax() is AccessorDeclarationSyntax { Body: null, ExpressionBody: null });
+        method.AssociatedSymbol is IPropertySymbol property
+        && property.ContainingType.GetMembers($"<{property.Name}>k__BackingField").Length > 0
+        && method.DeclaringSyntaxReferences.All(reference =>
+            reference.GetSyntax() is AccessorDeclarationSyntax { Body: null, ExpressionBody: null }
+        );
 
     public static bool IsPrimaryConstructor(this ISymbol symbol) =>
-        symbol is IMethodSymbol { MethodKind: MethodKind.Constructor, IsImplicitlyDeclared: false } && symbol.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is TypeDeclarationSyntax);
+        symbol is IMethodSymbol { MethodKind: MethodKind.Constructor, IsImplicitlyDeclared: false }
+        && symbol.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is TypeDeclarationSyntax);
 
-    public static IMethodSymbol? PrimaryConstructor(this INamedTypeSymbol type) => type.InstanceConstructors.FirstOrDefault(IsPrimaryConstructor);
+    public static IMethodSymbol? PrimaryConstructor(this INamedTypeSymbol type) =>
+        type.InstanceConstructors.FirstOrDefault(IsPrimaryConstructor);
 
-    public static IEnumerable<IParameterSymbol> PrimaryParameters(this INamedTypeSymbol type) => type.PrimaryConstructor()?.Parameters ?? Enumerable.Empty<IParameterSymbol>();
+    public static IEnumerable<IParameterSymbol> PrimaryParameters(this INamedTypeSymbol type) =>
+        type.PrimaryConstructor()?.Parameters ?? Enumerable.Empty<IParameterSymbol>();
 
     public static bool CanBeOverridden(this ISymbol member) =>
-        (member.IsVirtual || member.IsAbstract || (member.IsOverride && !member.IsSealed)) && member.ContainingType is { IsSealed: false, IsValueType: false };
+        (member.IsVirtual || member.IsAbstract || (member.IsOverride && !member.IsSealed))
+        && member.ContainingType is { IsSealed: false, IsValueType: false };
 
     /// <summary>A constant of a type, in code.</summary>
-    public static string Literal(object? value, ITypeSymbol type) => value switch
-    {
-        null => $"default({type.Code()})",
-        double number when double.IsNaN(number * 0) => NotFinite(number, "double"),
-        float number when double.IsNaN(number * 0) => NotFinite(number, "float"),
-        double number => number.ToString("R", CultureInfo.InvariantCulture) + "d",
-        float number => number.ToString("R", CultureInfo.InvariantCulture) + "f",
-        decimal number => number.ToString(CultureInfo.InvariantCulture) + "m",
-        string or char or bool => SymbolDisplay.FormatPrimitive(value, quoteStrings: true, useHexadecimalNumbers: false),
-        _ when type.SpecialType == SpecialType.System_Int32 => Convert.ToString(value, CultureInfo.InvariantCulture),
-        _ => $"({type.Code()})({Convert.ToString(value, CultureInfo.InvariantCulture)})",
-    };
+    public static string Literal(object? value, ITypeSymbol type) =>
+        value switch
+        {
+            null => $"default({type.Code()})",
+            double number when double.IsNaN(number * 0) => NotFinite(number, "double"),
+            float number when double.IsNaN(number * 0) => NotFinite(number, "float"),
+            double number => number.ToString("R", CultureInfo.InvariantCulture) + "d",
+            float number => number.ToString("R", CultureInfo.InvariantCulture) + "f",
+            decimal number => number.ToString(CultureInfo.InvariantCulture) + "m",
+            string or char or bool => SymbolDisplay.FormatPrimitive(value, quoteStrings: true, useHexadecimalNumbers: false),
+            _ when type.SpecialType == SpecialType.System_Int32 => Convert.ToString(value, CultureInfo.InvariantCulture),
+            _ => $"({type.Code()})({Convert.ToString(value, CultureInfo.InvariantCulture)})",
+        };
 
-    private static string NotFinite(double number, string type) => $"{type}.{(double.IsNaN(number) ? "NaN" : number > 0 ? "PositiveInfinity" : "NegativeInfinity")}";
+    private static string NotFinite(double number, string type) =>
+        $"{type}.{(double.IsNaN(number) ? "NaN" : number > 0 ? "PositiveInfinity" : "NegativeInfinity")}";
 }

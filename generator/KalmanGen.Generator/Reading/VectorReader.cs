@@ -14,7 +14,8 @@ internal static class VectorReader
     /// <summary>Names inside the generated covariance that a component cannot also have.</summary>
     private static readonly string[] Reserved = ["Covariance", "PerComponent"];
 
-    public static bool IsVector(ITypeSymbol type, string? role = null) => type.TypeKind == TypeKind.Struct && Roles.Any(each => (role ?? each) == each && type.Attribute(each) is not null);
+    public static bool IsVector(ITypeSymbol type, string? role = null) =>
+        type.TypeKind == TypeKind.Struct && Roles.Any(each => (role ?? each) == each && type.Attribute(each) is not null);
 
     public static Vector Read(INamedTypeSymbol type, Problems problems)
     {
@@ -28,42 +29,84 @@ internal static class VectorReader
         {
             IParameterSymbol? parameter = type.IsRecord ? primary?.Parameters.FirstOrDefault(each => each.Name == member.Name) : null;
             ISymbol?[] carriers = [parameter, member, type.GetMembers($"<{member.Name}>k__BackingField").FirstOrDefault()];
-            AttributeData? Find(string name) => carriers.Select(carrier => carrier?.Attribute(name)).FirstOrDefault(found => found is not null);
-            if (ReadComponent(type, member, Find("Angle"), problems) is not { } component || components.Any(other => other.Name == component.Name)) continue;
+            AttributeData? Find(string name) =>
+                carriers.Select(carrier => carrier?.Attribute(name)).FirstOrDefault(found => found is not null);
+            if (
+                ReadComponent(type, member, Find("Angle"), problems) is not { } component
+                || components.Any(other => other.Name == component.Name)
+            )
+                continue;
             members.Add(member);
             components.Add(component with { IsPositional = parameter is not null });
             noises.Add(Find("Noise"));
         }
         CheckStrayAttributes(type, members, problems);
 
-        bool direct = (primary is null || (type.IsRecord && primary.Parameters.Length == components.Count(component => component.IsPositional)))
+        bool direct =
+            (primary is null || (type.IsRecord && primary.Parameters.Length == components.Count(component => component.IsPositional)))
             && members.Where((_, i) => !components[i].IsPositional).All(IsSettable)
-            && type.InstanceConstructors.All(constructor => constructor.IsImplicitlyDeclared || constructor.Parameters.Length > 0 || constructor.DeclaredAccessibility == Accessibility.Public);
-        var model = new VectorModel(type.Name, type.BareCode(), Reach.Public, components.ToArray(), direct ? Construction.Direct : Construction.Generated, hasCovariance, IsBroken: false)
+            && type.InstanceConstructors.All(constructor =>
+                constructor.IsImplicitlyDeclared
+                || constructor.Parameters.Length > 0
+                || constructor.DeclaredAccessibility == Accessibility.Public
+            );
+        var model = new VectorModel(
+            type.Name,
+            type.BareCode(),
+            Reach.Public,
+            components.ToArray(),
+            direct ? Construction.Direct : Construction.Generated,
+            hasCovariance,
+            IsBroken: false
+        )
         {
-            ChainedArguments = primary is null ? "" : string.Join(", ", primary.Parameters.Select(parameter => $"default({parameter.Type.Code()})")),
+            ChainedArguments = primary is null
+                ? ""
+                : string.Join(", ", primary.Parameters.Select(parameter => $"default({parameter.Type.Code()})")),
         };
-        if (problems.ErrorCount == before) CheckSize(type, model, problems);
+        if (problems.ErrorCount == before)
+            CheckSize(type, model, problems);
         DeclaredNoise? noise = problems.ErrorCount == before ? NoiseReader.ReadVector(type, model, members, noises, problems) : null;
-        return new(type, model with { IsBroken = problems.ErrorCount > before, HasCovariance = hasCovariance && model.Size is > 0 and <= Limits.VectorSize }, members, noise);
+        return new(
+            type,
+            model with
+            {
+                IsBroken = problems.ErrorCount > before,
+                HasCovariance = hasCovariance && model.Size is > 0 and <= Limits.VectorSize,
+            },
+            members,
+            noise
+        );
     }
 
     private static bool IsSettable(ISymbol member) =>
-        member is IFieldSymbol { IsReadOnly: false } or IPropertySymbol { SetMethod.DeclaredAccessibility: Accessibility.Public or Accessibility.Internal };
+        member
+            is IFieldSymbol { IsReadOnly: false }
+                or IPropertySymbol { SetMethod.DeclaredAccessibility: Accessibility.Public or Accessibility.Internal };
 
     private static bool CheckShell(INamedTypeSymbol type, Problems problems)
     {
-        ISymbol? clash = type.Name == "Covariance" ? type : type.OwnMembers().Concat(type.TypeParameters).FirstOrDefault(member => Reserved.Contains(member.Name));
-        if (clash is not null) problems.Add(Rule.Member, clash, $"The name {clash.Name} collides with the generated {type.Name}.Covariance. Rename it.");
-        if (type.IsRefLikeType) problems.Add(Rule.Member, type, $"{type.Name} is a ref struct, which a filter cannot keep. Remove 'ref'.");
+        ISymbol? clash =
+            type.Name == "Covariance"
+                ? type
+                : type.OwnMembers().Concat(type.TypeParameters).FirstOrDefault(member => Reserved.Contains(member.Name));
+        if (clash is not null)
+            problems.Add(Rule.Member, clash, $"The name {clash.Name} collides with the generated {type.Name}.Covariance. Rename it.");
+        if (type.IsRefLikeType)
+            problems.Add(Rule.Member, type, $"{type.Name} is a ref struct, which a filter cannot keep. Remove 'ref'.");
         return clash is null && !type.IsRefLikeType;
     }
 
     // Positional parameters come first, then fields and auto-properties in the order that they are declared.
     private static IEnumerable<ISymbol> Candidates(INamedTypeSymbol type)
     {
-        IEnumerable<ISymbol> found = type.GetMembers().OfType<IFieldSymbol>().Where(field => !field.IsStatic).Select(field => field.AssociatedSymbol ?? field)
-            .Where(member => member is IFieldSymbol or IPropertySymbol && member.DeclaredAccessibility is Accessibility.Public or Accessibility.Internal);
+        IEnumerable<ISymbol> found = type.GetMembers()
+            .OfType<IFieldSymbol>()
+            .Where(field => !field.IsStatic)
+            .Select(field => field.AssociatedSymbol ?? field)
+            .Where(member =>
+                member is IFieldSymbol or IPropertySymbol && member.DeclaredAccessibility is Accessibility.Public or Accessibility.Internal
+            );
         List<string> positional = type.IsRecord ? [.. type.PrimaryParameters().Select(parameter => parameter.Name)] : [];
         return found.OrderBy(member => positional.IndexOf(member.Name) is var place and >= 0 ? place : int.MaxValue);
     }
@@ -78,29 +121,66 @@ internal static class VectorReader
         }
         if (type.AsComponentType() is not { } kind)
         {
-            problems.Add(Rule.Member, member, $"{vector.Name}.{member.Name} is of type {type.Short()}. A component is a double, float, Vec3, Vector2, Vector3, Rotation or Quaternion.");
+            problems.Add(
+                Rule.Member,
+                member,
+                $"{vector.Name}.{member.Name} is of type {type.Short()}. A component is a double, float, Vec3, Vector2, Vector3, Rotation or Quaternion."
+            );
             return null;
         }
         var component = new ComponentModel(member.Name, kind);
-        if (angle is null) return component;
-        if (!component.IsScalar) problems.Add(Rule.Member, angle.Where(), $"[Angle] needs a double or a float, and {vector.Name}.{member.Name} is a {type.Name}. Use one component for each angle, or a Rotation.");
-        return component.IsScalar ? component with { Angle = angle.Named("Degrees", false) ? AngleUnit.Degrees : AngleUnit.Radians } : component;
+        if (angle is null)
+            return component;
+        if (!component.IsScalar)
+            problems.Add(
+                Rule.Member,
+                angle.Where(),
+                $"[Angle] needs a double or a float, and {vector.Name}.{member.Name} is a {type.Name}. Use one component for each angle, or a Rotation."
+            );
+        return component.IsScalar
+            ? component with
+            {
+                Angle = angle.Named("Degrees", false) ? AngleUnit.Degrees : AngleUnit.Radians,
+            }
+            : component;
     }
 
     private static void CheckStrayAttributes(INamedTypeSymbol type, List<ISymbol> components, Problems problems)
     {
-        IEnumerable<ISymbol> parameters = type.InstanceConstructors.Where(constructor => !(type.IsRecord && constructor.IsPrimaryConstructor())).SelectMany(constructor => constructor.Parameters);
-        IEnumerable<ISymbol> others = type.GetMembers().Where(member => member is IPropertySymbol or IFieldSymbol { IsImplicitlyDeclared: false } && !components.Any(member.Same) && member.MemberType()!.AsComponentType() is not null);
+        IEnumerable<ISymbol> parameters = type
+            .InstanceConstructors.Where(constructor => !(type.IsRecord && constructor.IsPrimaryConstructor()))
+            .SelectMany(constructor => constructor.Parameters);
+        IEnumerable<ISymbol> others = type.GetMembers()
+            .Where(member =>
+                member is IPropertySymbol or IFieldSymbol { IsImplicitlyDeclared: false }
+                && !components.Any(member.Same)
+                && member.MemberType()!.AsComponentType() is not null
+            );
         foreach (ISymbol symbol in others.Concat(parameters))
         {
-            if ((symbol.Attribute("Noise") ?? symbol.Attribute("Angle")) is not { } stray) continue;
-            problems.Add(Rule.Member, stray.Where(), $"{symbol.Name} is not a component of {type.Name}, so this attribute would do nothing. Put it on a public field, an auto-property or a record's parameter.");
+            if ((symbol.Attribute("Noise") ?? symbol.Attribute("Angle")) is not { } stray)
+                continue;
+            problems.Add(
+                Rule.Member,
+                stray.Where(),
+                $"{symbol.Name} is not a component of {type.Name}, so this attribute would do nothing. Put it on a public field, an auto-property or a record's parameter."
+            );
         }
     }
 
     private static void CheckSize(INamedTypeSymbol type, VectorModel model, Problems problems)
     {
-        if (model.Size == 0) problems.Add(Rule.Member, type, $"{type.Name} has no components. Give it positional parameters, public fields or auto-properties.");
-        if (model.Size > Limits.VectorSize) problems.Add(Rule.TooLarge, type, FormattableString.Invariant($"{type.Name} has {model.Size} numbers, and the limit is {Limits.VectorSize}."));
+        if (model.Size == 0)
+            problems.Add(
+                Rule.Member,
+                type,
+                $"{type.Name} has no components. Give it positional parameters, public fields or auto-properties."
+            );
+        if (model.Size > Limits.VectorSize)
+            problems.Add(
+                Rule.TooLarge,
+                type,
+                FormattableString.Invariant($"{type.Name} has {model.Size} numbers, and the limit is {Limits.VectorSize}.")
+            );
     }
 }

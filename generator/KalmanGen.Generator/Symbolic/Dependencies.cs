@@ -12,9 +12,11 @@ internal sealed class Dependencies
         foreach (Node node in Graph.Reachable(roots, node => !node.Varies))
         {
             BigInteger set = node.Op == Op.Variable ? BigInteger.One << (int)node.Number : BigInteger.Zero;
-            foreach (Node operand in node.Operands) set |= this[operand];
+            foreach (Node operand in node.Operands)
+                set |= this[operand];
             _sets[node] = set;
-            if (node.Operands.Length > 0 && node.IsNumeric) JacobianWork += Count(node.Op is Op.Add or Op.Subtract ? this[node[0]] & this[node[1]] : set);
+            if (node.Operands.Length > 0 && node.IsNumeric)
+                JacobianWork += Count(node.Op is Op.Add or Op.Subtract ? this[node[0]] & this[node[1]] : set);
         }
     }
 
@@ -28,7 +30,8 @@ internal sealed class Dependencies
         int count = 0;
         foreach (byte next in set.ToByteArray())
         {
-            for (int bits = next; bits != 0; bits &= bits - 1) count++;
+            for (int bits = next; bits != 0; bits &= bits - 1)
+                count++;
         }
         return count;
     }

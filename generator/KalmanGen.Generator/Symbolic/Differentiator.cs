@@ -18,10 +18,16 @@ internal static class Differentiator
         {
             cancellation.ThrowIfCancellationRequested();
             (Head head, EquatableArray<int> operands, _) = formula.Instructions[i];
-            slopes[i] = !needed[i] ? []
+            slopes[i] =
+                !needed[i] ? []
                 : head.Op == Op.Variable ? seed(head)
                 : operands.All(operand => slopes[operand].Length == 0) ? []
-                : Chain(head, values[i], [.. operands.Select(operand => values[operand])], [.. operands.Select(operand => slopes[operand])]);
+                : Chain(
+                    head,
+                    values[i],
+                    [.. operands.Select(operand => values[operand])],
+                    [.. operands.Select(operand => slopes[operand])]
+                );
         }
         return [.. formula.Outputs.Select(output => slopes[output])];
     }
@@ -29,12 +35,15 @@ internal static class Differentiator
     private static bool[] FindNeeded(Formula formula)
     {
         var needed = new bool[formula.Instructions.Count];
-        foreach (int output in formula.Outputs) needed[output] = true;
+        foreach (int output in formula.Outputs)
+            needed[output] = true;
         for (int i = needed.Length - 1; i >= 0; i--)
         {
             (Head head, EquatableArray<int> operands, _) = formula.Instructions[i];
-            if (!needed[i] || head.Op == Op.Opaque || head.Type == NodeType.Bool) continue;
-            for (int k = 0; k < operands.Count; k++) needed[operands[k]] |= head.Op != Op.Supplied || k % 2 == 1;
+            if (!needed[i] || head.Op == Op.Opaque || head.Type == NodeType.Bool)
+                continue;
+            for (int k = 0; k < operands.Count; k++)
+                needed[operands[k]] |= head.Op != Op.Supplied || k % 2 == 1;
         }
         return needed;
     }
@@ -43,49 +52,79 @@ internal static class Differentiator
     {
         switch (head.Op)
         {
-            case Op.Add: return Sum(dx[0], dx[1]);
-            case Op.Subtract: return Sum(dx[0], Map(dx[1], slope => -slope));
-            case Op.Negate: return Map(dx[0], slope => -slope);
-            case Op.Convert: return Map(dx[0], slope => slope.To(head.Type));
-            case Op.Multiply: return Sum(Scale(dx[0], x[1]), Scale(dx[1], x[0]));
+            case Op.Add:
+                return Sum(dx[0], dx[1]);
+            case Op.Subtract:
+                return Sum(dx[0], Map(dx[1], slope => -slope));
+            case Op.Negate:
+                return Map(dx[0], slope => -slope);
+            case Op.Convert:
+                return Map(dx[0], slope => slope.To(head.Type));
+            case Op.Multiply:
+                return Sum(Scale(dx[0], x[1]), Scale(dx[1], x[0]));
 
             // (a/b)′ = (a′ − y·b′)/b, with one reciprocal for all directions.
-            case Op.Divide: return Scale(Sum(dx[0], Scale(dx[1], -y)), 1 / x[1]);
+            case Op.Divide:
+                return Scale(Sum(dx[0], Scale(dx[1], -y)), 1 / x[1]);
 
             // a % b = a − n·b for a whole n.
-            case Op.Remainder: return Sum(dx[0], Scale(dx[1], -((x[0] - y) / x[1]).Apply(Function.Round)));
-            case Op.Select: return Zip(dx[1], dx[2], (a, b) => new(a.Direction, x[0].Choose(a.Value, b.Value), x[0].Choose(a.Active, b.Active)));
-            case Op.Supplied: return Enumerable.Range(0, x.Length / 2).Aggregate(Array.Empty<Slope>(), (sum, k) => Sum(sum, Map(Scale(dx[2 * k + 1], x[2 * k + 2]), slope => slope.To(y.Type))));
-            case Op.Call: return Enumerable.Range(0, x.Length).Where(k => dx[k].Length > 0).Aggregate(Array.Empty<Slope>(), (sum, k) => Sum(sum, Scale(dx[k], DerivativeRules.Partial(head.Function, y, x, k))));
-            default: return [];
+            case Op.Remainder:
+                return Sum(dx[0], Scale(dx[1], -((x[0] - y) / x[1]).Apply(Function.Round)));
+            case Op.Select:
+                return Zip(dx[1], dx[2], (a, b) => new(a.Direction, x[0].Choose(a.Value, b.Value), x[0].Choose(a.Active, b.Active)));
+            case Op.Supplied:
+                return Enumerable
+                    .Range(0, x.Length / 2)
+                    .Aggregate(Array.Empty<Slope>(), (sum, k) =>
+                        Sum(sum, Map(Scale(dx[2 * k + 1], x[2 * k + 2]), slope => slope.To(y.Type)))
+                    );
+            case Op.Call:
+                return Enumerable
+                    .Range(0, x.Length)
+                    .Where(k => dx[k].Length > 0)
+                    .Aggregate(Array.Empty<Slope>(), (sum, k) => Sum(sum, Scale(dx[k], DerivativeRules.Partial(head.Function, y, x, k))));
+            default:
+                return [];
         }
     }
 
-    private static Slope[] Map(Slope[] slopes, Func<Node, Node> change) => Array.ConvertAll(slopes, slope => slope with { Value = change(slope.Value) });
+    private static Slope[] Map(Slope[] slopes, Func<Node, Node> change) =>
+        Array.ConvertAll(slopes, slope => slope with { Value = change(slope.Value) });
 
     private static Slope[] Scale(Slope[] slopes, Node factor)
     {
-        if (factor.IsZero) return [];
+        if (factor.IsZero)
+            return [];
         bool isFinite = factor.Op is Op.Variable or Op.Input || (factor.IsConstant && !double.IsNaN(factor.Number * 0));
         return Array.ConvertAll(slopes, slope =>
         {
-            if (isFinite || slope.Active.IsConstant) return slope with { Value = slope.Value * factor };
+            if (isFinite || slope.Active.IsConstant)
+                return slope with { Value = slope.Value * factor };
             Node value = slope.Value.Op == Op.Select && slope.Value[0] == slope.Active ? slope.Value[1] : slope.Value;
             return slope with { Value = slope.Active.Choose(value * factor, factor.Like(0)) };
         });
     }
 
     private static Slope[] Sum(Slope[] a, Slope[] b) =>
-        a.Length == 0 ? b : b.Length == 0 ? a : Zip(a, b, (left, right) => new(left.Direction, left.Value + right.Value, left.Active | right.Active));
+        a.Length == 0 ? b
+        : b.Length == 0 ? a
+        : Zip(a, b, (left, right) => new(left.Direction, left.Value + right.Value, left.Active | right.Active));
 
     private static Slope[] Zip(Slope[] a, Slope[] b, Func<Slope, Slope, Slope> combine)
     {
         var result = new List<Slope>(a.Length + b.Length);
-        for (int i = 0, j = 0; i < a.Length || j < b.Length;)
+        for (int i = 0, j = 0; i < a.Length || j < b.Length; )
         {
-            int order = i == a.Length ? 1 : j == b.Length ? -1 : a[i].Direction - b[j].Direction;
-            Slope combined = order == 0 ? combine(a[i++], b[j++]) : order < 0 ? combine(a[i], Zero(a[i++])) : combine(Zero(b[j]), b[j++]);
-            if (!combined.Value.IsZero) result.Add(combined);
+            int order =
+                i == a.Length ? 1
+                : j == b.Length ? -1
+                : a[i].Direction - b[j].Direction;
+            Slope combined =
+                order == 0 ? combine(a[i++], b[j++])
+                : order < 0 ? combine(a[i], Zero(a[i++]))
+                : combine(Zero(b[j]), b[j++]);
+            if (!combined.Value.IsZero)
+                result.Add(combined);
         }
         return [.. result];
     }

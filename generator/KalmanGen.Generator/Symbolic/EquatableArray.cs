@@ -15,10 +15,12 @@ internal readonly struct EquatableArray<T>(T[] items) : IEquatable<EquatableArra
 
     public bool Equals(EquatableArray<T> other)
     {
-        if (Count != other.Count) return false;
+        if (Count != other.Count)
+            return false;
         for (int i = 0; i < Count; i++)
         {
-            if (!EqualityComparer<T>.Default.Equals(this[i], other[i])) return false;
+            if (!EqualityComparer<T>.Default.Equals(this[i], other[i]))
+                return false;
         }
         return true;
     }
@@ -28,7 +30,8 @@ internal readonly struct EquatableArray<T>(T[] items) : IEquatable<EquatableArra
     public override int GetHashCode()
     {
         int hash = Count;
-        for (int i = 0; i < Count; i++) hash = unchecked(hash * 486187739 + EqualityComparer<T>.Default.GetHashCode(this[i]));
+        for (int i = 0; i < Count; i++)
+            hash = unchecked(hash * 486187739 + EqualityComparer<T>.Default.GetHashCode(this[i]));
         return hash;
     }
 

@@ -18,7 +18,11 @@ internal sealed record Formula(EquatableArray<Instruction> Instructions, Equatab
             positions[node] = instructions.Count;
             instructions.Add(new(node.Head, Array.ConvertAll(node.Operands, operand => positions[operand]), node.Name));
         }
-        return new(instructions.ToArray(), outputs.Select(node => positions[node]).ToArray(), checks.Select(node => positions[node]).ToArray());
+        return new(
+            instructions.ToArray(),
+            outputs.Select(node => positions[node]).ToArray(),
+            checks.Select(node => positions[node]).ToArray()
+        );
     }
 
     /// <summary>Builds every instruction in a graph, with these nodes for the variables and the inputs.</summary>
@@ -28,7 +32,9 @@ internal sealed record Formula(EquatableArray<Instruction> Instructions, Equatab
         for (int i = 0; i < nodes.Length; i++)
         {
             (Head head, EquatableArray<int> operands, string? name) = Instructions[i];
-            nodes[i] = head.Op is Op.Variable or Op.Input ? leaf(head) : graph.Rebuild(head, [.. operands.Select(operand => nodes[operand])]).Named(name);
+            nodes[i] = head.Op is Op.Variable or Op.Input
+                ? leaf(head)
+                : graph.Rebuild(head, [.. operands.Select(operand => nodes[operand])]).Named(name);
         }
         return nodes;
     }
@@ -57,18 +63,25 @@ internal sealed record Formula(EquatableArray<Instruction> Instructions, Equatab
     /// <summary>For a linear formula: whether a slope depends on an input that the predicate picks.</summary>
     public bool SlopesDependOn(Func<Head, bool> isPicked)
     {
-        bool[] varies = new bool[Instructions.Count], value = new bool[Instructions.Count], slope = new bool[Instructions.Count];
+        bool[] varies = new bool[Instructions.Count],
+            value = new bool[Instructions.Count],
+            slope = new bool[Instructions.Count];
         for (int i = 0; i < varies.Length; i++)
         {
             (Head head, EquatableArray<int> operands, _) = Instructions[i];
             varies[i] = head.Op == Op.Variable || operands.Any(operand => varies[operand]);
             value[i] = (head.Op == Op.Input && isPicked(head)) || operands.Any(operand => value[operand]);
-            slope[i] = operands.Any(operand => slope[operand]) || (varies[i] && head.Op switch
-            {
-                Op.Multiply or Op.Divide => operands.Any(operand => !varies[operand] && value[operand]),
-                Op.Select => value[operands[0]] && !HasSameVariables(operands[1], operands[2]),
-                _ => false,
-            });
+            slope[i] =
+                operands.Any(operand => slope[operand])
+                || (
+                    varies[i]
+                    && head.Op switch
+                    {
+                        Op.Multiply or Op.Divide => operands.Any(operand => !varies[operand] && value[operand]),
+                        Op.Select => value[operands[0]] && !HasSameVariables(operands[1], operands[2]),
+                        _ => false,
+                    }
+                );
         }
         return Outputs.Any(output => slope[output]);
 
@@ -77,7 +90,10 @@ internal sealed record Formula(EquatableArray<Instruction> Instructions, Equatab
 
         int VaryingPart(int at)
         {
-            while (Instructions[at] is { Head.Op: Op.Add or Op.Subtract, Operands: var x } && (!varies[x[1]] || (!varies[x[0]] && Instructions[at].Head.Op == Op.Add)))
+            while (
+                Instructions[at] is { Head.Op: Op.Add or Op.Subtract, Operands: var x }
+                && (!varies[x[1]] || (!varies[x[0]] && Instructions[at].Head.Op == Op.Add))
+            )
             {
                 at = varies[x[1]] ? x[1] : x[0];
             }

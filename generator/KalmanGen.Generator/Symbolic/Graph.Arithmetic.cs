@@ -6,36 +6,53 @@ internal sealed partial class Graph
     public Node Add(Node a, Node b)
     {
         Promote(ref a, ref b);
-        if (a.IsConstant && b.IsConstant) return a.Like(a.Number + b.Number);
-        if (a.IsZero || b.IsZero) return a.IsZero ? b : a;
-        if (b.Op == Op.Negate) return a - b[0];
-        if (a.Op == Op.Negate) return b - a[0];
+        if (a.IsConstant && b.IsConstant)
+            return a.Like(a.Number + b.Number);
+        if (a.IsZero || b.IsZero)
+            return a.IsZero ? b : a;
+        if (b.Op == Op.Negate)
+            return a - b[0];
+        if (a.Op == Op.Negate)
+            return b - a[0];
         return a == b ? 2 * a : Commutative(Op.Add, a, b);
     }
 
     public Node Subtract(Node a, Node b)
     {
         Promote(ref a, ref b);
-        if (a.IsConstant && b.IsConstant) return a.Like(a.Number - b.Number);
-        if (a.IsZero || b.IsZero) return b.IsZero ? a : -b;
-        if (a == b) return a.Like(0);
+        if (a.IsConstant && b.IsConstant)
+            return a.Like(a.Number - b.Number);
+        if (a.IsZero || b.IsZero)
+            return b.IsZero ? a : -b;
+        if (a == b)
+            return a.Like(0);
         return b.Op == Op.Negate ? a + b[0] : Intern(new(Op.Subtract, a.Type), a, b);
     }
 
-    public Node Negate(Node a) => a.IsConstant ? a.Like(-a.Number) : a.Op == Op.Negate ? a[0] : Intern(new(Op.Negate, a.Type), a);
+    public Node Negate(Node a) =>
+        a.IsConstant ? a.Like(-a.Number)
+        : a.Op == Op.Negate ? a[0]
+        : Intern(new(Op.Negate, a.Type), a);
 
     public Node Multiply(Node a, Node b)
     {
         Promote(ref a, ref b);
-        if (b.IsConstant) (a, b) = (b, a);
-        if (b.IsConstant) return a.Like(a.Number * b.Number);
-        if (a.IsZero || a.Is(1)) return a.IsZero ? a : b;
-        if (a.Op == Op.Negate || (a.IsConstant && a.Number < 0)) return -(-a * b);
-        if (b.Op == Op.Negate) return -(a * b[0]);
+        if (b.IsConstant)
+            (a, b) = (b, a);
+        if (b.IsConstant)
+            return a.Like(a.Number * b.Number);
+        if (a.IsZero || a.Is(1))
+            return a.IsZero ? a : b;
+        if (a.Op == Op.Negate || (a.IsConstant && a.Number < 0))
+            return -(-a * b);
+        if (b.Op == Op.Negate)
+            return -(a * b[0]);
         if (IsScaled(b))
         {
-            if (a.IsConstant && (IsPowerOfTwo(a.Number) || IsPowerOfTwo(b[0].Number))) return a * b[0] * b[1];
-            if (IsScaled(a) && IsPowerOfTwo(a[0].Number) && a[0].Number * b[0].Number == 1) return a[1] * b[1];
+            if (a.IsConstant && (IsPowerOfTwo(a.Number) || IsPowerOfTwo(b[0].Number)))
+                return a * b[0] * b[1];
+            if (IsScaled(a) && IsPowerOfTwo(a[0].Number) && a[0].Number * b[0].Number == 1)
+                return a[1] * b[1];
         }
         return a.IsConstant ? Intern(new(Op.Multiply, a.Type), a, b) : Commutative(Op.Multiply, a, b);
     }
@@ -43,9 +60,12 @@ internal sealed partial class Graph
     public Node Divide(Node a, Node b)
     {
         Promote(ref a, ref b);
-        if (a.IsConstant && b.IsConstant) return a.Like(a.Number / b.Number);
-        if (b.IsConstant && IsPowerOfTwo(Math.Abs(b.Number))) return a * (1 / b.Number);
-        if (a.Op == Op.Negate) return -(a[0] / b);
+        if (a.IsConstant && b.IsConstant)
+            return a.Like(a.Number / b.Number);
+        if (b.IsConstant && IsPowerOfTwo(Math.Abs(b.Number)))
+            return a * (1 / b.Number);
+        if (a.Op == Op.Negate)
+            return -(a[0] / b);
         return Intern(new(Op.Divide, a.Type), a, b);
     }
 
@@ -58,47 +78,64 @@ internal sealed partial class Graph
     /// <summary>a·b + c for the filter's own algebra, where one rounding in place of two does no harm.</summary>
     public Node MultiplyAdd(Node a, Node b, Node c)
     {
-        if (a.IsZero || b.IsZero) return c;
-        if (a.Type == NodeType.Row || b.Type == NodeType.Row) (a, b, c) = (a.To(NodeType.Row), b.To(NodeType.Row), c.To(NodeType.Row));
-        else if (!FusesNumbers) return c + a * b;
-        if (b.Op == Op.Negate) (a, b) = (-a, b[0]);
+        if (a.IsZero || b.IsZero)
+            return c;
+        if (a.Type == NodeType.Row || b.Type == NodeType.Row)
+            (a, b, c) = (a.To(NodeType.Row), b.To(NodeType.Row), c.To(NodeType.Row));
+        else if (!FusesNumbers)
+            return c + a * b;
+        if (b.Op == Op.Negate)
+            (a, b) = (-a, b[0]);
         bool trivial = c.IsZero || a.Is(1) || b.Is(1) || a.Is(-1) || b.Is(-1) || (a.IsConstant && b.IsConstant);
-        if (trivial || a.Type != b.Type || a.Type != c.Type || (c.Varies && !a.Varies && !b.Varies)) return c + a * b;
+        if (trivial || a.Type != b.Type || a.Type != c.Type || (c.Varies && !a.Varies && !b.Varies))
+            return c + a * b;
         return Intern(new(Op.MultiplyAdd, c.Type), a, b, c);
     }
 
     public Node Convert(Node a, NodeType type)
     {
-        if (a.Type == type) return a;
-        if (a.IsConstant) return Constant(a.Number, type);
-        if (a.Op == Op.Negate) return -Convert(a[0], type);
-        return a.Op == Op.Convert && a.Type == NodeType.Double && type == NodeType.Single && a[0].Type == type ? a[0] : Intern(new(Op.Convert, type), a);
+        if (a.Type == type)
+            return a;
+        if (a.IsConstant)
+            return Constant(a.Number, type);
+        if (a.Op == Op.Negate)
+            return -Convert(a[0], type);
+        return a.Op == Op.Convert && a.Type == NodeType.Double && type == NodeType.Single && a[0].Type == type
+            ? a[0]
+            : Intern(new(Op.Convert, type), a);
     }
 
     public Node Call(Function function, params Node[] x)
     {
-        if (x.Length == 2) Promote(ref x[0], ref x[1]);
-        if (x.Length == 1 && x[0].IsConstant && Fold(function, x[0].Number) is { } folded) return x[0].Like(folded);
-        if (function == Function.Pow && x[1].IsConstant && x[1].Number is 0 or 1 or 2) return x[1].IsZero ? x[0].Like(1) : x[1].Is(1) ? x[0] : x[0] * x[0];
-        if (function is Function.Wrap or Function.WrapDegrees && x[0].Calls(function)) return x[0];
+        if (x.Length == 2)
+            Promote(ref x[0], ref x[1]);
+        if (x.Length == 1 && x[0].IsConstant && Fold(function, x[0].Number) is { } folded)
+            return x[0].Like(folded);
+        if (function == Function.Pow && x[1].IsConstant && x[1].Number is 0 or 1 or 2)
+            return x[1].IsZero ? x[0].Like(1)
+                : x[1].Is(1) ? x[0]
+                : x[0] * x[0];
+        if (function is Function.Wrap or Function.WrapDegrees && x[0].Calls(function))
+            return x[0];
         return Intern(new(Op.Call, x[0].Type, Function: function), x);
     }
 
     // Only results that every machine agrees on, so that the output does not depend on who compiles it.
-    private static double? Fold(Function function, double x) => function switch
-    {
-        Function.Abs => Math.Abs(x),
-        Function.Sqrt => Math.Sqrt(x),
-        Function.Floor => Math.Floor(x),
-        Function.Ceiling => Math.Ceiling(x),
-        Function.Truncate => Math.Truncate(x),
-        Function.Round => Math.Round(x),
-        Function.Log or Function.Log2 or Function.Log10 or Function.Acos or Function.Acosh => x == 1 ? 0 : null,
-        _ when x != 0 => null,
-        Function.Exp or Function.Cos or Function.Cosh or Function.Sinc or Function.SincOfRoot or Function.CosOfRoot => 1,
-        Function.SincOfRootSlope => -1.0 / 6,
-        _ => 0,
-    };
+    private static double? Fold(Function function, double x) =>
+        function switch
+        {
+            Function.Abs => Math.Abs(x),
+            Function.Sqrt => Math.Sqrt(x),
+            Function.Floor => Math.Floor(x),
+            Function.Ceiling => Math.Ceiling(x),
+            Function.Truncate => Math.Truncate(x),
+            Function.Round => Math.Round(x),
+            Function.Log or Function.Log2 or Function.Log10 or Function.Acos or Function.Acosh => x == 1 ? 0 : null,
+            _ when x != 0 => null,
+            Function.Exp or Function.Cos or Function.Cosh or Function.Sinc or Function.SincOfRoot or Function.CosOfRoot => 1,
+            Function.SincOfRootSlope => -1.0 / 6,
+            _ => 0,
+        };
 
     private static bool IsScaled(Node a) => a.Op == Op.Multiply && a[0].IsConstant;
 
@@ -107,7 +144,8 @@ internal sealed partial class Graph
     private void Promote(ref Node a, ref Node b)
     {
         NodeType wider = a.Type == NodeType.Row || b.Type == NodeType.Row ? NodeType.Row : NodeType.Double;
-        if (a.Type != b.Type) (a, b) = (Convert(a, wider), Convert(b, wider));
+        if (a.Type != b.Type)
+            (a, b) = (Convert(a, wider), Convert(b, wider));
     }
 
     // Both orders are one node, printed in the order that came first.

@@ -27,8 +27,10 @@ internal sealed partial class Graph
         while (pending.Count > 0)
         {
             Node node = pending.Pop();
-            if (isGiven?.Invoke(node) == true || !seen.Add(node)) continue;
-            foreach (Node operand in node.Operands) pending.Push(operand);
+            if (isGiven?.Invoke(node) == true || !seen.Add(node))
+                continue;
+            foreach (Node operand in node.Operands)
+                pending.Push(operand);
         }
         return [.. seen.OrderBy(node => node.Id)];
     }
@@ -36,15 +38,18 @@ internal sealed partial class Graph
     public Node Constant(double value, NodeType type = NodeType.Double)
     {
         // 0.0 equals −0.0 as a key, so the two would be one node by order of arrival; the sign of a constant zero is dropped instead.
-        if (value == 0) value = 0;
+        if (value == 0)
+            value = 0;
         return Intern(new(Op.Constant, type, type == NodeType.Single ? (float)value : value));
     }
 
     public Node Bool(bool value) => value ? True : False;
 
-    public Node Variable(int index, NodeType type, string? code = null) => Intern(new(Op.Variable, type, index, Snippet: code is null ? null : new(code, "", true)));
+    public Node Variable(int index, NodeType type, string? code = null) =>
+        Intern(new(Op.Variable, type, index, Snippet: code is null ? null : new(code, "", true)));
 
-    public Node Input(int index, NodeType type, string code, string typeName = "") => Intern(new(Op.Input, type, index, Snippet: new(code, typeName, true)));
+    public Node Input(int index, NodeType type, string code, string typeName = "") =>
+        Intern(new(Op.Input, type, index, Snippet: new(code, typeName, true)));
 
     public Node Opaque(Snippet snippet, NodeType type, Node reached, IEnumerable<Node> holes, int serial = 0) =>
         Intern(new(Op.Opaque, type, serial, Snippet: snippet), [reached, .. holes]);
@@ -53,59 +58,90 @@ internal sealed partial class Graph
         Intern(new(Op.Supplied, value.Type), [value, .. slopes.SelectMany(pair => new[] { pair.Argument, pair.Slope })]);
 
     /// <summary>Makes the same operation on other operands, which may now simplify.</summary>
-    public Node Rebuild(Head head, Node[] x) => head.Op switch
-    {
-        Op.Constant => Constant(head.Number, head.Type),
-        Op.Supplied => x[0],
-        Op.Add => x[0] + x[1],
-        Op.Subtract => x[0] - x[1],
-        Op.Multiply => x[0] * x[1],
-        Op.Divide => x[0] / x[1],
-        Op.Remainder => Remainder(x[0], x[1]),
-        Op.Negate => -x[0],
-        Op.Convert => Convert(x[0], head.Type),
-        Op.Call => Call(head.Function, x),
-        Op.Less or Op.LessOrEqual or Op.Equal => Compare(head.Op, x[0], x[1]),
-        Op.And => x[0] & x[1],
-        Op.Or => x[0] | x[1],
-        Op.Not => !x[0],
-        Op.Select => Select(x[0], x[1], x[2]),
-        _ => Intern(head, x),
-    };
+    public Node Rebuild(Head head, Node[] x) =>
+        head.Op switch
+        {
+            Op.Constant => Constant(head.Number, head.Type),
+            Op.Supplied => x[0],
+            Op.Add => x[0] + x[1],
+            Op.Subtract => x[0] - x[1],
+            Op.Multiply => x[0] * x[1],
+            Op.Divide => x[0] / x[1],
+            Op.Remainder => Remainder(x[0], x[1]),
+            Op.Negate => -x[0],
+            Op.Convert => Convert(x[0], head.Type),
+            Op.Call => Call(head.Function, x),
+            Op.Less or Op.LessOrEqual or Op.Equal => Compare(head.Op, x[0], x[1]),
+            Op.And => x[0] & x[1],
+            Op.Or => x[0] | x[1],
+            Op.Not => !x[0],
+            Op.Select => Select(x[0], x[1], x[2]),
+            _ => Intern(head, x),
+        };
 
     public Node Compare(Op op, Node a, Node b)
     {
-        if (a.Type == NodeType.Bool) return (a & b) | (!a & !b);
+        if (a.Type == NodeType.Bool)
+            return (a & b) | (!a & !b);
         Promote(ref a, ref b);
-        if (!a.IsConstant || !b.IsConstant) return Intern(new(op, NodeType.Bool), a, b);
-        return Bool(op == Op.Less ? a.Number < b.Number : op == Op.Equal ? a.Number == b.Number : a.Number <= b.Number);
+        if (!a.IsConstant || !b.IsConstant)
+            return Intern(new(op, NodeType.Bool), a, b);
+        return Bool(
+            op == Op.Less ? a.Number < b.Number
+            : op == Op.Equal ? a.Number == b.Number
+            : a.Number <= b.Number
+        );
     }
 
-    public Node Not(Node a) => a.IsConstant ? Bool(a.IsZero) : a.Op == Op.Not ? a[0] : Intern(new(Op.Not, NodeType.Bool), a);
+    public Node Not(Node a) =>
+        a.IsConstant ? Bool(a.IsZero)
+        : a.Op == Op.Not ? a[0]
+        : Intern(new(Op.Not, NodeType.Bool), a);
 
     public Node And(Node a, Node b) =>
-        a == False || b == False || AreOpposite(a, b) ? False : a == True || a == b ? b : b == True ? a : Intern(new(Op.And, NodeType.Bool), a, b);
+        a == False || b == False || AreOpposite(a, b) ? False
+        : a == True || a == b ? b
+        : b == True ? a
+        : Intern(new(Op.And, NodeType.Bool), a, b);
 
     public Node Or(Node a, Node b) =>
-        a == True || b == True || AreOpposite(a, b) ? True : a == False || a == b ? b : b == False ? a : Intern(new(Op.Or, NodeType.Bool), a, b);
+        a == True || b == True || AreOpposite(a, b) ? True
+        : a == False || a == b ? b
+        : b == False ? a
+        : Intern(new(Op.Or, NodeType.Bool), a, b);
 
     public Node Select(Node condition, Node a, Node b)
     {
-        if (condition.Op == Op.Not) return Select(condition[0], b, a);
-        if (a.IsNumeric) Promote(ref a, ref b);
-        if (condition.IsConstant) return condition == True ? a : b;
-        if (a.Op == Op.Select && a[0] == condition) a = a[1];
-        if (b.Op == Op.Select && b[0] == condition) b = b[2];
-        if (a == b) return a;
-        if (a.Type == NodeType.Bool) return a == True ? condition | b : b == True ? !condition | a : (condition & a) | (!condition & b);
-        return Intern(new(Op.Select, a.Type, Snippet: a.Type == NodeType.Other ? new("", a.Head.Snippet!.TypeName, false) : null), condition, a, b);
+        if (condition.Op == Op.Not)
+            return Select(condition[0], b, a);
+        if (a.IsNumeric)
+            Promote(ref a, ref b);
+        if (condition.IsConstant)
+            return condition == True ? a : b;
+        if (a.Op == Op.Select && a[0] == condition)
+            a = a[1];
+        if (b.Op == Op.Select && b[0] == condition)
+            b = b[2];
+        if (a == b)
+            return a;
+        if (a.Type == NodeType.Bool)
+            return a == True ? condition | b
+                : b == True ? !condition | a
+                : (condition & a) | (!condition & b);
+        return Intern(
+            new(Op.Select, a.Type, Snippet: a.Type == NodeType.Other ? new("", a.Head.Snippet!.TypeName, false) : null),
+            condition,
+            a,
+            b
+        );
     }
 
     private static bool AreOpposite(Node a, Node b) => (a.Op == Op.Not && a[0] == b) || (b.Op == Op.Not && b[0] == a);
 
     private Node Intern(Head head, params Node[] operands)
     {
-        if (!_nodes.TryGetValue((head, operands), out Node? node)) _nodes[(head, operands)] = node = new(this, _nodes.Count, head, operands, Stage);
+        if (!_nodes.TryGetValue((head, operands), out Node? node))
+            _nodes[(head, operands)] = node = new(this, _nodes.Count, head, operands, Stage);
         return node;
     }
 }

@@ -109,7 +109,8 @@ internal sealed class Node(Graph graph, int id, Head head, Node[] operands, stri
     /// <summary>Suggests a name for the node's local. The first suggestion stays.</summary>
     public Node Named(string? name)
     {
-        if (Op is not (Op.Constant or Op.Input)) Name ??= name;
+        if (Op is not (Op.Constant or Op.Input))
+            Name ??= name;
         return this;
     }
 

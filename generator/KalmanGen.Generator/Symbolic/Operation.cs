@@ -100,5 +100,8 @@ internal sealed record Snippet(string Code, string TypeName, bool IsPrimary, str
     public static string Hole(int index) => HoleMark + index.ToString(System.Globalization.CultureInfo.InvariantCulture) + HoleMark;
 
     public string Fill(Func<int, string> hole) =>
-        string.Concat(Code.Split(HoleMark).Select((part, i) => i % 2 == 0 ? part : hole(int.Parse(part, System.Globalization.CultureInfo.InvariantCulture))));
+        string.Concat(
+            Code.Split(HoleMark)
+                .Select((part, i) => i % 2 == 0 ? part : hole(int.Parse(part, System.Globalization.CultureInfo.InvariantCulture)))
+        );
 }

@@ -31,12 +31,12 @@ internal static class Spatial
     public static Node[] Conjugate(Node[] q) => [q[0], -q[1], -q[2], -q[3]];
 
     public static Node[] Product(Node[] a, Node[] b) =>
-    [
-        a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
-        a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2],
-        a[0] * b[2] - a[1] * b[3] + a[2] * b[0] + a[3] * b[1],
-        a[0] * b[3] + a[1] * b[2] - a[2] * b[1] + a[3] * b[0],
-    ];
+        [
+            a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
+            a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2],
+            a[0] * b[2] - a[1] * b[3] + a[2] * b[0] + a[3] * b[1],
+            a[0] * b[3] + a[1] * b[2] - a[2] * b[1] + a[3] * b[0],
+        ];
 
     /// <summary>v + w·t + axis × t with t = 2·axis × v.</summary>
     public static Node[] Rotate(Node[] q, Node[] v)
@@ -55,15 +55,20 @@ internal static class Spatial
     /// <summary>axis·2·atan(s/|w|)/s with s = |axis|, by the arctangent's series near zero; the same for q and −q.</summary>
     public static Node[] Log(Node[] q)
     {
-        Node squared = Dot(Axis(q), Axis(q)), sine = squared.Apply(Function.Sqrt), ratio = squared / (q[0] * q[0]);
-        Node flipped = q[0].Below(0), cosine = flipped.Choose(-q[0], q[0]);
+        Node squared = Dot(Axis(q), Axis(q)),
+            sine = squared.Apply(Function.Sqrt),
+            ratio = squared / (q[0] * q[0]);
+        Node flipped = q[0].Below(0),
+            cosine = flipped.Choose(-q[0], q[0]);
         Node series = (1 - ratio * (1.0 / 3 - ratio * (0.2 - ratio * (1.0 / 7)))) / cosine;
         Node scale = 2 * ratio.Below(1e-4).Choose(series, sine.Graph.Call(Function.Atan2, sine, cosine) / sine);
         return Scale(Axis(q), flipped.Choose(-scale, scale));
     }
 
-    public static Node[] AboutAxis(Node[] axis, Node angle) => [(0.5 * angle).Apply(Function.Cos), .. Scale(axis, (0.5 * angle).Apply(Function.Sin))];
+    public static Node[] AboutAxis(Node[] axis, Node angle) =>
+        [(0.5 * angle).Apply(Function.Cos), .. Scale(axis, (0.5 * angle).Apply(Function.Sin))];
 
     /// <summary>The turn about X, Y or Z.</summary>
-    public static Node[] AboutAxis(int axis, Node angle) => AboutAxis([.. Enumerable.Range(0, 3).Select(i => angle.Like(i == axis ? 1 : 0))], angle);
+    public static Node[] AboutAxis(int axis, Node angle) =>
+        AboutAxis([.. Enumerable.Range(0, 3).Select(i => angle.Like(i == axis ? 1 : 0))], angle);
 }

@@ -5,15 +5,20 @@ namespace KalmanGen.Analysis.Checking;
 internal static class Bounds
 {
     /// <summary>The range of χ²/dof that leaves out this much probability, half on each side.</summary>
-    public static (double Lower, double Upper) OfMeanSquare(double dof, double risk) => (ChiSquare(dof, risk / 2) / dof, ChiSquare(dof, 1 - risk / 2) / dof);
+    public static (double Lower, double Upper) OfMeanSquare(double dof, double risk) =>
+        (ChiSquare(dof, risk / 2) / dof, ChiSquare(dof, 1 - risk / 2) / dof);
 
     // Past a few hundred degrees of freedom Wilson and Hilferty's cube is as good as the exact inverse, which fails there.
-    public static double ChiSquare(double dof, double probability) => dof <= 300
-        ? ChiSquared.InvCDF(dof, probability)
-        : dof * Math.Pow(1 - 2 / (9 * dof) + Normal.InvCDF(0, 1, probability) * Math.Sqrt(2 / (9 * dof)), 3);
+    public static double ChiSquare(double dof, double probability) =>
+        dof <= 300
+            ? ChiSquared.InvCDF(dof, probability)
+            : dof * Math.Pow(1 - 2 / (9 * dof) + Normal.InvCDF(0, 1, probability) * Math.Sqrt(2 / (9 * dof)), 3);
 
     public static bool Contain(this (double Lower, double Upper) bounds, double value) => value >= bounds.Lower && value <= bounds.Upper;
 
     /// <summary>A ratio as "2.1 times larger" or "3 times smaller".</summary>
-    public static string Times(double ratio) => FormattableString.Invariant($"{Math.Max(ratio, 1 / ratio).ToString(Math.Abs(ratio - 1) < 0.2 ? "0.00" : "0.0", System.Globalization.CultureInfo.InvariantCulture)} times {(ratio > 1 ? "larger" : "smaller")}");
+    public static string Times(double ratio) =>
+        FormattableString.Invariant(
+            $"{Math.Max(ratio, 1 / ratio).ToString(Math.Abs(ratio - 1) < 0.2 ? "0.00" : "0.0", System.Globalization.CultureInfo.InvariantCulture)} times {(ratio > 1 ? "larger" : "smaller")}"
+        );
 }

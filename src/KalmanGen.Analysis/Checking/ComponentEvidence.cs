@@ -11,8 +11,10 @@ internal sealed class ComponentEvidence(string name)
 
     private readonly double[] _recent = new double[Lags];
     private readonly (double Products, double Sums, long Pairs)[] _lagged = new (double, double, long)[Lags];
-    private double _sum, _squares;
-    private long _count, _inRun;
+    private double _sum,
+        _squares;
+    private long _count,
+        _inRun;
 
     private double Mean => _sum / _count;
 
@@ -22,7 +24,8 @@ internal sealed class ComponentEvidence(string name)
 
     public void Add(double value)
     {
-        if (!double.IsFinite(value)) return;
+        if (!double.IsFinite(value))
+            return;
         for (int lag = 1; lag <= Math.Min(Lags, _inRun); lag++)
         {
             double earlier = _recent[(_inRun - lag) % Lags];
@@ -35,9 +38,15 @@ internal sealed class ComponentEvidence(string name)
 
     public IEnumerable<Verdict> Judge(double risk)
     {
-        if (_count < FewestReadings) yield break;
+        if (_count < FewestReadings)
+            yield break;
         (double Correlation, long Pairs)[] lags =
-            [.. _lagged.Take((int)Math.Min(Lags, _count / 5)).Where(lag => lag.Pairs > 0 && Variance > 0).Select(lag => (((lag.Products - Mean * lag.Sums) / lag.Pairs + Mean * Mean) / Variance, lag.Pairs))];
+        [
+            .. _lagged
+                .Take((int)Math.Min(Lags, _count / 5))
+                .Where(lag => lag.Pairs > 0 && Variance > 0)
+                .Select(lag => (((lag.Products - Mean * lag.Sums) / lag.Pairs + Mean * Mean) / Variance, lag.Pairs)),
+        ];
 
         // A filter that follows its readings too little errs the same way for a while. One that follows them too much overshoots.
         double trend = lags.Sum(lag => lag.Correlation);
@@ -49,12 +58,19 @@ internal sealed class ComponentEvidence(string name)
         Verdict spread = JudgeSpread(risk, trails);
         yield return spread;
         yield return JudgeBias(risk, isWhite ? 1 : Math.Max(1, 1 + 2 * trend));
-        if (lags.Length == 0) yield break;
+        if (lags.Length == 0)
+            yield break;
         (Finding finding, string remark) = trails switch
         {
             null => (Finding.Consistent, "innovations are white."),
-            true => (spread.Passed ? Finding.ProcessNoiseTooLow : spread.Finding, "innovations keep their sign, so the filter lags; the process noise is too low for this sensor's noise, or the model misses some of the motion."),
-            false => (spread.Passed ? Finding.ProcessNoiseTooHigh : spread.Finding, "innovations swing from side to side, so the filter chases the noise; this sensor's noise is too low for the process noise."),
+            true => (
+                spread.Passed ? Finding.ProcessNoiseTooLow : spread.Finding,
+                "innovations keep their sign, so the filter lags; the process noise is too low for this sensor's noise, or the model misses some of the motion."
+            ),
+            false => (
+                spread.Passed ? Finding.ProcessNoiseTooHigh : spread.Finding,
+                "innovations swing from side to side, so the filter chases the noise; this sensor's noise is too low for the process noise."
+            ),
         };
         yield return new(name, ConsistencyTest.Whiteness, statistic, whiteBounds, finding, remark);
     }
@@ -65,7 +81,8 @@ internal sealed class ComponentEvidence(string name)
         double ratio = Math.Sqrt(Variance);
         (double lower, double upper) = Bounds.OfMeanSquare(_count - 1, risk);
         (double Lower, double Upper) bounds = (Math.Sqrt(lower), Math.Sqrt(upper));
-        if (bounds.Contain(ratio)) return new(name, ConsistencyTest.Spread, ratio, bounds, Finding.Consistent, "innovations are as large as expected.");
+        if (bounds.Contain(ratio))
+            return new(name, ConsistencyTest.Spread, ratio, bounds, Finding.Consistent, "innovations are as large as expected.");
         (Finding finding, string cause) = (ratio > 1, trails) switch
         {
             (true, true) => (Finding.ProcessNoiseTooLow, "the process noise is probably set too low"),
@@ -81,7 +98,17 @@ internal sealed class ComponentEvidence(string name)
     {
         double reach = StudentT.InvCDF(0, 1, Math.Min(_count - 1, 1000), 1 - risk / 2) * Math.Sqrt(Variance * inflation / _count);
         bool passed = Math.Abs(Mean) <= reach;
-        return new(name, ConsistencyTest.Bias, Mean, (-reach, reach), passed ? Finding.Consistent : Finding.Biased,
-            passed ? "innovations have no bias." : Invariant($"innovations are off by {Mean:+0.00;-0.00} standard deviations on average; the sensor probably has an offset, or disagrees with another."));
+        return new(
+            name,
+            ConsistencyTest.Bias,
+            Mean,
+            (-reach, reach),
+            passed ? Finding.Consistent : Finding.Biased,
+            passed
+                ? "innovations have no bias."
+                : Invariant(
+                    $"innovations are off by {Mean:+0.00;-0.00} standard deviations on average; the sensor probably has an offset, or disagrees with another."
+                )
+        );
     }
 }

@@ -10,13 +10,21 @@ internal sealed class Evidence
     private ErrorEvidence? _errors;
 
     public Evidence(double confidence) =>
-        _confidence = confidence is > 0 and < 1 ? confidence : throw new ArgumentOutOfRangeException(nameof(confidence), confidence, "The confidence is a probability between 0 and 1, such as 0.99.");
+        _confidence = confidence is > 0 and < 1
+            ? confidence
+            : throw new ArgumentOutOfRangeException(
+                nameof(confidence),
+                confidence,
+                "The confidence is a probability between 0 and 1, such as 0.99."
+            );
 
     /// <summary>A sensor goes by its measurement's name, and by its h's too where two share a measurement.</summary>
     public static string SensorName(Recorder recorder, int sensor)
     {
         Runtime.FunctionShape shape = recorder.Sensors[sensor].Shape;
-        return recorder.Sensors.Count(other => other.Shape.Output.Name == shape.Output.Name) > 1 ? $"{shape.Output.Name} ({shape.Name})" : shape.Output.Name;
+        return recorder.Sensors.Count(other => other.Shape.Output.Name == shape.Output.Name) > 1
+            ? $"{shape.Output.Name} ({shape.Name})"
+            : shape.Output.Name;
     }
 
     public void Add<TState, TCovariance>(History<TState, TCovariance> history, IReadOnlyList<TState>? truths)
@@ -26,15 +34,22 @@ internal sealed class Evidence
         ArgumentNullException.ThrowIfNull(history);
         if (truths is not null && truths.Count != history.Count)
         {
-            throw new ArgumentException($"The history has {history.Count} entries, and there are {truths.Count} truths. The first entry is from before the first Predict.", nameof(truths));
+            throw new ArgumentException(
+                $"The history has {history.Count} entries, and there are {truths.Count} truths. The first entry is from before the first Predict.",
+                nameof(truths)
+            );
         }
         Recorder recorder = history.Recorder;
         _sensors ??= [.. recorder.Sensors.Select((sensor, i) => new SensorEvidence(SensorName(recorder, i), sensor.Shape))];
-        if (!_sensors.Select(sensor => sensor.Shape).SequenceEqual(recorder.Sensors.Select(sensor => sensor.Shape))) throw new ArgumentException("All runs must use the same type of filter.", nameof(history));
+        if (!_sensors.Select(sensor => sensor.Shape).SequenceEqual(recorder.Sensors.Select(sensor => sensor.Shape)))
+            throw new ArgumentException("All runs must use the same type of filter.", nameof(history));
 
-        foreach (SensorEvidence sensor in _sensors) sensor.StartRun();
-        for (int i = 0; i < recorder.UpdateCount; i++) _sensors[recorder.Update(i).Sensor].Add(recorder.Update(i));
-        if (truths is not null) (_errors ??= new(recorder.Layout)).Add(recorder, history.Codec, truths);
+        foreach (SensorEvidence sensor in _sensors)
+            sensor.StartRun();
+        for (int i = 0; i < recorder.UpdateCount; i++)
+            _sensors[recorder.Update(i).Sensor].Add(recorder.Update(i));
+        if (truths is not null)
+            (_errors ??= new(recorder.Layout)).Add(recorder, history.Codec, truths);
     }
 
     // The chance of a false alarm is shared out among the tests (Bonferroni).

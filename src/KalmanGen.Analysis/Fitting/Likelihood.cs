@@ -8,7 +8,8 @@ internal readonly record struct Score(int Unusable, double LogLikelihood)
 {
     public static Score Failed => new(int.MaxValue, double.NegativeInfinity);
 
-    public bool Beats(Score other, double margin = 0) => Unusable < other.Unusable || (Unusable == other.Unusable && LogLikelihood > other.LogLikelihood + margin);
+    public bool Beats(Score other, double margin = 0) =>
+        Unusable < other.Unusable || (Unusable == other.Unusable && LogLikelihood > other.LogLikelihood + margin);
 }
 
 /// <summary>Runs the user's data on a new filter for each point of the search.</summary>
@@ -24,7 +25,11 @@ internal sealed class Likelihood
     {
         (_create, _run, _progress, _cancellation) = (create, run, progress, cancellation);
         object first = create();
-        if (first is not ITunable filter) throw new ArgumentException($"{first?.GetType().Name} has no member marked [Tunable], so there is nothing to fit.", nameof(create));
+        if (first is not ITunable filter)
+            throw new ArgumentException(
+                $"{first?.GetType().Name} has no member marked [Tunable], so there is nothing to fit.",
+                nameof(create)
+            );
         Scales = [.. filter.Members.Select(member => new Scale(member.Name, member.IsNoise, member.Get()))];
         HasGates = filter.Engine.Sensors.Any(sensor => sensor.Shape.GateLimits.Count > 0);
     }
@@ -44,7 +49,8 @@ internal sealed class Likelihood
     {
         var filter = (ITunable)_create();
         var members = filter.Members;
-        for (int i = 0; i < members.Count; i++) members[i].Set(Scales[i].Value(point[i]));
+        for (int i = 0; i < members.Count; i++)
+            members[i].Set(Scales[i].Value(point[i]));
         return filter;
     }
 
@@ -53,7 +59,8 @@ internal sealed class Likelihood
         _cancellation.ThrowIfCancellationRequested();
         Score score = Try(point);
         Trials++;
-        if (score.Beats(_best)) _best = score;
+        if (score.Beats(_best))
+            _best = score;
         _progress?.Report(new(Trials, _best.LogLikelihood));
         return score;
     }

@@ -13,7 +13,11 @@ internal sealed class Scale
     {
         if (!double.IsFinite(start) || (isNoise && start < 0))
         {
-            throw new ArgumentException(FormattableString.Invariant($"{name} starts at {start}. A starting value must be finite, and a noise figure cannot be negative."));
+            throw new ArgumentException(
+                FormattableString.Invariant(
+                    $"{name} starts at {start}. A starting value must be finite, and a noise figure cannot be negative."
+                )
+            );
         }
         (Name, IsNoise, _unit) = (name, isNoise, start == 0 ? 1 : Math.Abs(start));
         _origin = Math.Asinh(start / _unit);

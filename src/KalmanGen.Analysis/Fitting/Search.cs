@@ -22,17 +22,23 @@ internal sealed class Search(Likelihood likelihood)
     public bool Run(double[] start)
     {
         (Best, BestScore) = (start, likelihood.At(start));
-        for (int decade = -Decades; decade <= Decades; decade++) Try([.. start.Select((coordinate, i) => coordinate + (likelihood.Scales[i].IsNoise ? decade * Decade : 0))]);
+        for (int decade = -Decades; decade <= Decades; decade++)
+            Try([.. start.Select((coordinate, i) => coordinate + (likelihood.Scales[i].IsNoise ? decade * Decade : 0))]);
         for (int round = 0; round < MostRounds; round++)
         {
             Score before = BestScore;
-            for (int i = 0; i < start.Length; i++) Scan(i);
+            for (int i = 0; i < start.Length; i++)
+                Scan(i);
             if (BestScore == Score.Failed)
             {
-                throw new InvalidOperationException($"No trial gave a finite log-likelihood. {likelihood.FirstFailure?.Message ?? "Check what the run returns."}", likelihood.FirstFailure);
+                throw new InvalidOperationException(
+                    $"No trial gave a finite log-likelihood. {likelihood.FirstFailure?.Message ?? "Check what the run returns."}",
+                    likelihood.FirstFailure
+                );
             }
             Polish(round == 0 ? 1 : 0.3);
-            if (round > 0 && !BestScore.Beats(before, 1e-6 + 1e-10 * Math.Abs(before.LogLikelihood))) return !IsHeldByBound();
+            if (round > 0 && !BestScore.Beats(before, 1e-6 + 1e-10 * Math.Abs(before.LogLikelihood)))
+                return !IsHeldByBound();
         }
         return false;
     }
@@ -40,7 +46,8 @@ internal sealed class Search(Likelihood likelihood)
     private Score Try(double[] point)
     {
         Score score = point.All(coordinate => Math.Abs(coordinate) <= Bound) ? likelihood.At(point) : Score.Failed;
-        if (score.Beats(BestScore)) (Best, BestScore) = (point, score);
+        if (score.Beats(BestScore))
+            (Best, BestScore) = (point, score);
         return score;
     }
 
@@ -50,16 +57,25 @@ internal sealed class Search(Likelihood likelihood)
     private void Scan(int index)
     {
         double centre = Math.Round(Best[index] / Decade);
-        for (int decade = (int)Math.Min(-Decades, centre - 4); decade <= Math.Max(Decades, centre + 4); decade++) Try(BestWith(index, decade * Decade));
+        for (int decade = (int)Math.Min(-Decades, centre - 4); decade <= Math.Max(Decades, centre + 4); decade++)
+            Try(BestWith(index, decade * Decade));
     }
 
     private void Polish(double step)
     {
         int unusable = BestScore.Unusable;
-        IObjectiveFunction cost = ObjectiveFunction.Value(point => Try([.. point]) is var score && score.Unusable <= unusable ? -score.LogLikelihood : 1e100);
+        IObjectiveFunction cost = ObjectiveFunction.Value(point =>
+            Try([.. point]) is var score && score.Unusable <= unusable ? -score.LogLikelihood : 1e100
+        );
         try
         {
-            NelderMeadSimplex.Minimum(cost, Vector<double>.Build.Dense([.. Best]), Vector<double>.Build.Dense(Best.Length, step), 1e-12, 300 * Best.Length);
+            NelderMeadSimplex.Minimum(
+                cost,
+                Vector<double>.Build.Dense([.. Best]),
+                Vector<double>.Build.Dense(Best.Length, step),
+                1e-12,
+                300 * Best.Length
+            );
         }
         catch (MaximumIterationsException)
         {
@@ -67,6 +83,11 @@ internal sealed class Search(Likelihood likelihood)
         }
     }
 
-    private bool IsHeldByBound() => Enumerable.Range(0, Best.Length).Any(i =>
-        Math.Abs(Best[i]) > Bound - Decade && BestScore.Beats(likelihood.At(BestWith(i, Best[i] - Math.Sign(Best[i]) * Decade)), 1e-3));
+    private bool IsHeldByBound() =>
+        Enumerable
+            .Range(0, Best.Length)
+            .Any(i =>
+                Math.Abs(Best[i]) > Bound - Decade
+                && BestScore.Beats(likelihood.At(BestWith(i, Best[i] - Math.Sign(Best[i]) * Decade)), 1e-3)
+            );
 }

@@ -8,7 +8,9 @@ internal sealed record Chart(string Caption, byte[] Png);
 /// <summary>Draws envelopes against time.</summary>
 internal sealed class Canvas : IDisposable
 {
-    public static readonly Color Blue = Color.FromHex("#1f77b4"), Orange = Color.FromHex("#e8710a"), Red = Color.FromHex("#d62728");
+    public static readonly Color Blue = Color.FromHex("#1f77b4"),
+        Orange = Color.FromHex("#e8710a"),
+        Red = Color.FromHex("#d62728");
 
     private readonly Plot _plot = new();
     private readonly List<double> _shown = [];
@@ -17,7 +19,8 @@ internal sealed class Canvas : IDisposable
     // A wide prior would flatten all that follows, so the axis covers only most of a band.
     public Canvas Band(Envelope band, Color color)
     {
-        if (band.IsEmpty) return this;
+        if (band.IsEmpty)
+            return this;
         var fill = _plot.Add.FillY(band.Times, band.Lows, band.Highs);
         (fill.FillColor, fill.LineWidth, fill.MarkerSize) = (color.WithAlpha(0.2), 0, 0);
         _shown.AddRange([band.Lows.Quantile(0.05), band.Highs.Quantile(0.95)]);
@@ -26,7 +29,8 @@ internal sealed class Canvas : IDisposable
 
     public Canvas Line(Envelope line, Color color)
     {
-        if (line.IsEmpty) return this;
+        if (line.IsEmpty)
+            return this;
         double[] values = [.. line.Lows.Zip(line.Highs, (low, high) => new[] { low, high }).SelectMany(pair => pair)];
         var scatter = _plot.Add.Scatter(line.Times.SelectMany(time => new[] { time, time }).ToArray(), values, color);
         (scatter.LineWidth, scatter.MarkerSize) = (1.2f, values.Length <= 2 ? 5 : 0);

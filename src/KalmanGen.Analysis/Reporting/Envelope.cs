@@ -15,12 +15,16 @@ internal sealed class Envelope(int count)
 
     public bool IsEmpty => !Filled.Any();
 
-    private IEnumerable<(double Time, double Low, double High)> Filled => _buckets.Where(bucket => bucket is not null).Select(bucket => bucket!.Value);
+    private IEnumerable<(double Time, double Low, double High)> Filled =>
+        _buckets.Where(bucket => bucket is not null).Select(bucket => bucket!.Value);
 
     public void Add(int index, double time, double centre, double reach = 0)
     {
-        if (!(Math.Abs(centre) + reach < 1e150)) return;
+        if (!(Math.Abs(centre) + reach < 1e150))
+            return;
         ref (double Time, double Low, double High)? bucket = ref _buckets[(long)index * _buckets.Length / count];
-        bucket = bucket is { } old ? (old.Time, Math.Min(old.Low, centre - reach), Math.Max(old.High, centre + reach)) : (time, centre - reach, centre + reach);
+        bucket = bucket is { } old
+            ? (old.Time, Math.Min(old.Low, centre - reach), Math.Max(old.High, centre + reach))
+            : (time, centre - reach, centre + reach);
     }
 }

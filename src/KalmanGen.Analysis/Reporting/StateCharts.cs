@@ -10,9 +10,19 @@ internal static class StateCharts
     {
         foreach ((string name, Series series) in recorder.Layout.Names.Zip(Gather(recorder)))
         {
-            using Canvas whole = new(), relative = new();
-            yield return whole.Band(series.FilteredBand, Canvas.Blue).Band(series.SmoothedBand, Canvas.Orange).Line(series.Filtered, Canvas.Blue).Line(series.Smoothed, Canvas.Orange).Finish(name);
-            yield return relative.Band(series.FilteredWidth, Canvas.Blue).Band(series.SmoothedWidth, Canvas.Orange).Line(series.Difference, Canvas.Blue).Finish($"{name}, less the smoothed estimate");
+            using Canvas whole = new(),
+                relative = new();
+            yield return whole
+                .Band(series.FilteredBand, Canvas.Blue)
+                .Band(series.SmoothedBand, Canvas.Orange)
+                .Line(series.Filtered, Canvas.Blue)
+                .Line(series.Smoothed, Canvas.Orange)
+                .Finish(name);
+            yield return relative
+                .Band(series.FilteredWidth, Canvas.Blue)
+                .Band(series.SmoothedWidth, Canvas.Orange)
+                .Line(series.Difference, Canvas.Blue)
+                .Finish($"{name}, less the smoothed estimate");
         }
     }
 
@@ -21,7 +31,10 @@ internal static class StateCharts
         VectorLayout layout = recorder.Layout;
         RecordQueue smoothed = Smoother.Smooth(recorder);
         Series[] all = [.. layout.Names.Select(_ => new Series(recorder.Count))];
-        double[] filtered = new double[layout.Size], smooth = new double[layout.Size], difference = new double[layout.Size], origin = new double[layout.Length];
+        double[] filtered = new double[layout.Size],
+            smooth = new double[layout.Size],
+            difference = new double[layout.Size],
+            origin = new double[layout.Length];
         layout.FromError(filtered, origin);
         for (int k = 0; k < recorder.Count; k++)
         {
@@ -31,7 +44,8 @@ internal static class StateCharts
             layout.Subtract(entry.Mean, smoothed[k], difference);
             for (int i = 0; i < all.Length; i++)
             {
-                double wide = 2 * Covariances.Spread(entry.Covariance, i, root: true), narrow = 2 * Covariances.Spread(smoothed[k][layout.Length..], i, root: true);
+                double wide = 2 * Covariances.Spread(entry.Covariance, i, root: true),
+                    narrow = 2 * Covariances.Spread(smoothed[k][layout.Length..], i, root: true);
                 all[i].FilteredBand.Add(k, entry.Time, filtered[i], wide);
                 all[i].SmoothedBand.Add(k, entry.Time, smooth[i], narrow);
                 all[i].Smoothed.Add(k, entry.Time, smooth[i]);
@@ -39,7 +53,8 @@ internal static class StateCharts
                 all[i].SmoothedWidth.Add(k, entry.Time, 0, narrow);
 
                 // An information filter has no estimate until it is determined.
-                if (double.IsNaN(wide)) continue;
+                if (double.IsNaN(wide))
+                    continue;
                 all[i].Filtered.Add(k, entry.Time, filtered[i]);
                 all[i].Difference.Add(k, entry.Time, difference[i]);
             }

@@ -7,7 +7,8 @@ internal static class Cholesky
     public const double DoubleRounding = 2e-15;
 
     /// <summary>Reads the lower triangle of <paramref name="source"/>, and returns whether it has full rank.</summary>
-    public static bool Factor(Matrix source, Matrix factor, double rounding = DoubleRounding) => Factor(source, factor, source.Rows, rounding);
+    public static bool Factor(Matrix source, Matrix factor, double rounding = DoubleRounding) =>
+        Factor(source, factor, source.Rows, rounding);
 
     /// <summary>Factors the leading <paramref name="size"/> rows and columns.</summary>
     public static bool Factor(Matrix source, Matrix factor, int size, double rounding = DoubleRounding)
@@ -17,20 +18,25 @@ internal static class Cholesky
         for (int i = 0; i < size; i++)
         {
             Span<double> row = factor.Row(i);
-            double variance = source[i, i], left = variance;
+            double variance = source[i, i],
+                left = variance;
             for (int j = 0; j < i; j++)
             {
                 double pivot = factor[j, j];
-                if (pivot == 0) continue;
+                if (pivot == 0)
+                    continue;
                 double entry = (source[i, j] - Matrix.Dot(row[..j], factor.Row(j))) / pivot;
 
                 // Rounding over a tiny pivot must not claim more variance than the row has.
-                if (entry * entry > left) entry = Math.Sign(entry) * Math.Sqrt(Math.Max(left, 0));
+                if (entry * entry > left)
+                    entry = Math.Sign(entry) * Math.Sqrt(Math.Max(left, 0));
                 row[j] = entry;
                 left -= entry * entry;
             }
-            if (left <= rounding * variance && left < double.PositiveInfinity) fullRank = false;
-            else row[i] = Math.Sqrt(left);
+            if (left <= rounding * variance && left < double.PositiveInfinity)
+                fullRank = false;
+            else
+                row[i] = Math.Sqrt(left);
         }
         return fullRank;
     }
@@ -67,7 +73,8 @@ internal static class Cholesky
     public static double LogDeterminant(Matrix factor, int size)
     {
         double sum = 0;
-        for (int i = 0; i < size; i++) sum += Math.Log(factor[i, i]);
+        for (int i = 0; i < size; i++)
+            sum += Math.Log(factor[i, i]);
         return 2 * sum;
     }
 
@@ -78,13 +85,17 @@ internal static class Cholesky
         {
             for (int j = wide.Columns - 1; j > i; j--)
             {
-                if (wide[i, j] == 0) continue;
+                if (wide[i, j] == 0)
+                    continue;
                 (double cos, double sin, wide[i, i]) = Givens(wide[i, i], wide[i, j]);
                 wide[i, j] = 0;
-                for (int k = i + 1; k < wide.Rows; k++) Turn(ref wide[k, i], ref wide[k, j], cos, sin);
+                for (int k = i + 1; k < wide.Rows; k++)
+                    Turn(ref wide[k, i], ref wide[k, j], cos, sin);
             }
-            if (wide[i, i] >= 0) continue;
-            for (int k = i; k < wide.Rows; k++) wide[k, i] = -wide[k, i];
+            if (wide[i, i] >= 0)
+                continue;
+            for (int k = i; k < wide.Rows; k++)
+                wide[k, i] = -wide[k, i];
         }
     }
 

@@ -31,10 +31,14 @@ internal static class CovarianceRules
         {
             for (int j = i + 1; j < n; j++)
             {
-                double upper = matrix[i * n + j], lower = matrix[j * n + i];
+                double upper = matrix[i * n + j],
+                    lower = matrix[j * n + i];
                 if (Math.Abs(upper - lower) > tolerance * Math.Max(Scale(matrix, n, i, j), Math.Abs(upper)))
                 {
-                    return (CovarianceFault.NotSymmetric, $"is not symmetric: ({names[i]}, {names[j]}) is {Show(upper)} but ({names[j]}, {names[i]}) is {Show(lower)}");
+                    return (
+                        CovarianceFault.NotSymmetric,
+                        $"is not symmetric: ({names[i]}, {names[j]}) is {Show(upper)} but ({names[j]}, {names[i]}) is {Show(lower)}"
+                    );
                 }
             }
         }
@@ -53,7 +57,8 @@ internal static class CovarianceRules
         int n = names.Count;
         for (int i = 0; i < n; i++)
         {
-            if (matrix[i * n + i] < 0) return $"the variance of {names[i]} is {Show(matrix[i * n + i])}";
+            if (matrix[i * n + i] < 0)
+                return $"the variance of {names[i]} is {Show(matrix[i * n + i])}";
             for (int j = 0; j < i; j++)
             {
                 double limit = Scale(matrix, n, i, j);
@@ -76,9 +81,14 @@ internal static class CovarianceRules
             for (int j = 0; j <= i; j++)
             {
                 double scale = Scale(matrix, n, i, j);
-                double left = i == j ? 1 + 2 * tolerance : scale == 0 ? 0 : matrix[i * n + j] / scale;
-                for (int k = 0; k < j; k++) left -= factor[i * n + k] * factor[j * n + k];
-                if (i == j && left <= 0) return $"the correlations of {string.Join(", ", names.Take(i + 1))} cannot all hold at once";
+                double left =
+                    i == j ? 1 + 2 * tolerance
+                    : scale == 0 ? 0
+                    : matrix[i * n + j] / scale;
+                for (int k = 0; k < j; k++)
+                    left -= factor[i * n + k] * factor[j * n + k];
+                if (i == j && left <= 0)
+                    return $"the correlations of {string.Join(", ", names.Take(i + 1))} cannot all hold at once";
                 factor[i * n + j] = i == j ? Math.Sqrt(left) : left / factor[j * n + j];
             }
         }

@@ -30,34 +30,41 @@ internal sealed class Matrix(int rows, int columns)
         int i = 0;
         if (IsWorthVectors(a.Length))
         {
-            Span<Vector<double>> left = MemoryMarshal.Cast<double, Vector<double>>(a), right = MemoryMarshal.Cast<double, Vector<double>>(b);
+            Span<Vector<double>> left = MemoryMarshal.Cast<double, Vector<double>>(a),
+                right = MemoryMarshal.Cast<double, Vector<double>>(b);
             Vector<double> sums = default;
-            for (int k = 0; k < left.Length; k++) sums += left[k] * right[k];
+            for (int k = 0; k < left.Length; k++)
+                sums += left[k] * right[k];
             (sum, i) = (Vector.Dot(sums, Vector<double>.One), left.Length * Vector<double>.Count);
         }
-        for (; i < a.Length; i++) sum += a[i] * b[i];
+        for (; i < a.Length; i++)
+            sum += a[i] * b[i];
         return sum;
     }
 
     public static void AddScaled(Span<double> target, double scale, Span<double> source)
     {
-        if (scale == 0) return;
+        if (scale == 0)
+            return;
         int i = 0;
         if (IsWorthVectors(source.Length))
         {
             Span<Vector<double>> from = MemoryMarshal.Cast<double, Vector<double>>(source);
             Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(target);
-            for (int k = 0; k < from.Length; k++) to[k] += from[k] * scale;
+            for (int k = 0; k < from.Length; k++)
+                to[k] += from[k] * scale;
             i = from.Length * Vector<double>.Count;
         }
-        for (; i < source.Length; i++) target[i] += scale * source[i];
+        for (; i < source.Length; i++)
+            target[i] += scale * source[i];
     }
 
     public static bool AllFinite(Span<double> numbers)
     {
         foreach (double number in numbers)
         {
-            if (!(Math.Abs(number) <= double.MaxValue)) return false;
+            if (!(Math.Abs(number) <= double.MaxValue))
+                return false;
         }
         return true;
     }
@@ -70,12 +77,14 @@ internal sealed class Matrix(int rows, int columns)
 
     public void ReadColumn(int column, Span<double> into)
     {
-        for (int i = 0; i < Rows; i++) into[i] = this[i, column];
+        for (int i = 0; i < Rows; i++)
+            into[i] = this[i, column];
     }
 
     public void WriteColumn(int column, Span<double> from)
     {
-        for (int i = 0; i < Rows; i++) this[i, column] = from[i];
+        for (int i = 0; i < Rows; i++)
+            this[i, column] = from[i];
     }
 
     public bool IsFinite() => AllFinite(Numbers);
@@ -94,12 +103,14 @@ internal sealed class Matrix(int rows, int columns)
 
     public void AddIdentity()
     {
-        for (int i = 0; i < Rows; i++) this[i, i] += 1;
+        for (int i = 0; i < Rows; i++)
+            this[i, i] += 1;
     }
 
     public void Scale(double factor)
     {
-        foreach (ref double number in Numbers.AsSpan()) number *= factor;
+        foreach (ref double number in Numbers.AsSpan())
+            number *= factor;
     }
 
     public void Add(Matrix other, double scale = 1) => AddScaled(Numbers, scale, other.Numbers);
@@ -108,7 +119,8 @@ internal sealed class Matrix(int rows, int columns)
     {
         for (int i = 0; i < Rows; i++)
         {
-            for (int j = 0; j < Columns; j++) this[i, j] = source[j, i];
+            for (int j = 0; j < Columns; j++)
+                this[i, j] = source[j, i];
         }
     }
 
@@ -124,7 +136,8 @@ internal sealed class Matrix(int rows, int columns)
     {
         for (int i = 0; i < Rows; i++)
         {
-            for (int k = 0; k < a.Columns; k++) AddScaled(Row(i), scale * a[i, k], b.Row(k));
+            for (int k = 0; k < a.Columns; k++)
+                AddScaled(Row(i), scale * a[i, k], b.Row(k));
         }
     }
 
@@ -133,7 +146,8 @@ internal sealed class Matrix(int rows, int columns)
     {
         for (int i = 0; i < Rows; i++)
         {
-            for (int j = 0; j <= i; j++) this[j, i] = this[i, j] += scale * Dot(a.Row(i), b.Row(j));
+            for (int j = 0; j <= i; j++)
+                this[j, i] = this[i, j] += scale * Dot(a.Row(i), b.Row(j));
         }
     }
 
@@ -164,21 +178,24 @@ internal sealed class Matrix(int rows, int columns)
     {
         for (int i = 0; i < Rows; i++)
         {
-            for (int j = 0; j <= i; j++) this[j, i] = this[i, j] += scale * v[i] * v[j];
+            for (int j = 0; j <= i; j++)
+                this[j, i] = this[i, j] += scale * v[i] * v[j];
         }
     }
 
     /// <summary>result = this·v.</summary>
     public void Times(Span<double> v, Span<double> result)
     {
-        for (int i = 0; i < Rows; i++) result[i] = Dot(Row(i), v);
+        for (int i = 0; i < Rows; i++)
+            result[i] = Dot(Row(i), v);
     }
 
     public void MirrorLowerTriangle()
     {
         for (int i = 1; i < Rows; i++)
         {
-            for (int j = 0; j < i; j++) this[j, i] = this[i, j];
+            for (int j = 0; j < i; j++)
+                this[j, i] = this[i, j];
         }
     }
 
@@ -187,7 +204,8 @@ internal sealed class Matrix(int rows, int columns)
     {
         for (int i = 0, k = 0; i < Rows; i++)
         {
-            for (int j = 0; j <= i; j++) this[j, i] = this[i, j] = triangle[k++];
+            for (int j = 0; j <= i; j++)
+                this[j, i] = this[i, j] = triangle[k++];
         }
     }
 
@@ -195,18 +213,21 @@ internal sealed class Matrix(int rows, int columns)
     {
         for (int i = 0, k = 0; i < Rows; i++)
         {
-            for (int j = 0; j <= i; j++) triangle[k++] = this[i, j];
+            for (int j = 0; j <= i; j++)
+                triangle[k++] = this[i, j];
         }
     }
 
     public void ReadRows(Span<double> numbers)
     {
-        for (int i = 0; i < Rows; i++) numbers.Slice(i * Columns, Columns).CopyTo(Row(i));
+        for (int i = 0; i < Rows; i++)
+            numbers.Slice(i * Columns, Columns).CopyTo(Row(i));
     }
 
     public void WriteRows(Span<double> numbers)
     {
-        for (int i = 0; i < Rows; i++) Row(i).CopyTo(numbers[(i * Columns)..]);
+        for (int i = 0; i < Rows; i++)
+            Row(i).CopyTo(numbers[(i * Columns)..]);
     }
 
     public double[,] ToArray()
@@ -214,7 +235,8 @@ internal sealed class Matrix(int rows, int columns)
         var array = new double[Rows, Columns];
         for (int i = 0; i < Rows; i++)
         {
-            for (int j = 0; j < Columns; j++) array[i, j] = this[i, j];
+            for (int j = 0; j < Columns; j++)
+                array[i, j] = this[i, j];
         }
         return array;
     }

@@ -9,8 +9,15 @@ internal sealed class Riccati(int n, int m)
     private const int MaxDoublings = 48;
     private const int MaxNewtonSteps = 100;
 
-    private readonly Matrix _a = new(n, n), _g = new(n, n), _w = new(n, n), _left = new(n, n), _right = new(n, n), _scratch = new(n, n);
-    private readonly Matrix _noise = new(m, m), _cross = new(m, n), _tall = new(n, m);
+    private readonly Matrix _a = new(n, n),
+        _g = new(n, n),
+        _w = new(n, n),
+        _left = new(n, n),
+        _right = new(n, n),
+        _scratch = new(n, n);
+    private readonly Matrix _noise = new(m, m),
+        _cross = new(m, n),
+        _tall = new(n, m);
 
     public Matrix Prior { get; } = new(n, n);
 
@@ -29,7 +36,8 @@ internal sealed class Riccati(int n, int m)
         {
             for (int j = 0; j <= i; j++)
             {
-                if (a[i, j] != b[i, j]) largest = Math.Max(largest, Math.Abs(a[i, j] - b[i, j]) / (Math.Sqrt(a[i, i]) * Math.Sqrt(a[j, j])));
+                if (a[i, j] != b[i, j])
+                    largest = Math.Max(largest, Math.Abs(a[i, j] - b[i, j]) / (Math.Sqrt(a[i, i]) * Math.Sqrt(a[j, j])));
             }
         }
         return largest;
@@ -37,14 +45,17 @@ internal sealed class Riccati(int n, int m)
 
     public bool Solve(Matrix f, Matrix q, Matrix h, Matrix r)
     {
-        if (!FindStableGain(f, q, h, r)) return false;
+        if (!FindStableGain(f, q, h, r))
+            return false;
         double last = double.PositiveInfinity;
         for (int step = 0; step < MaxNewtonSteps; step++)
         {
             _g.Set(Prior);
-            if (!SettleWithGain(f, q, h, r) || !FindGain(h, r)) return false;
+            if (!SettleWithGain(f, q, h, r) || !FindGain(h, r))
+                return false;
             double change = Distance(Prior, _g);
-            if (change < 1e-14 || (change < 1e-7 && change >= last)) return Finish(h, r);
+            if (change < 1e-14 || (change < 1e-7 && change >= last))
+                return Finish(h, r);
             last = change;
         }
         return false;
@@ -56,7 +67,8 @@ internal sealed class Riccati(int n, int m)
         for (int k = 0; k < system.Rows; k++)
         {
             int best = k;
-            for (int i = k + 1; i < system.Rows; i++) best = Math.Abs(system[i, k]) > Math.Abs(system[best, k]) ? i : best;
+            for (int i = k + 1; i < system.Rows; i++)
+                best = Math.Abs(system[i, k]) > Math.Abs(system[best, k]) ? i : best;
             double pivot = system[best, k];
             Raise(system, best, k, pivot);
             Raise(first, best, k, pivot);
@@ -72,16 +84,22 @@ internal sealed class Riccati(int n, int m)
 
         static void Raise(Matrix matrix, int from, int to, double pivot)
         {
-            for (int j = 0; j < matrix.Columns; j++) (matrix[from, j], matrix[to, j]) = (matrix[to, j], matrix[from, j] / pivot);
+            for (int j = 0; j < matrix.Columns; j++)
+                (matrix[from, j], matrix[to, j]) = (matrix[to, j], matrix[from, j] / pivot);
         }
     }
 
     private static void SetInflated(Matrix target, Matrix source)
     {
         double largest = 0;
-        for (int i = 0; i < source.Rows; i++) largest = Math.Max(largest, source[i, i]);
+        for (int i = 0; i < source.Rows; i++)
+            largest = Math.Max(largest, source[i, i]);
         target.Set(source);
-        for (int i = 0; i < source.Rows; i++) target[i, i] += source[i, i] > 0 ? source[i, i] : largest > 0 ? largest : 1;
+        for (int i = 0; i < source.Rows; i++)
+            target[i, i] +=
+                source[i, i] > 0 ? source[i, i]
+                : largest > 0 ? largest
+                : 1;
     }
 
     private static bool HasVanished(Matrix power) => Matrix.Dot(power.Numbers, power.Numbers) < 1e-60;
@@ -93,12 +111,14 @@ internal sealed class Riccati(int n, int m)
         SetInflated(_noise, r);
         Cholesky.Factor(_noise, InnovationFactor);
         _tall.SetTranspose(h);
-        for (int i = 0; i < n; i++) Cholesky.SolveLower(InnovationFactor, _tall.Row(i));
+        for (int i = 0; i < n; i++)
+            Cholesky.SolveLower(InnovationFactor, _tall.Row(i));
         _g.SetGram(_tall);
         _a.SetTranspose(f);
         for (int doubling = 0; !HasVanished(_a); doubling++)
         {
-            if (doubling == MaxDoublings) return false;
+            if (doubling == MaxDoublings)
+                return false;
             _w.SetProduct(_g, Prior);
             _w.AddIdentity();
             _left.Set(_a);
@@ -118,11 +138,14 @@ internal sealed class Riccati(int n, int m)
 
     private bool FindGain(Matrix h, Matrix r)
     {
-        if (r != _noise) _noise.Set(r);
+        if (r != _noise)
+            _noise.Set(r);
         _noise.AddSandwich(h, Prior, _cross);
-        if (!Cholesky.Factor(_noise, InnovationFactor)) return false;
+        if (!Cholesky.Factor(_noise, InnovationFactor))
+            return false;
         Gain.SetTranspose(_cross);
-        for (int i = 0; i < n; i++) Cholesky.Solve(InnovationFactor, Gain.Row(i));
+        for (int i = 0; i < n; i++)
+            Cholesky.Solve(InnovationFactor, Gain.Row(i));
         return Gain.IsFinite();
     }
 
@@ -135,7 +158,8 @@ internal sealed class Riccati(int n, int m)
         Prior.AddSandwich(f, Posterior, _scratch);
         for (int doubling = 0; !HasVanished(_a); doubling++)
         {
-            if (doubling == MaxDoublings) return false;
+            if (doubling == MaxDoublings)
+                return false;
             Prior.AddSandwich(_a, Prior, _scratch);
             _scratch.SetProduct(_a, _a);
             _a.Set(_scratch);

@@ -51,7 +51,8 @@ internal struct Sampler(ulong state)
         var edges = new double[Layers + 1];
         edges[0] = LayerArea / Density(TailStart);
         edges[1] = TailStart;
-        for (int i = 2; i < Layers; i++) edges[i] = Math.Sqrt(-2 * Math.Log(LayerArea / edges[i - 1] + Density(edges[i - 1])));
+        for (int i = 2; i < Layers; i++)
+            edges[i] = Math.Sqrt(-2 * Math.Log(LayerArea / edges[i - 1] + Density(edges[i - 1])));
         return edges;
     }
 
@@ -68,9 +69,12 @@ internal struct Sampler(ulong state)
     {
         while (Math.Abs(x) >= Edges[layer + 1])
         {
-            if (layer == 0) return Math.Sign(x) * Tail();
-            double low = Density(Edges[layer]), high = Density(Edges[layer + 1]);
-            if (low + NextUniform() * (high - low) < Density(x)) break;
+            if (layer == 0)
+                return Math.Sign(x) * Tail();
+            double low = Density(Edges[layer]),
+                high = Density(Edges[layer + 1]);
+            if (low + NextUniform() * (high - low) < Density(x))
+                break;
             ulong bits = NextBits();
             layer = (int)bits & (Layers - 1);
             x = Signed(bits) * Edges[layer];
@@ -83,7 +87,8 @@ internal struct Sampler(ulong state)
         while (true)
         {
             double beyond = -Math.Log(NextUniform()) / TailStart;
-            if (-2 * Math.Log(NextUniform()) > beyond * beyond) return TailStart + beyond;
+            if (-2 * Math.Log(NextUniform()) > beyond * beyond)
+                return TailStart + beyond;
         }
     }
 }

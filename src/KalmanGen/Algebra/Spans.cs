@@ -8,5 +8,6 @@ internal static class Spans
     /// The same items, to be read only. Debian's Mono cannot bind the indexer of a ReadOnlySpan, so the runtime and
     /// the generated code index nothing but Span, and a user's read-only span goes through here.
     /// </summary>
-    public static Span<T> Indexable<T>(this ReadOnlySpan<T> items) => MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(items), items.Length);
+    public static Span<T> Indexable<T>(this ReadOnlySpan<T> items) =>
+        MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(items), items.Length);
 }

@@ -5,7 +5,8 @@ internal sealed class Sparsity
 {
     private Sparsity(int rows, int columns, Func<int, int, bool> isSet)
     {
-        List<int> starts = [0], found = [];
+        List<int> starts = [0],
+            found = [];
         for (int i = 0; i < rows; i++)
         {
             found.AddRange(Enumerable.Range(0, columns).Where(j => isSet(i, j)));

@@ -12,15 +12,18 @@ internal sealed class SquareRootUpdate(int size)
     /// <summary>Replaces the factor by the posterior's, and gives the shift of the mean.</summary>
     public Correction Apply(Matrix factor, Residual residual, Span<double> shift)
     {
-        if (!residual.Decorrelate()) return Correction.Refused(UpdateStatus.Invalid);
+        if (!residual.Decorrelate())
+            return Correction.Refused(UpdateStatus.Invalid);
         shift.Clear();
-        for (int i = 0; i < size; i++) _spread[i] = Math.Sqrt(Matrix.Dot(factor.Row(i), factor.Row(i)));
+        for (int i = 0; i < size; i++)
+            _spread[i] = Math.Sqrt(Matrix.Dot(factor.Row(i), factor.Row(i)));
 
         var correction = Correction.Start;
         for (int k = 0; k < residual.Count; k++)
         {
             Span<double> h = residual.Jacobian.Row(k);
-            double root = Math.Sqrt(residual.Variances[k]), reach = 0;
+            double root = Math.Sqrt(residual.Variances[k]),
+                reach = 0;
             bool exact = root == 0;
             _projected.AsSpan().Clear();
             _gain.AsSpan().Clear();
@@ -33,13 +36,18 @@ internal sealed class SquareRootUpdate(int size)
             // [√r, h·L; 0, L] becomes [√s, 0; K·√s, L⁺]. Going from the last column keeps L triangular.
             for (int j = size - 1; j >= 0; j--)
             {
-                if (_projected[j] == 0) continue;
+                if (_projected[j] == 0)
+                    continue;
                 (double cos, double sin, root) = Cholesky.Givens(root, _projected[j]);
-                for (int i = j; i < size; i++) Cholesky.Turn(ref _gain[i], ref factor[i, j], cos, sin);
+                for (int i = j; i < size; i++)
+                    Cholesky.Turn(ref _gain[i], ref factor[i, j], cos, sin);
             }
-            if (!double.IsFinite(root)) return Correction.Refused(UpdateStatus.Invalid);
-            if (exact && root <= 1e-12 * reach) return Correction.Refused(UpdateStatus.Singular);
-            if (exact) FlushDeterminedRows(factor);
+            if (!double.IsFinite(root))
+                return Correction.Refused(UpdateStatus.Invalid);
+            if (exact && root <= 1e-12 * reach)
+                return Correction.Refused(UpdateStatus.Singular);
+            if (exact)
+                FlushDeterminedRows(factor);
 
             double normalized = (residual.Errors[k] - Matrix.Dot(h, shift)) / root;
             Matrix.AddScaled(shift, normalized, _gain);
@@ -53,7 +61,8 @@ internal sealed class SquareRootUpdate(int size)
     {
         for (int i = 0; i < size; i++)
         {
-            if (Math.Sqrt(Matrix.Dot(factor.Row(i), factor.Row(i))) <= 1e-14 * _spread[i]) factor.Row(i).Clear();
+            if (Math.Sqrt(Matrix.Dot(factor.Row(i), factor.Row(i))) <= 1e-14 * _spread[i])
+                factor.Row(i).Clear();
         }
     }
 }

@@ -26,11 +26,14 @@ internal sealed class BankStorage<T>
     {
         _layout = engine.Layout;
         _sensors = engine.Sensors.Count;
-        _kept = [.. Enumerable.Range(0, _layout.Length), ..
-            from i in Enumerable.Range(0, _layout.Size)
+        _kept =
+        [
+            .. Enumerable.Range(0, _layout.Length),
+            .. from i in Enumerable.Range(0, _layout.Size)
             from j in Enumerable.Range(0, i + 1)
             where blocks is null || blocks[i] == blocks[j]
-            select _layout.Length + Covariances.Index(i, j)];
+            select _layout.Length + Covariances.Index(i, j),
+        ];
         _rejections = [.. engine.Sensors.Select(sensor => sensor.Shape.GateLimits.Count > 0 ? Array.Empty<int>() : null)];
     }
 
@@ -56,13 +59,16 @@ internal sealed class BankStorage<T>
         numbers.AsSpan(start + old * _kept.Length).Fill(Precision<T>.From(double.NaN));
         (_numbers, _start) = (numbers, start);
         Array.Resize(ref _active, capacity);
-        if (_aside is not null) Array.Resize(ref _aside, capacity);
+        if (_aside is not null)
+            Array.Resize(ref _aside, capacity);
         _rejections = [.. _rejections.Select(runs => runs is null ? null : (int[])[.. runs, .. new int[capacity - old]])];
     }
 
     /// <summary>The vectors that hold a run of slots, the first of which starts a vector.</summary>
     public Span<Vector<T>> Vectors(int first, int count) =>
-        MemoryMarshal.Cast<T, Vector<T>>(_numbers.AsSpan(_start + first * _kept.Length, (count + Width - 1) / Width * Width * _kept.Length));
+        MemoryMarshal.Cast<T, Vector<T>>(
+            _numbers.AsSpan(_start + first * _kept.Length, (count + Width - 1) / Width * Width * _kept.Length)
+        );
 
     public void Read(int slot, Span<double> payload)
     {
@@ -73,20 +79,24 @@ internal sealed class BankStorage<T>
             return;
         }
         payload.Clear();
-        for (int k = 0; k < _kept.Length; k++) payload[_kept[k]] = Precision<T>.ToDouble(lane[k * Width]);
+        for (int k = 0; k < _kept.Length; k++)
+            payload[_kept[k]] = Precision<T>.ToDouble(lane[k * Width]);
     }
 
     public void Write(int slot, Span<double> payload, bool needsCare)
     {
         Span<T> lane = Lane(slot);
-        for (int k = 0; k < _kept.Length; k++) lane[k * Width] = Precision<T>.From(needsCare ? double.NaN : payload[_kept[k]]);
-        if (needsCare) payload.CopyTo((_aside ??= new double[Capacity][])[slot] ??= new double[PayloadLength]);
+        for (int k = 0; k < _kept.Length; k++)
+            lane[k * Width] = Precision<T>.From(needsCare ? double.NaN : payload[_kept[k]]);
+        if (needsCare)
+            payload.CopyTo((_aside ??= new double[Capacity][])[slot] ??= new double[PayloadLength]);
     }
 
     public void Activate(int slot)
     {
         _active[slot] = true;
-        for (int sensor = 0; sensor < _sensors; sensor++) _rejections[sensor]?[slot] = 0;
+        for (int sensor = 0; sensor < _sensors; sensor++)
+            _rejections[sensor]?[slot] = 0;
     }
 
     public void Free(int slot)

@@ -10,7 +10,9 @@ namespace KalmanGen.Banks;
 internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine, int mostInputs)
     where T : unmanaged
 {
-    private readonly Vector<T>[] _tile = new Vector<T>[(BankTile.ReadingRow + 2 * engine.Sensors.Max(sensor => sensor.Reading.Length)) * BankTile.Vectors];
+    private readonly Vector<T>[] _tile = new Vector<T>[
+        (BankTile.ReadingRow + 2 * engine.Sensors.Max(sensor => sensor.Reading.Length)) * BankTile.Vectors
+    ];
     private readonly Vector<T>[] _inputs = new Vector<T>[mostInputs * BankTile.Vectors];
     private readonly T[] _slotInputs = new T[mostInputs];
     private readonly double[] _payload = new double[storage.PayloadLength];
@@ -42,7 +44,8 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
             int count = Math.Min(TileLength, end - first);
             if (Run(step, first, count, first == start))
             {
-                if (!stepped.IsEmpty) stepped.Slice(first, count).Fill(true);
+                if (!stepped.IsEmpty)
+                    stepped.Slice(first, count).Fill(true);
                 continue;
             }
             for (int slot = first; slot < first + count; slot++)
@@ -52,17 +55,26 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
                 {
                     Load(slot);
                     done = step.Predict(Engine, slot);
-                    if (done) Store(slot);
-                    else (refused, firstRefused) = (refused + 1, Math.Min(firstRefused, slot));
+                    if (done)
+                        Store(slot);
+                    else
+                        (refused, firstRefused) = (refused + 1, Math.Min(firstRefused, slot));
                 }
-                if (!stepped.IsEmpty) stepped[slot] = done;
+                if (!stepped.IsEmpty)
+                    stepped[slot] = done;
             }
         }
         return (refused, firstRefused);
     }
 
     /// <summary>Returns how many readings were gated, invalid or singular.</summary>
-    public int Update<TMeasurement>(BankSensor<T, TMeasurement> step, Span<TMeasurement> readings, int start, int end, Span<UpdateResult<TMeasurement>> results)
+    public int Update<TMeasurement>(
+        BankSensor<T, TMeasurement> step,
+        Span<TMeasurement> readings,
+        int start,
+        int end,
+        Span<UpdateResult<TMeasurement>> results
+    )
         where TMeasurement : struct
     {
         var sensor = (SensorFunction<TMeasurement>)Engine.Sensors[step.Sensor];
@@ -72,14 +84,17 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
         {
             int count = Math.Min(TileLength, end - first);
             step.Gather(readings.Slice(first, count), TileNumbers[(BankTile.ReadingRow * TileLength)..], TileLength);
-            if (Run(step, first, count, first == start) && results.IsEmpty && rejections is null) continue;
+            if (Run(step, first, count, first == start) && results.IsEmpty && rejections is null)
+                continue;
 
             for (int slot = first; slot < first + count; slot++)
             {
                 if (WasStepped(slot - first))
                 {
-                    if (rejections?[slot] > 0 && At(BankTile.DimensionsRow, slot - first) > 0) rejections[slot] = 0;
-                    if (!results.IsEmpty) results[slot] = Result(sensor, slot - first);
+                    if (rejections?[slot] > 0 && At(BankTile.DimensionsRow, slot - first) > 0)
+                        rejections[slot] = 0;
+                    if (!results.IsEmpty)
+                        results[slot] = Result(sensor, slot - first);
                 }
                 else if (storage.IsActive(slot))
                 {
@@ -87,9 +102,12 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
                     sensor.Rejections = rejections?[slot] ?? 0;
                     UpdateResult<TMeasurement> result = step.Update(Engine, readings[slot], slot);
                     rejections?[slot] = sensor.Rejections;
-                    if (result.Applied) Store(slot);
-                    else if (result.Status != UpdateStatus.Missing) refused++;
-                    if (!results.IsEmpty) results[slot] = result;
+                    if (result.Applied)
+                        Store(slot);
+                    else if (result.Status != UpdateStatus.Missing)
+                        refused++;
+                    if (!results.IsEmpty)
+                        results[slot] = result;
                 }
                 else if (!results.IsEmpty)
                 {
@@ -115,7 +133,14 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
             correction.Include(0, At(BankTile.ReadingRow + sensor.Reading.Length + i, lane));
         }
         TMeasurement innovation = sensor.Codec.FromError(sensor.Innovation);
-        return new(dimensions > 0 ? UpdateStatus.Applied : UpdateStatus.Missing, innovation, At(BankTile.NisRow, lane), dimensions, correction.Determinant, correction.LogScale);
+        return new(
+            dimensions > 0 ? UpdateStatus.Applied : UpdateStatus.Missing,
+            innovation,
+            At(BankTile.NisRow, lane),
+            dimensions,
+            correction.Determinant,
+            correction.LogScale
+        );
     }
 
     private bool Run(BankStep<T> step, int first, int count, bool isFirstTile)
@@ -131,15 +156,18 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
             Span<T> lanes = MemoryMarshal.Cast<Vector<T>, T>(_inputs.AsSpan());
             for (int lane = 0, width = Vector<T>.Count; lane < count; lane++)
             {
-                if (!storage.IsActive(first + lane)) continue;
+                if (!storage.IsActive(first + lane))
+                    continue;
                 step.LoadInputs(first + lane, inputs);
-                for (int k = 0, at = lane / width * width * inputs.Length + lane % width; k < inputs.Length; k++, at += width) lanes[at] = inputs[k];
+                for (int k = 0, at = lane / width * width * inputs.Length + lane % width; k < inputs.Length; k++, at += width)
+                    lanes[at] = inputs[k];
             }
         }
         else if (isFirstTile)
         {
             step.LoadInputs(first, inputs);
-            for (int k = 0; k < inputs.Length; k++) _inputs[k] = new(inputs[k]);
+            for (int k = 0; k < inputs.Length; k++)
+                _inputs[k] = new(inputs[k]);
         }
         return step.RunKernel(storage.Vectors(first, count), _inputs, step.Varies ? step.Inputs : 0, _tile);
     }

@@ -26,10 +26,12 @@ internal abstract class Discretization(ModelFunction rates)
     /// <summary>Adds the density of all white noise on the rates, as last linearised.</summary>
     protected void AddDensity(Matrix density, double weight)
     {
-        for (int i = 0; i < Size; i++) density[i, i] += weight * Rates.Densities[i];
+        for (int i = 0; i < Size; i++)
+            density[i, i] += weight * Rates.Densities[i];
         for (int k = 0; k < _held.Rows; k++)
         {
-            if (Rates.Shape.Sources[k] != 'w') continue;
+            if (Rates.Shape.Sources[k] != 'w')
+                continue;
             Rates.Gain.ReadColumn(k, _column);
             density.AddOuter(_column, weight * Rates.SourceCovariance[k, k]);
         }
@@ -42,7 +44,8 @@ internal abstract class Discretization(ModelFunction rates)
         _held.MirrorLowerTriangle();
         for (int k = 0; k < _held.Rows; k++)
         {
-            if (Rates.Shape.Sources[k] == 'w') _held[k, k] = 0;
+            if (Rates.Shape.Sources[k] == 'w')
+                _held[k, k] = 0;
         }
         Step.Noise.AddSandwich(HeldGain, _held, _scratch);
         Step.Noise.Add(Rates.AdditiveCovariance);

@@ -13,7 +13,14 @@ internal sealed class ExactDiscretization : Discretization
     private const int Terms = 18;
 
     private readonly double[] _origin;
-    private readonly Matrix _rates, _density, _newDensity, _growth, _integral, _noise, _term, _scratch;
+    private readonly Matrix _rates,
+        _density,
+        _newDensity,
+        _growth,
+        _integral,
+        _noise,
+        _term,
+        _scratch;
     private double _timeStep = double.NaN;
 
     public ExactDiscretization(ModelFunction rates)
@@ -37,7 +44,8 @@ internal sealed class ExactDiscretization : Discretization
             Solve();
         }
 
-        for (int i = 0; i < Size; i++) Step.Value[i] = Matrix.Dot(Step.Jacobian.Row(i), state) + Matrix.Dot(_integral.Row(i), local.Value);
+        for (int i = 0; i < Size; i++)
+            Step.Value[i] = Matrix.Dot(Step.Jacobian.Row(i), state) + Matrix.Dot(_integral.Row(i), local.Value);
         Step.Noise.Set(_noise);
         HeldGain.SetProduct(_integral, Rates.Gain);
         return AddHeldNoise();
@@ -45,14 +53,16 @@ internal sealed class ExactDiscretization : Discretization
 
     private void Solve()
     {
-        double reach = Math.Sqrt(Matrix.Dot(_rates.Numbers, _rates.Numbers)) * _timeStep, h = _timeStep;
+        double reach = Math.Sqrt(Matrix.Dot(_rates.Numbers, _rates.Numbers)) * _timeStep,
+            h = _timeStep;
         if (!double.IsFinite(reach))
         {
             Step.Jacobian.Numbers.AsSpan().Fill(double.NaN);
             return;
         }
         int doublings = 0;
-        for (; reach > 0.25; reach /= 2, h /= 2) doublings++;
+        for (; reach > 0.25; reach /= 2, h /= 2)
+            doublings++;
 
         SumSeries(h);
         for (; doublings > 0; doublings--)

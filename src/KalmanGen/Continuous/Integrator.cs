@@ -11,14 +11,25 @@ internal sealed class Integrator
 {
     private readonly ModelFunction _rates;
     private readonly VectorLayout _layout;
-    private readonly double[] _white, _noise, _quiet, _stage, _slope, _sum, _centre, _plus, _minus, _column;
-    private readonly Matrix _spread, _factor;
+    private readonly double[] _white,
+        _noise,
+        _quiet,
+        _stage,
+        _slope,
+        _sum,
+        _centre,
+        _plus,
+        _minus,
+        _column;
+    private readonly Matrix _spread,
+        _factor;
 
     public Integrator(ModelFunction rates)
     {
         _rates = rates;
         _layout = rates.Shape.State;
-        int sources = rates.Shape.Sources.Length, n = _layout.Size;
+        int sources = rates.Shape.Sources.Length,
+            n = _layout.Size;
         (_white, _noise, _quiet, _column) = (new double[2 * (sources + n)], new double[sources], new double[sources], new double[n]);
         (_stage, _slope, _sum, _centre, _plus, _minus) = (Value(), Value(), Value(), Value(), Value(), Value());
         (_spread, _factor) = (new(n, n), new(n, n));
@@ -33,7 +44,8 @@ internal sealed class Integrator
     /// <summary>Adds a stage's slope to the sum, and finds where the next stage is evaluated.</summary>
     public static void TakeStage(int stage, double h, Span<double> start, Span<double> slope, Span<double> next, Span<double> sum)
     {
-        double weight = h * Weight(stage), reach = stage == 2 ? h : h / 2;
+        double weight = h * Weight(stage),
+            reach = stage == 2 ? h : h / 2;
         for (int i = 0; i < start.Length; i++)
         {
             sum[i] += weight * slope[i];
@@ -46,7 +58,8 @@ internal sealed class Integrator
     {
         state.CopyTo(result);
         _white.AsSpan().Clear();
-        for (int substep = 0; substep < Substeps; substep++) Substep(result, held);
+        for (int substep = 0; substep < Substeps; substep++)
+            Substep(result, held);
     }
 
     /// <summary>The whole step, with white noise drawn for each substep.</summary>
@@ -57,8 +70,10 @@ internal sealed class Integrator
         {
             for (int channel = 0; channel < _white.Length / 2; channel++)
             {
-                if (Density(channel) > 0) sampler.FillNormal(_white.AsSpan(2 * channel, 2));
-                else _white.AsSpan(2 * channel, 2).Clear();
+                if (Density(channel) > 0)
+                    sampler.FillNormal(_white.AsSpan(2 * channel, 2));
+                else
+                    _white.AsSpan(2 * channel, 2).Clear();
             }
             Substep(result, held);
         }
@@ -76,14 +91,16 @@ internal sealed class Integrator
             _spread.Clear();
             for (int j = 0; j < _column.Length; j++)
             {
-                if (_factor[j, j] == 0) continue;
+                if (_factor[j, j] == 0)
+                    continue;
                 _factor.ReadColumn(j, _column);
                 AddPair(-1);
             }
             for (int k = 0; k < _white.Length; k++)
             {
                 _column.AsSpan().Clear();
-                if (Density(k / 2) > 0) AddPair(k);
+                if (Density(k / 2) > 0)
+                    AddPair(k);
             }
             Substep(_centre, _quiet);
         }
@@ -96,17 +113,20 @@ internal sealed class Integrator
         {
             double[] point = sign > 0 ? _plus : _minus;
             _layout.Add(_centre, _column, point, sign);
-            if (coefficient >= 0) _white[coefficient] = sign;
+            if (coefficient >= 0)
+                _white[coefficient] = sign;
             Substep(point, _quiet);
         }
-        if (coefficient >= 0) _white[coefficient] = 0;
+        if (coefficient >= 0)
+            _white[coefficient] = 0;
         _layout.Subtract(_plus, _minus, _column);
         _spread.AddOuter(_column, 0.25);
     }
 
-    private double Density(int channel) => channel >= _noise.Length
-        ? _rates.Densities[channel - _noise.Length]
-        : _rates.Shape.Sources[channel] == 'w' ? _rates.SourceCovariance[channel, channel] : 0;
+    private double Density(int channel) =>
+        channel >= _noise.Length ? _rates.Densities[channel - _noise.Length]
+        : _rates.Shape.Sources[channel] == 'w' ? _rates.SourceCovariance[channel, channel]
+        : 0;
 
     private void Substep(Span<double> state, Span<double> held)
     {
@@ -115,8 +135,12 @@ internal sealed class Integrator
         state.CopyTo(_sum);
         for (int stage = 0; stage < 4; stage++)
         {
-            double tilt = stage == 0 ? -Math.Sqrt(3) : stage == 3 ? Math.Sqrt(3) : 0;
-            for (int k = 0; k < _noise.Length; k++) _noise[k] = _rates.Shape.Sources[k] == 'w' ? White(k, tilt, h) : held[k];
+            double tilt =
+                stage == 0 ? -Math.Sqrt(3)
+                : stage == 3 ? Math.Sqrt(3)
+                : 0;
+            for (int k = 0; k < _noise.Length; k++)
+                _noise[k] = _rates.Shape.Sources[k] == 'w' ? White(k, tilt, h) : held[k];
             _rates.Call(_stage, _noise, _slope);
             AddStateNoise(tilt, h);
             TakeStage(stage, h, state, _slope, _stage, _sum);
@@ -143,7 +167,9 @@ internal sealed class Integrator
             }
 
             // A body rate ω gives q̇ = ½·q·ω.
-            Rotation turn = VectorLayout.ReadRotation(_stage, at) * new Rotation(0, White(channel, tilt, h), White(channel + 1, tilt, h), White(channel + 2, tilt, h));
+            Rotation turn =
+                VectorLayout.ReadRotation(_stage, at)
+                * new Rotation(0, White(channel, tilt, h), White(channel + 1, tilt, h), White(channel + 2, tilt, h));
             Rotation slope = VectorLayout.ReadRotation(_slope, at);
             VectorLayout.Write(_slope, at, new(slope.W + turn.W / 2, slope.X + turn.X / 2, slope.Y + turn.Y / 2, slope.Z + turn.Z / 2));
         }

@@ -9,10 +9,17 @@ namespace KalmanGen.Continuous;
 /// </summary>
 internal sealed class RungeKuttaDiscretization : Discretization
 {
-    private readonly double[] _stage, _sum;
-    private readonly Matrix[] _rates, _gains, _densities, _lateRates;
-    private readonly Matrix _substep, _late, _scratch;
-    private readonly Sensitivity _square, _tall;
+    private readonly double[] _stage,
+        _sum;
+    private readonly Matrix[] _rates,
+        _gains,
+        _densities,
+        _lateRates;
+    private readonly Matrix _substep,
+        _late,
+        _scratch;
+    private readonly Sensitivity _square,
+        _tall;
 
     public RungeKuttaDiscretization(ModelFunction rates)
         : base(rates)
@@ -53,7 +60,8 @@ internal sealed class RungeKuttaDiscretization : Discretization
         Span<double> state = Step.Value;
         state.CopyTo(_stage);
         state.CopyTo(_sum);
-        foreach (Matrix density in _densities) density.Clear();
+        foreach (Matrix density in _densities)
+            density.Clear();
         for (int stage = 0; stage < 4; stage++)
         {
             Linearization local = Rates.LinearizeMethod(_stage);
@@ -72,10 +80,12 @@ internal sealed class RungeKuttaDiscretization : Discretization
         Step.Noise.Add(_densities[0]);
         Step.Noise.Transform(_substep, _scratch);
         Step.Noise.Add(_densities[2]);
-        if (Matrix.Dot(_densities[1].Numbers, _densities[1].Numbers) == 0) return;
+        if (Matrix.Dot(_densities[1].Numbers, _densities[1].Numbers) == 0)
+            return;
 
         // A at the middle, and at three quarters from the parabola through start, middle and end.
-        Matrix middle = _lateRates[0], threeQuarters = _lateRates[1];
+        Matrix middle = _lateRates[0],
+            threeQuarters = _lateRates[1];
         middle.Set(_rates[1]);
         middle.Add(_rates[2]);
         middle.Scale(0.5);
@@ -91,7 +101,9 @@ internal sealed class RungeKuttaDiscretization : Discretization
     /// <summary>One step of Ẋ = A·X + G, given A and G at the four stages.</summary>
     private sealed class Sensitivity(int rows, int columns)
     {
-        private readonly Matrix _stage = new(rows, columns), _slope = new(rows, columns), _sum = new(rows, columns);
+        private readonly Matrix _stage = new(rows, columns),
+            _slope = new(rows, columns),
+            _sum = new(rows, columns);
 
         public void Advance(Matrix value, Matrix[] rates, Matrix[]? inputs, double h)
         {
@@ -100,7 +112,8 @@ internal sealed class RungeKuttaDiscretization : Discretization
             for (int stage = 0; stage < 4; stage++)
             {
                 _slope.SetProduct(rates[stage], _stage);
-                if (inputs is not null) _slope.Add(inputs[stage]);
+                if (inputs is not null)
+                    _slope.Add(inputs[stage]);
                 Integrator.TakeStage(stage, h, value.Numbers, _slope.Numbers, _stage.Numbers, _sum.Numbers);
             }
             value.Set(_sum);

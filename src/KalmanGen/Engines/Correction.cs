@@ -9,14 +9,17 @@ internal record struct Correction(UpdateStatus Status, double Nis, double Determ
 
     public readonly double LogDeterminant => Math.Log(Determinant) + LogScale;
 
-    public static Correction Refused(UpdateStatus status) => new(status, status == UpdateStatus.Missing ? 0 : double.PositiveInfinity, 1, 0);
+    public static Correction Refused(UpdateStatus status) =>
+        new(status, status == UpdateStatus.Missing ? 0 : double.PositiveInfinity, 1, 0);
 
     /// <summary>Adds one uncorrelated number of the reading.</summary>
     public void Include(double nis, double variance)
     {
         Nis += nis;
         double product = Determinant * variance;
-        if (product is > 1e-280 and < 1e280) Determinant = product;
-        else LogScale += Math.Log(variance);
+        if (product is > 1e-280 and < 1e280)
+            Determinant = product;
+        else
+            LogScale += Math.Log(variance);
     }
 }

@@ -20,16 +20,24 @@ internal readonly record struct Refusal(RefusalCause Cause, string Subject, doub
 
     private const string Unchanged = " Nothing was changed.";
 
-    public Exception ToException() => Cause switch
-    {
-        RefusalCause.TimeStep => BadTimeStep(TimeStep),
-        RefusalCause.NoiseFigure => new ArithmeticException($"The noise figure {Subject} is negative or not finite." + Unchanged),
-        RefusalCause.Estimate => new ArithmeticException($"The predicted {Subject} is not finite; check the arguments and the model." + Unchanged),
-        RefusalCause.Jacobian => new ArithmeticException($"The Jacobian or the noise of {Subject} is not finite at this state." + Unchanged),
-        RefusalCause.Covariance => new ArithmeticException($"The covariance overflows in {Subject}." + Unchanged),
-        RefusalCause.InfiniteInformation => new ArithmeticException($"{Subject} leaves a direction of the state with no variance, which the information form cannot hold. Add process noise." + Unchanged),
-        _ => new InvalidOperationException(NoSteadyState + Unchanged),
-    };
+    public Exception ToException() =>
+        Cause switch
+        {
+            RefusalCause.TimeStep => BadTimeStep(TimeStep),
+            RefusalCause.NoiseFigure => new ArithmeticException($"The noise figure {Subject} is negative or not finite." + Unchanged),
+            RefusalCause.Estimate => new ArithmeticException(
+                $"The predicted {Subject} is not finite; check the arguments and the model." + Unchanged
+            ),
+            RefusalCause.Jacobian => new ArithmeticException(
+                $"The Jacobian or the noise of {Subject} is not finite at this state." + Unchanged
+            ),
+            RefusalCause.Covariance => new ArithmeticException($"The covariance overflows in {Subject}." + Unchanged),
+            RefusalCause.InfiniteInformation => new ArithmeticException(
+                $"{Subject} leaves a direction of the state with no variance, which the information form cannot hold. Add process noise."
+                    + Unchanged
+            ),
+            _ => new InvalidOperationException(NoSteadyState + Unchanged),
+        };
 
     private static ArgumentException BadTimeStep(double dt) =>
         new(FormattableString.Invariant($"The time step is {dt}. It must be finite, and zero or more.{Unchanged}"), nameof(dt));

@@ -31,9 +31,11 @@ internal sealed class Residual(SensorFunction sensor)
 
     public void Load(Linearization line, Span<double> reading, Span<double> givenNoise)
     {
-        if (Line != line) Line = line;
+        if (Line != line)
+            Line = line;
         _isGiven = !givenNoise.IsEmpty;
-        if (_isGiven) _given.ReadTriangle(givenNoise);
+        if (_isGiven)
+            _given.ReadTriangle(givenNoise);
         sensor.Shape.Output.Subtract(reading, line.Value, Innovation);
     }
 
@@ -44,9 +46,11 @@ internal sealed class Residual(SensorFunction sensor)
         {
             int row = Present[k];
             Line.Jacobian.Row(row).CopyTo(Jacobian.Row(k));
-            for (int j = 0; j <= k; j++) _rest[k, j] = Noise[row, Present[j]];
+            for (int j = 0; j <= k; j++)
+                _rest[k, j] = Noise[row, Present[j]];
             (Errors[k], Variances[k]) = (Innovation[row], Noise[row, row]);
-            if (!double.IsFinite(Errors[k]) || !Matrix.AllFinite(Jacobian.Row(k)) || !Matrix.AllFinite(_rest.Row(k)[..(k + 1)])) return false;
+            if (!double.IsFinite(Errors[k]) || !Matrix.AllFinite(Jacobian.Row(k)) || !Matrix.AllFinite(_rest.Row(k)[..(k + 1)]))
+                return false;
         }
         for (int k = 0; k < Count; k++)
         {
@@ -54,7 +58,8 @@ internal sealed class Residual(SensorFunction sensor)
             for (int i = k + 1; i < Count && variance > 0; i++)
             {
                 double share = _rest[i, k] / variance;
-                for (int j = k + 1; j <= i; j++) _rest[i, j] -= share * _rest[j, k];
+                for (int j = k + 1; j <= i; j++)
+                    _rest[i, j] -= share * _rest[j, k];
                 Errors[i] -= share * Errors[k];
                 Matrix.AddScaled(Jacobian.Row(i), -share, Jacobian.Row(k));
             }

@@ -29,34 +29,42 @@ internal sealed class UnknownDirections(int size)
         for (int k = 0; k < source.Count; k++)
         {
             Span<double> image = Basis.Row(Count);
-            for (int i = 0; i < size; i++) image[i] = Overlap(transition.Row(i), source.Basis.Row(k));
+            for (int i = 0; i < size; i++)
+                image[i] = Overlap(transition.Row(i), source.Basis.Row(k));
             double before = Math.Sqrt(Matrix.Dot(image, image));
             for (int pass = 0; pass < 2; pass++)
             {
-                for (int j = 0; j < Count; j++) Matrix.AddScaled(image, -Matrix.Dot(image, Basis.Row(j)), Basis.Row(j));
+                for (int j = 0; j < Count; j++)
+                    Matrix.AddScaled(image, -Matrix.Dot(image, Basis.Row(j)), Basis.Row(j));
             }
             double length = Math.Sqrt(Matrix.Dot(image, image));
-            if (length > Negligible * before) Tidy(Basis.Row(Count++), 1 / length);
-            else image.Clear();
+            if (length > Negligible * before)
+                Tidy(Basis.Row(Count++), 1 / length);
+            else
+                image.Clear();
         }
     }
 
     /// <summary>Drops the one direction that a reading with this Jacobian row sees, if there is one.</summary>
     public void Observe(Span<double> h)
     {
-        if (Count == 0) return;
+        if (Count == 0)
+            return;
         Span<double> last = Basis.Row(Count - 1);
         double seen = Overlap(h, last);
         for (int k = 0; k < Count - 1; k++)
         {
             Span<double> other = Basis.Row(k);
             double overlap = Overlap(h, other);
-            if (overlap == 0) continue;
+            if (overlap == 0)
+                continue;
             (double cos, double sin, seen) = Cholesky.Givens(seen, overlap);
-            for (int i = 0; i < size; i++) Cholesky.Turn(ref last[i], ref other[i], cos, sin);
+            for (int i = 0; i < size; i++)
+                Cholesky.Turn(ref last[i], ref other[i], cos, sin);
             Tidy(other, 1);
         }
-        if (seen == 0) return;
+        if (seen == 0)
+            return;
         last.Clear();
         Count--;
     }
@@ -64,13 +72,17 @@ internal sealed class UnknownDirections(int size)
     /// <summary>Adds weight along each direction, on the matrix's own scale, so that it can be factored. Returns the logarithm of the weights' product.</summary>
     public double Fill(Matrix matrix)
     {
-        double largest = 0, logWeights = 0;
-        for (int i = 0; i < size; i++) largest = Math.Max(largest, matrix[i, i]);
+        double largest = 0,
+            logWeights = 0;
+        for (int i = 0; i < size; i++)
+            largest = Math.Max(largest, matrix[i, i]);
         for (int k = 0; k < Count; k++)
         {
             double weight = 0;
-            for (int i = 0; i < size; i++) weight += Basis[k, i] * Basis[k, i] * matrix[i, i];
-            if (!(weight > 1e-14 * largest)) weight = largest > 0 ? largest : 1;
+            for (int i = 0; i < size; i++)
+                weight += Basis[k, i] * Basis[k, i] * matrix[i, i];
+            if (!(weight > 1e-14 * largest))
+                weight = largest > 0 ? largest : 1;
             matrix.AddOuter(Basis.Row(k), weight);
             logWeights += Math.Log(weight);
         }
@@ -80,7 +92,8 @@ internal sealed class UnknownDirections(int size)
     // A dot product, or zero where it is only what cancellation leaves.
     private static double Overlap(Span<double> a, Span<double> b)
     {
-        double sum = 0, magnitude = 0;
+        double sum = 0,
+            magnitude = 0;
         for (int i = 0; i < a.Length; i++)
         {
             sum += a[i] * b[i];
@@ -91,6 +104,7 @@ internal sealed class UnknownDirections(int size)
 
     private static void Tidy(Span<double> direction, double scale)
     {
-        foreach (ref double entry in direction) entry = Math.Abs(entry * scale) < 1e-14 ? 0 : entry * scale;
+        foreach (ref double entry in direction)
+            entry = Math.Abs(entry * scale) < 1e-14 ? 0 : entry * scale;
     }
 }

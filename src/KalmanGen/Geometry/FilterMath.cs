@@ -31,6 +31,8 @@ public static class FilterMath
     {
         // The remainder is exact, and so is the one shift after it.
         double rest = angle % (2 * halfTurn);
-        return rest > halfTurn ? rest - 2 * halfTurn : rest <= -halfTurn ? rest + 2 * halfTurn : rest;
+        return rest > halfTurn ? rest - 2 * halfTurn
+            : rest <= -halfTurn ? rest + 2 * halfTurn
+            : rest;
     }
 }

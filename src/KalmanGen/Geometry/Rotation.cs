@@ -31,7 +31,8 @@ public readonly record struct Rotation(double W, double X, double Y, double Z)
     /// <summary>The turn about <paramref name="v"/> by its length in radians.</summary>
     public static Rotation FromRotationVector(Vec3 v)
     {
-        double halfSquared = Vec3.Dot(v, v) / 4, scale = Runtime.Scalars.SincOfRoot(halfSquared) / 2;
+        double halfSquared = Vec3.Dot(v, v) / 4,
+            scale = Runtime.Scalars.SincOfRoot(halfSquared) / 2;
         return new(Runtime.Scalars.CosOfRoot(halfSquared), v.X * scale, v.Y * scale, v.Z * scale);
     }
 
@@ -53,8 +54,10 @@ public readonly record struct Rotation(double W, double X, double Y, double Z)
     /// <summary>The angles of <see cref="FromYawPitchRoll"/>. At a pitch of ±90° the roll is 0.</summary>
     public (double Yaw, double Pitch, double Roll) ToYawPitchRoll()
     {
-        double east = W * W + X * X - Y * Y - Z * Z, north = 2 * (W * Z + X * Y);
-        double level = Math.Sqrt(east * east + north * north), pitch = Math.Atan2(2 * (W * Y - X * Z), level);
+        double east = W * W + X * X - Y * Y - Z * Z,
+            north = 2 * (W * Z + X * Y);
+        double level = Math.Sqrt(east * east + north * north),
+            pitch = Math.Atan2(2 * (W * Y - X * Z), level);
         return level < 1e-8
             ? (Math.Atan2(2 * (W * Z - X * Y), W * W - X * X + Y * Y - Z * Z), pitch, 0)
             : (Math.Atan2(north, east), pitch, Math.Atan2(2 * (W * X + Y * Z), W * W - X * X - Y * Y + Z * Z));
@@ -69,11 +72,13 @@ public readonly record struct Rotation(double W, double X, double Y, double Z)
     }
 
     /// <summary>The Hamilton product: <paramref name="b"/> turns in the body frame of <paramref name="a"/>.</summary>
-    public static Rotation operator *(Rotation a, Rotation b) => new(
-        a.W * b.W - a.X * b.X - a.Y * b.Y - a.Z * b.Z,
-        a.W * b.X + a.X * b.W + a.Y * b.Z - a.Z * b.Y,
-        a.W * b.Y - a.X * b.Z + a.Y * b.W + a.Z * b.X,
-        a.W * b.Z + a.X * b.Y - a.Y * b.X + a.Z * b.W);
+    public static Rotation operator *(Rotation a, Rotation b) =>
+        new(
+            a.W * b.W - a.X * b.X - a.Y * b.Y - a.Z * b.Z,
+            a.W * b.X + a.X * b.W + a.Y * b.Z - a.Z * b.Y,
+            a.W * b.Y - a.X * b.Z + a.Y * b.W + a.Z * b.X,
+            a.W * b.Z + a.X * b.Y - a.Y * b.X + a.Z * b.W
+        );
 
     /// <summary>Widens a quaternion of floats.</summary>
     public static implicit operator Rotation(Quaternion value) => new(value.W, value.X, value.Y, value.Z);

@@ -13,19 +13,22 @@ internal sealed class RecordQueue(int width)
 
     public void Reserve(int records)
     {
-        while (_chunks.Count < records / _perChunk + 2) _chunks.Add(new double[_perChunk * width]);
+        while (_chunks.Count < records / _perChunk + 2)
+            _chunks.Add(new double[_perChunk * width]);
     }
 
     public Span<double> Add()
     {
-        if (_first + Count == _chunks.Count * _perChunk) _chunks.Add(new double[_perChunk * width]);
+        if (_first + Count == _chunks.Count * _perChunk)
+            _chunks.Add(new double[_perChunk * width]);
         return this[Count++];
     }
 
     public void RemoveFirst()
     {
         Count--;
-        if (++_first < _perChunk) return;
+        if (++_first < _perChunk)
+            return;
         double[] emptied = _chunks[0];
         _chunks.RemoveAt(0);
         _chunks.Add(emptied);

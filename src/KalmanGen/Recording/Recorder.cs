@@ -13,15 +13,22 @@ internal sealed class Recorder
     private readonly RecordQueue _entries;
     private readonly RecordQueue _updates;
     private readonly Linearization[] _sensorLines;
-    private readonly Matrix _covariance, _predicted, _gain, _rest, _scratch;
-    private readonly double[] _innovation, _stdDevs, _row;
+    private readonly Matrix _covariance,
+        _predicted,
+        _gain,
+        _rest,
+        _scratch;
+    private readonly double[] _innovation,
+        _stdDevs,
+        _row;
     private long _dropped;
 
     public Recorder(GaussianEngine engine, int? lag)
     {
         _engine = engine;
         _lag = lag;
-        int n = Layout.Size, largest = engine.Sensors.Max(sensor => sensor.Innovation.Length);
+        int n = Layout.Size,
+            largest = engine.Sensors.Max(sensor => sensor.Innovation.Length);
         (_entries, _updates) = (new(EntryRecord.Width(Layout)), new(UpdateRecord.Width(largest)));
         _sensorLines = [.. engine.Sensors.Select(sensor => new Linearization(sensor.Shape, sensor.Shape.Dense))];
         (_covariance, _predicted, _gain, _rest, _scratch) = (new(n, n), new(n, n), new(n, n), new(n, n), new(n, n));
@@ -49,7 +56,8 @@ internal sealed class Recorder
 
     public EntryRecord Entry(int index)
     {
-        if (index == Count - 1 && IsRecording) CaptureBelief();
+        if (index == Count - 1 && IsRecording)
+            CaptureBelief();
         return new(Layout, _entries[index]);
     }
 
@@ -60,7 +68,8 @@ internal sealed class Recorder
     /// <summary>The first update of an entry or of a later one.</summary>
     public int FirstUpdate(int entry)
     {
-        int low = 0, high = _updates.Count;
+        int low = 0,
+            high = _updates.Count;
         while (low < high)
         {
             int middle = low + (high - low) / 2;
@@ -71,7 +80,8 @@ internal sealed class Recorder
 
     public void Stop()
     {
-        if (!IsRecording) return;
+        if (!IsRecording)
+            return;
         CaptureBelief();
         IsRecording = false;
         _engine.Recorder = null;
@@ -83,7 +93,8 @@ internal sealed class Recorder
     public void AfterJump()
     {
         bool predicted = Count > 1 && Entry(Count - 2).IsLinked;
-        if (predicted || FirstUpdate(Count - 1) < _updates.Count) Open(Last.Time);
+        if (predicted || FirstUpdate(Count - 1) < _updates.Count)
+            Open(Last.Time);
     }
 
     // x given the next state has the covariance (I − J·F)·P·(I − J·F)ᵀ + J·Q·Jᵀ, a sum of squares.
@@ -91,7 +102,8 @@ internal sealed class Recorder
     {
         CaptureBelief();
         Linearization step = _engine.LinearizeTransition();
-        if (!step.Complete()) return;
+        if (!step.Complete())
+            return;
         _engine.ReadCovariance(_covariance);
         _predicted.Set(step.Noise);
         _predicted.AddSandwich(step.Jacobian, _covariance, _scratch);
@@ -136,16 +148,20 @@ internal sealed class Recorder
     private void Open(double time)
     {
         _ = new EntryRecord(Layout, _entries.Add()) { Time = time, IsLinked = false };
-        if (!(Count - 1 > _lag)) return;
+        if (!(Count - 1 > _lag))
+            return;
         _entries.RemoveFirst();
         _dropped++;
-        while (_updates.Count > 0 && Update(0).Entry < _dropped) _updates.RemoveFirst();
+        while (_updates.Count > 0 && Update(0).Entry < _dropped)
+            _updates.RemoveFirst();
     }
 
     private void CaptureBelief()
     {
         _engine.MeanNumbers.CopyTo(Last.Mean);
-        if (_engine.IsDetermined) _engine.ReadCovariance(Last.Covariance);
-        else Last.Covariance.Fill(double.NaN);
+        if (_engine.IsDetermined)
+            _engine.ReadCovariance(Last.Covariance);
+        else
+            Last.Covariance.Fill(double.NaN);
     }
 }

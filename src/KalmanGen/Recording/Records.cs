@@ -63,5 +63,12 @@ internal readonly ref struct UpdateRecord(Span<double> numbers)
     public static int Width(int largestReading) => Header + 2 * largestReading;
 
     public void Describe(long entry, int sensor, UpdateStatus status, int dimensions, double nis, double logLikelihood) =>
-        (_numbers[0], _numbers[1], _numbers[2], _numbers[3], _numbers[4], _numbers[5]) = (entry, sensor, (int)status, dimensions, nis, logLikelihood);
+        (_numbers[0], _numbers[1], _numbers[2], _numbers[3], _numbers[4], _numbers[5]) = (
+            entry,
+            sensor,
+            (int)status,
+            dimensions,
+            nis,
+            logLikelihood
+        );
 }

@@ -12,9 +12,14 @@ internal static class Smoother
         VectorLayout layout = recorder.Layout;
         int n = layout.Size;
         var smoothed = new RecordQueue(layout.Length + layout.TriangleLength);
-        for (int i = 0; i < recorder.Count; i++) smoothed.Add();
-        Matrix covariance = new(n, n), gain = new(n, n), conditional = new(n, n), scratch = new(n, n);
-        double[] surprise = new double[n], shift = new double[n];
+        for (int i = 0; i < recorder.Count; i++)
+            smoothed.Add();
+        Matrix covariance = new(n, n),
+            gain = new(n, n),
+            conditional = new(n, n),
+            scratch = new(n, n);
+        double[] surprise = new double[n],
+            shift = new double[n];
 
         for (int i = recorder.Count - 1; i >= 0; i--)
         {
@@ -37,7 +42,8 @@ internal static class Smoother
                 covariance.ReadTriangle(entry.Covariance);
             }
             covariance.WriteTriangle(smoothed[i][layout.Length..]);
-            if (!covariance.IsFinite()) smoothed[i].Fill(double.NaN);
+            if (!covariance.IsFinite())
+                smoothed[i].Fill(double.NaN);
         }
         return smoothed;
     }

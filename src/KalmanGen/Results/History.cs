@@ -34,7 +34,8 @@ public sealed class History<TState, TCovariance> : IReadOnlyList<HistoryEntry<TS
             RequireIndex(index, Count);
             EntryRecord entry = Recorder.Entry(index);
             double[] mean = entry.Mean.ToArray();
-            if (double.IsNaN(entry.Covariance[0])) mean.AsSpan().Fill(double.NaN);
+            if (double.IsNaN(entry.Covariance[0]))
+                mean.AsSpan().Fill(double.NaN);
             int first = Recorder.FirstUpdate(index);
             RecordedUpdate[] updates = [.. Enumerable.Range(first, Recorder.FirstUpdate(index + 1) - first).Select(CopyUpdate)];
             return new(entry.Time, Codec.Unpack(mean), Covariances.FromTriangle<TCovariance>(entry.Covariance), updates);
@@ -50,21 +51,30 @@ public sealed class History<TState, TCovariance> : IReadOnlyList<HistoryEntry<TS
     /// <inheritdoc/>
     public IEnumerator<HistoryEntry<TState, TCovariance>> GetEnumerator()
     {
-        for (int i = 0; i < Count; i++) yield return this[i];
+        for (int i = 0; i < Count; i++)
+            yield return this[i];
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     private static void RequireIndex(int index, int count)
     {
-        if ((uint)index >= count) throw new ArgumentOutOfRangeException(nameof(index), index, $"The history has {count} entries.");
+        if ((uint)index >= count)
+            throw new ArgumentOutOfRangeException(nameof(index), index, $"The history has {count} entries.");
     }
 
     private RecordedUpdate CopyUpdate(int index)
     {
         UpdateRecord update = Recorder.Update(index);
         VectorLayout reading = Recorder.Sensors[update.Sensor].Shape.Output;
-        return new(reading.Name, update.Status, update.Dimensions, update.Nis, update.LogLikelihood, update.Innovation[..reading.Size].ToArray());
+        return new(
+            reading.Name,
+            update.Status,
+            update.Dimensions,
+            update.Nis,
+            update.LogLikelihood,
+            update.Innovation[..reading.Size].ToArray()
+        );
     }
 
     private sealed class Beliefs(RecordQueue records, VectorCodec<TState> codec) : IReadOnlyList<Belief<TState, TCovariance>>
@@ -82,7 +92,8 @@ public sealed class History<TState, TCovariance> : IReadOnlyList<HistoryEntry<TS
 
         public IEnumerator<Belief<TState, TCovariance>> GetEnumerator()
         {
-            for (int i = 0; i < Count; i++) yield return this[i];
+            for (int i = 0; i < Count; i++)
+                yield return this[i];
         }
 
         IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();

@@ -26,8 +26,14 @@ public sealed class HistoryEntry<TState, TCovariance>
 /// <summary>An <see cref="UpdateResult{TMeasurement}"/> as a history keeps it.</summary>
 public sealed class RecordedUpdate
 {
-    internal RecordedUpdate(string sensor, UpdateStatus status, int dimensions, double nis, double logLikelihood, IReadOnlyList<double> innovation) =>
-        (Sensor, Status, Dimensions, Nis, LogLikelihood, Innovation) = (sensor, status, dimensions, nis, logLikelihood, innovation);
+    internal RecordedUpdate(
+        string sensor,
+        UpdateStatus status,
+        int dimensions,
+        double nis,
+        double logLikelihood,
+        IReadOnlyList<double> innovation
+    ) => (Sensor, Status, Dimensions, Nis, LogLikelihood, Innovation) = (sensor, status, dimensions, nis, logLikelihood, innovation);
 
     /// <summary>The name of the measurement type.</summary>
     public string Sensor { get; }

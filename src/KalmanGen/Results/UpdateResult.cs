@@ -35,7 +35,8 @@ public readonly struct UpdateResult<TMeasurement>
     public int Dimensions { get; }
 
     /// <summary>The reading's log-density given the past. It is 0 for a missing reading and −∞ for an invalid or singular one.</summary>
-    public double LogLikelihood => Status == UpdateStatus.Missing ? 0 : Algebra.Gaussian.LogDensity(Dimensions, Math.Log(_determinant) + _logScale, Nis);
+    public double LogLikelihood =>
+        Status == UpdateStatus.Missing ? 0 : Algebra.Gaussian.LogDensity(Dimensions, Math.Log(_determinant) + _logScale, Nis);
 
     /// <inheritdoc/>
     public override string ToString() => FormattableString.Invariant($"{Status}, NIS {Nis:G4} in {Dimensions} dimensions");

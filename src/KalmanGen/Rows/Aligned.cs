@@ -9,7 +9,8 @@ internal static class Aligned
 #if NET
         const int CacheLine = 64;
         T[] numbers = GC.AllocateArray<T>(length + CacheLine / sizeof(T), pinned: true);
-        fixed (T* first = numbers) return (numbers, (int)(-(long)first & (CacheLine - 1)) / sizeof(T));
+        fixed (T* first = numbers)
+            return (numbers, (int)(-(long)first & (CacheLine - 1)) / sizeof(T));
 #else
         return (new T[length], 0);
 #endif

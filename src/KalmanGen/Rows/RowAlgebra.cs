@@ -8,7 +8,9 @@ namespace KalmanGen.Rows;
 internal readonly unsafe struct RowBuffers<T>(T* prior, T* next, T* work, T* reading, double* scalars, int size, int stride)
     where T : unmanaged
 {
-    public readonly T* Prior = prior, Next = next, Work = work;
+    public readonly T* Prior = prior,
+        Next = next,
+        Work = work;
 
     /// <summary>Three rows for each number of a reading, and one more.</summary>
     public readonly T* Reading = reading;
@@ -16,7 +18,8 @@ internal readonly unsafe struct RowBuffers<T>(T* prior, T* next, T* work, T* rea
     /// <summary>Room for two matrices and three vectors of a reading's size.</summary>
     public readonly double* Scalars = scalars;
 
-    public readonly int Size = size, Stride = stride;
+    public readonly int Size = size,
+        Stride = stride;
 }
 
 /// <summary>The time and measurement updates as sums of covariance rows, which skip the Jacobians' zeros.</summary>
@@ -30,16 +33,26 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
     /// <summary>The lower triangle of F·P·Fᵀ + Q, as F·(F·P)ᵀ + Q.</summary>
     public static void Predict(in RowBuffers<T> rows, Linearization step)
     {
-        fixed (double* jacobian = step.Jacobian.Numbers, noise = step.Noise.Numbers)
-        fixed (int* starts = step.Sparsity.Starts, columns = step.Sparsity.Columns)
+        fixed (
+            double* jacobian = step.Jacobian.Numbers,
+                noise = step.Noise.Numbers
+        )
+        fixed (
+            int* starts = step.Sparsity.Starts,
+                columns = step.Sparsity.Columns
+        )
         {
             Mirror(rows);
             bool dense = rows.Size > 8 && step.Sparsity.IsMostlyFull;
-            if (dense) DenseProduct(jacobian, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
-            else Product(jacobian, starts, columns, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
+            if (dense)
+                DenseProduct(jacobian, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
+            else
+                Product(jacobian, starts, columns, rows.Prior, null, rows.Next, rows.Size, rows.Stride);
             Transposer<T>.Transpose(rows.Next, rows.Work, rows.Size, rows.Stride, Transposer<T>.Side(rows.Size));
-            if (dense) DenseProduct(jacobian, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
-            else Product(jacobian, starts, columns, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
+            if (dense)
+                DenseProduct(jacobian, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
+            else
+                Product(jacobian, starts, columns, rows.Work, noise, rows.Next, rows.Size, rows.Stride);
         }
     }
 
@@ -49,63 +62,100 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
     /// </summary>
     public static bool Correct(in RowBuffers<T> rows, Residual residual, double* shift, ref Correction correction)
     {
-        nint m = residual.Count, stride = rows.Stride, noiseStride = residual.Noise.Stride, vectors = (rows.Size + Width - 1) / Width;
-        T* cross = rows.Reading, gain = cross + m * stride, repair = gain + m * stride, total = repair + m * stride;
-        double* lower = rows.Scalars, floors = lower + m * m, inverses = floors + m * m, errors = inverses + m, spreads = errors + m;
+        nint m = residual.Count,
+            stride = rows.Stride,
+            noiseStride = residual.Noise.Stride,
+            vectors = (rows.Size + Width - 1) / Width;
+        T* cross = rows.Reading,
+            gain = cross + m * stride,
+            repair = gain + m * stride,
+            total = repair + m * stride;
+        double* lower = rows.Scalars,
+            floors = lower + m * m,
+            inverses = floors + m * m,
+            errors = inverses + m,
+            spreads = errors + m;
         Mirror(rows);
 
-        fixed (double* jacobian = residual.Line.Jacobian.Numbers, noise = residual.Noise.Numbers, innovation = residual.Innovation)
-        fixed (int* starts = residual.Line.Sparsity.Starts, columns = residual.Line.Sparsity.Columns, present = residual.Present)
+        fixed (
+            double* jacobian = residual.Line.Jacobian.Numbers,
+                noise = residual.Noise.Numbers,
+                innovation = residual.Innovation
+        )
+        fixed (
+            int* starts = residual.Line.Sparsity.Starts,
+                columns = residual.Line.Sparsity.Columns,
+                present = residual.Present
+        )
         {
             bool correlated = false;
             for (nint k = 0; k < m; k++)
             {
                 nint row = present[k];
                 double* h = jacobian + row * stride;
-                int* first = columns + starts[row], last = columns + starts[row + 1];
-                for (nint v = 0; v < vectors; v++) ((TVector*)(cross + k * stride))[v] = Sum(h, first, last, rows.Prior + v * Width, stride);
+                int* first = columns + starts[row],
+                    last = columns + starts[row + 1];
+                for (nint v = 0; v < vectors; v++)
+                    ((TVector*)(cross + k * stride))[v] = Sum(h, first, last, rows.Prior + v * Width, stride);
                 for (nint l = 0; l <= k; l++)
                 {
                     double s = floors[k * m + l] = noise[row * noiseStride + present[l]];
                     correlated |= l < k && s != 0;
-                    for (int* j = first; j < last; j++) s += h[*j] * Precision<T>.ToDouble(cross[l * stride + *j]);
+                    for (int* j = first; j < last; j++)
+                        s += h[*j] * Precision<T>.ToDouble(cross[l * stride + *j]);
                     lower[k * m + l] = s;
                 }
                 errors[k] = innovation[row];
                 spreads[k] = lower[k * m + k];
             }
-            if (correlated && !SmallAlgebra.Factor(floors, inverses, m)) return false;
+            if (correlated && !SmallAlgebra.Factor(floors, inverses, m))
+                return false;
             for (nint k = 0; k < m; k++)
             {
-                if (!(spreads[k] < floors[k * m + k] * RowKernel<T>.LargestChange)) return false;
+                if (!(spreads[k] < floors[k * m + k] * RowKernel<T>.LargestChange))
+                    return false;
             }
-            if (!SmallAlgebra.Factor(lower, inverses, m)) return false;
+            if (!SmallAlgebra.Factor(lower, inverses, m))
+                return false;
             SmallAlgebra.Whiten(lower, inverses, errors, m, ref correction);
-            for (nint v = 0; v < vectors; v++) SolveGain(cross + v * Width, gain + v * Width, (TVector*)total + v, lower, inverses, errors, m, stride);
+            for (nint v = 0; v < vectors; v++)
+                SolveGain(cross + v * Width, gain + v * Width, (TVector*)total + v, lower, inverses, errors, m, stride);
 
             // B in the rows that H reads, then E = R·Kᵀ − H·B. Sweep computes B again with the same roundings, which E cancels.
-            foreach (int i in residual.Line.Sparsity.Used) Reduce(rows.Prior + i * stride, rows.Work + i * stride, cross + i, gain, m, stride, vectors);
+            foreach (int i in residual.Line.Sparsity.Used)
+                Reduce(rows.Prior + i * stride, rows.Work + i * stride, cross + i, gain, m, stride, vectors);
             for (nint k = 0; k < m; k++)
             {
                 nint row = present[k];
                 for (nint v = 0; v < vectors; v++)
                 {
-                    TVector sum = default(TLanes).SubtractProduct(default, Broadcast(1), Sum(jacobian + row * stride, columns + starts[row], columns + starts[row + 1], rows.Work + v * Width, stride));
+                    TVector sum = default(TLanes).SubtractProduct(
+                        default,
+                        Broadcast(1),
+                        Sum(jacobian + row * stride, columns + starts[row], columns + starts[row + 1], rows.Work + v * Width, stride)
+                    );
                     for (nint l = correlated ? 0 : k; l < (correlated ? m : k + 1); l++)
                     {
-                        sum = default(TLanes).AddProduct(sum, Broadcast(noise[l < k ? row * noiseStride + present[l] : present[l] * noiseStride + row]), ((TVector*)(gain + l * stride))[v]);
+                        sum = default(TLanes).AddProduct(
+                            sum,
+                            Broadcast(noise[l < k ? row * noiseStride + present[l] : present[l] * noiseStride + row]),
+                            ((TVector*)(gain + l * stride))[v]
+                        );
                     }
                     ((TVector*)(repair + k * stride))[v] = sum;
                 }
             }
         }
-        for (nint v = 0; v < vectors; v++) Sweep(rows, cross, gain, repair, m, v * Width);
-        for (int i = 0; i < rows.Size; i++) shift[i] = Precision<T>.ToDouble(total[i]);
+        for (nint v = 0; v < vectors; v++)
+            Sweep(rows, cross, gain, repair, m, v * Width);
+        for (int i = 0; i < rows.Size; i++)
+            shift[i] = Precision<T>.ToDouble(total[i]);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Mirror(in RowBuffers<T> rows) => Transposer<T>.Mirror(rows.Prior, rows.Size, rows.Stride, Transposer<T>.Side(rows.Size), rows.Size);
+    private static void Mirror(in RowBuffers<T> rows) =>
+        Transposer<T>.Mirror(rows.Prior, rows.Size, rows.Stride, Transposer<T>.Side(rows.Size), rows.Size);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector Broadcast(double value) => default(TLanes).Broadcast(Precision<T>.From(value));
@@ -115,7 +165,8 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
     private static TVector Sum(double* weights, int* column, int* last, T* rows, nint stride)
     {
         TVector sum = default;
-        for (; column < last; column++) sum = default(TLanes).AddProduct(sum, Broadcast(weights[*column]), *(TVector*)(rows + *column * stride));
+        for (; column < last; column++)
+            sum = default(TLanes).AddProduct(sum, Broadcast(weights[*column]), *(TVector*)(rows + *column * stride));
         return sum;
     }
 
@@ -124,35 +175,44 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
     private static void Product(double* weights, int* starts, int* columns, T* source, double* noise, T* target, nint size, nint stride)
     {
         TLanes lanes = default;
-        for (nint at = 0, width = Width; at < size;)
+        for (nint at = 0, width = Width; at < size; )
         {
-            nint group = size - at > 3 * width ? 4 : size - at > width ? 2 : 1, i = noise == null ? 0 : at;
+            nint group = size - at > 3 * width ? 4
+                : size - at > width ? 2
+                : 1,
+                i = noise == null ? 0 : at;
             for (double* row = weights + i * stride; i < size; i++, row += stride)
             {
-                int* column = columns + starts[i], last = columns + starts[i + 1];
+                int* column = columns + starts[i],
+                    last = columns + starts[i + 1];
                 double* start = noise == null ? null : noise + i * stride + at;
                 var sums = (TVector*)(target + i * stride + at);
                 TVector a = Start(start, 0);
                 if (group == 1)
                 {
-                    for (; column < last; column++) a = lanes.AddProduct(a, Broadcast(row[*column]), *(TVector*)(source + *column * stride + at));
+                    for (; column < last; column++)
+                        a = lanes.AddProduct(a, Broadcast(row[*column]), *(TVector*)(source + *column * stride + at));
                     sums[0] = a;
                     continue;
                 }
-                TVector b = Start(start, 1), c = group == 4 ? Start(start, 2) : default, d = group == 4 ? Start(start, 3) : default;
+                TVector b = Start(start, 1),
+                    c = group == 4 ? Start(start, 2) : default,
+                    d = group == 4 ? Start(start, 3) : default;
                 for (; column < last; column++)
                 {
                     TVector weight = Broadcast(row[*column]);
                     var from = (TVector*)(source + *column * stride + at);
                     a = lanes.AddProduct(a, weight, from[0]);
                     b = lanes.AddProduct(b, weight, from[1]);
-                    if (group == 2) continue;
+                    if (group == 2)
+                        continue;
                     c = lanes.AddProduct(c, weight, from[2]);
                     d = lanes.AddProduct(d, weight, from[3]);
                 }
                 sums[0] = a;
                 sums[1] = b;
-                if (group == 2) continue;
+                if (group == 2)
+                    continue;
                 sums[2] = c;
                 sums[3] = d;
             }
@@ -171,14 +231,24 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
             for (nint top = noise == null ? 0 : column; top < size; top += 4)
             {
                 nint i = Math.Min((int)top, (int)size - 4);
-                double* start = noise == null ? null : noise + i * stride + at, row = weights + i * stride, end = row + size;
+                double* start = noise == null ? null : noise + i * stride + at,
+                    row = weights + i * stride,
+                    end = row + size;
                 nint down = noise == null ? 0 : stride;
-                TVector a0 = Start(start, 0), a1 = Start(start, 1), b0 = Start(start + down, 0), b1 = Start(start + down, 1);
-                TVector c0 = Start(start + 2 * down, 0), c1 = Start(start + 2 * down, 1), d0 = Start(start + 3 * down, 0), d1 = Start(start + 3 * down, 1);
+                TVector a0 = Start(start, 0),
+                    a1 = Start(start, 1),
+                    b0 = Start(start + down, 0),
+                    b1 = Start(start + down, 1);
+                TVector c0 = Start(start + 2 * down, 0),
+                    c1 = Start(start + 2 * down, 1),
+                    d0 = Start(start + 3 * down, 0),
+                    d1 = Start(start + 3 * down, 1);
                 double* lower = row + 2 * stride;
                 for (T* from = source + at; row < end; row++, lower++, from += stride)
                 {
-                    TVector left = ((TVector*)from)[0], right = ((TVector*)from)[1], weight = Broadcast(row[0]);
+                    TVector left = ((TVector*)from)[0],
+                        right = ((TVector*)from)[1],
+                        weight = Broadcast(row[0]);
                     (a0, a1) = (lanes.AddProduct(a0, weight, left), lanes.AddProduct(a1, weight, right));
                     weight = Broadcast(row[stride]);
                     (b0, b1) = (lanes.AddProduct(b0, weight, left), lanes.AddProduct(b1, weight, right));
@@ -204,7 +274,8 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TVector Start(double* start, int vector) => start == null ? default : default(TLanes).FromDoubles(start + vector * Width);
+    private static TVector Start(double* start, int vector) =>
+        start == null ? default : default(TLanes).FromDoubles(start + vector * Width);
 
     // One vector of Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C, and of the shift K·y.
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -215,7 +286,8 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
         for (nint k = 0; k < m; k++)
         {
             TVector row = *(TVector*)(cross + k * stride);
-            for (nint l = 0; l < k; l++) row = lanes.SubtractProduct(row, *(TVector*)(gain + l * stride), Broadcast(lower[k * m + l]));
+            for (nint l = 0; l < k; l++)
+                row = lanes.SubtractProduct(row, *(TVector*)(gain + l * stride), Broadcast(lower[k * m + l]));
             *(TVector*)(gain + k * stride) = row;
             total = lanes.AddProduct(total, row, Broadcast(weighted[k]));
         }
@@ -223,7 +295,8 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
         for (nint k = m - 1; k >= 0; k--)
         {
             TVector row = lanes.Multiply(*(TVector*)(gain + k * stride), Broadcast(inverses[k]));
-            for (nint l = m - 1; l > k; l--) row = lanes.SubtractProduct(row, *(TVector*)(gain + l * stride), Broadcast(lower[l * m + k]));
+            for (nint l = m - 1; l > k; l--)
+                row = lanes.SubtractProduct(row, *(TVector*)(gain + l * stride), Broadcast(lower[l * m + k]));
             *(TVector*)(gain + k * stride) = row;
         }
     }
@@ -234,7 +307,8 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
         for (nint v = 0; v < vectors; v++)
         {
             TVector row = ((TVector*)prior)[v];
-            for (nint at = 0; at < m * stride; at += stride) row = default(TLanes).SubtractProduct(row, ((TVector*)(gain + at))[v], default(TLanes).Broadcast(cross[at]));
+            for (nint at = 0; at < m * stride; at += stride)
+                row = default(TLanes).SubtractProduct(row, ((TVector*)(gain + at))[v], default(TLanes).Broadcast(cross[at]));
             ((TVector*)target)[v] = row;
         }
     }
@@ -244,11 +318,16 @@ internal static unsafe class RowAlgebra<T, TVector, TLanes>
     private static void Sweep(in RowBuffers<T> rows, T* cross, T* gain, T* repair, nint m, nint column)
     {
         TLanes lanes = default;
-        nint stride = rows.Stride, end = m * stride;
+        nint stride = rows.Stride,
+            end = m * stride;
         for (nint i = column & ~3; i < rows.Size; i += 4)
         {
-            T* from = rows.Prior + i * stride + column, to = rows.Next + i * stride + column;
-            TVector a = *(TVector*)from, b = *(TVector*)(from + stride), c = *(TVector*)(from + 2 * stride), d = *(TVector*)(from + 3 * stride);
+            T* from = rows.Prior + i * stride + column,
+                to = rows.Next + i * stride + column;
+            TVector a = *(TVector*)from,
+                b = *(TVector*)(from + stride),
+                c = *(TVector*)(from + 2 * stride),
+                d = *(TVector*)(from + 3 * stride);
             for (nint at = 0; at < end; at += stride)
             {
                 TVector share = *(TVector*)(gain + at + column);

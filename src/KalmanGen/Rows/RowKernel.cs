@@ -60,13 +60,15 @@ internal sealed unsafe class RowKernel<T>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void Mirror(int rows)
     {
-        fixed (T* current = &_numbers[_current]) Transposer<T>.Mirror(current, _size, _stride, 4, rows);
+        fixed (T* current = &_numbers[_current])
+            Transposer<T>.Mirror(current, _size, _stride, 4, rows);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void TransposeNext()
     {
-        fixed (T* start = _numbers) Transposer<T>.Transpose(start + _next, start + _work, _size, _stride, 4);
+        fixed (T* start = _numbers)
+            Transposer<T>.Transpose(start + _next, start + _work, _size, _stride, 4);
     }
 
     public void Commit() => (_current, _next) = (_next, _current);
@@ -74,7 +76,8 @@ internal sealed unsafe class RowKernel<T>
     /// <summary>Makes room for readings of this many numbers.</summary>
     public void Reserve(int m)
     {
-        if (2 * m * m + 3 * m > _scalars.Length) (_reading, _scalars) = (Allocate((3 * m + 1) * _stride), new double[2 * m * m + 3 * m]);
+        if (2 * m * m + 3 * m > _scalars.Length)
+            (_reading, _scalars) = (Allocate((3 * m + 1) * _stride), new double[2 * m * m + 3 * m]);
     }
 
     public bool TryPredict(Linearization step)
@@ -89,8 +92,10 @@ internal sealed unsafe class RowKernel<T>
                 return HasSoundDiagonal(rows, LargestChange);
             }
 #endif
-            if (HasVectors) RowAlgebra<T, Vector<T>, VectorLanes<T>>.Predict(rows, step);
-            else RowAlgebra<T, T, ScalarLanes<T>>.Predict(rows, step);
+            if (HasVectors)
+                RowAlgebra<T, Vector<T>, VectorLanes<T>>.Predict(rows, step);
+            else
+                RowAlgebra<T, T, ScalarLanes<T>>.Predict(rows, step);
             return HasSoundDiagonal(rows, LargestChange);
         }
     }
@@ -98,16 +103,23 @@ internal sealed unsafe class RowKernel<T>
     public bool TryCorrect(Residual residual, double[] shift, out Correction correction)
     {
         correction = Correction.Start;
-        fixed (T* start = _numbers, reading = &_reading.Numbers[_reading.Start])
-        fixed (double* moved = shift, scalars = _scalars)
+        fixed (
+            T* start = _numbers,
+                reading = &_reading.Numbers[_reading.Start]
+        )
+        fixed (
+            double* moved = shift,
+                scalars = _scalars
+        )
         {
             var rows = new RowBuffers<T>(start + _current, start + _next, start + _work, reading, scalars, _size, _stride);
             bool done =
 #if NET
-                HasAvx512 ? RowAlgebra<T, Vector512<double>, Avx512Lanes<T>>.Correct(rows, residual, moved, ref correction) :
+                HasAvx512 ? RowAlgebra<T, Vector512<double>, Avx512Lanes<T>>.Correct(rows, residual, moved, ref correction)
+                :
 #endif
-                HasVectors ? RowAlgebra<T, Vector<T>, VectorLanes<T>>.Correct(rows, residual, moved, ref correction) :
-                RowAlgebra<T, T, ScalarLanes<T>>.Correct(rows, residual, moved, ref correction);
+                HasVectors ? RowAlgebra<T, Vector<T>, VectorLanes<T>>.Correct(rows, residual, moved, ref correction)
+                : RowAlgebra<T, T, ScalarLanes<T>>.Correct(rows, residual, moved, ref correction);
             return done && double.IsFinite(correction.Nis) && HasSoundDiagonal(rows, 2 * LargestChange);
         }
     }
@@ -134,7 +146,8 @@ internal sealed unsafe class RowKernel<T>
     {
         for (int i = 0, k = 0; i < _size; i++)
         {
-            for (int j = 0; j <= i; j++) _numbers[_current + i * _stride + j] = Precision<T>.From(triangle[k++]);
+            for (int j = 0; j <= i; j++)
+                _numbers[_current + i * _stride + j] = Precision<T>.From(triangle[k++]);
         }
     }
 
@@ -142,7 +155,8 @@ internal sealed unsafe class RowKernel<T>
     {
         for (int i = 0; i < _size; i++)
         {
-            for (int j = 0; j <= i; j++) covariance[i, j] = covariance[j, i] = At(i, j);
+            for (int j = 0; j <= i; j++)
+                covariance[i, j] = covariance[j, i] = At(i, j);
         }
     }
 
@@ -150,7 +164,8 @@ internal sealed unsafe class RowKernel<T>
     {
         for (int i = 0, k = 0; i < _size; i++)
         {
-            for (int j = 0; j <= i; j++) triangle[k++] = At(i, j);
+            for (int j = 0; j <= i; j++)
+                triangle[k++] = At(i, j);
         }
     }
 
@@ -161,7 +176,8 @@ internal sealed unsafe class RowKernel<T>
         {
             for (int j = 0; j < i; j++)
             {
-                if (blocks[i] != blocks[j] && At(i, j) != 0 && !(Math.Abs(At(i, j)) <= limit * Math.Sqrt(At(i, i)) * Math.Sqrt(At(j, j)))) return true;
+                if (blocks[i] != blocks[j] && At(i, j) != 0 && !(Math.Abs(At(i, j)) <= limit * Math.Sqrt(At(i, i)) * Math.Sqrt(At(j, j))))
+                    return true;
             }
         }
         return false;
@@ -173,7 +189,8 @@ internal sealed unsafe class RowKernel<T>
         {
             for (int j = 0; j < i; j++)
             {
-                if (blocks[i] != blocks[j]) _numbers[_current + i * _stride + j] = default;
+                if (blocks[i] != blocks[j])
+                    _numbers[_current + i * _stride + j] = default;
             }
         }
     }
@@ -189,8 +206,10 @@ internal sealed unsafe class RowKernel<T>
         double largest = sizeof(T) == sizeof(double) ? 1e300 : 1e36;
         for (int at = 0; at < rows.Size * rows.Stride; at += rows.Stride + 1)
         {
-            double before = Precision<T>.ToDouble(rows.Prior[at]), variance = Precision<T>.ToDouble(rows.Next[at]);
-            if (!(variance <= largest && variance <= before * change && before <= variance * change)) return false;
+            double before = Precision<T>.ToDouble(rows.Prior[at]),
+                variance = Precision<T>.ToDouble(rows.Next[at]);
+            if (!(variance <= largest && variance <= before * change && before <= variance * change))
+                return false;
         }
         return true;
     }

@@ -68,7 +68,8 @@ internal readonly unsafe struct ScalarLanes<T> : IRowLanes<T, T>
     public T AddProduct(T c, T a, T b) => Precision<T>.From(Precision<T>.ToDouble(c) + Precision<T>.ToDouble(a) * Precision<T>.ToDouble(b));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T SubtractProduct(T c, T a, T b) => Precision<T>.From(Precision<T>.ToDouble(c) - Precision<T>.ToDouble(a) * Precision<T>.ToDouble(b));
+    public T SubtractProduct(T c, T a, T b) =>
+        Precision<T>.From(Precision<T>.ToDouble(c) - Precision<T>.ToDouble(a) * Precision<T>.ToDouble(b));
 }
 
 /// <summary>The machine's preferred width.</summary>
@@ -80,7 +81,8 @@ internal readonly unsafe struct VectorLanes<T> : IRowLanes<T, Vector<T>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<T> FromDoubles(double* source)
     {
-        if (sizeof(T) == sizeof(double)) return *(Vector<T>*)source;
+        if (sizeof(T) == sizeof(double))
+            return *(Vector<T>*)source;
         Vector<float> narrowed = Vector.Narrow(((Vector<double>*)source)[0], ((Vector<double>*)source)[1]);
         return *(Vector<T>*)&narrowed;
     }
@@ -108,6 +110,7 @@ internal readonly unsafe struct Avx512Lanes<T> : IRowLanes<T, Vector512<double>>
 
     public Vector512<double> AddProduct(Vector512<double> c, Vector512<double> a, Vector512<double> b) => Avx512F.FusedMultiplyAdd(a, b, c);
 
-    public Vector512<double> SubtractProduct(Vector512<double> c, Vector512<double> a, Vector512<double> b) => Avx512F.FusedMultiplyAddNegated(a, b, c);
+    public Vector512<double> SubtractProduct(Vector512<double> c, Vector512<double> a, Vector512<double> b) =>
+        Avx512F.FusedMultiplyAddNegated(a, b, c);
 }
 #endif

@@ -16,7 +16,8 @@ internal static unsafe class SmallAlgebra
             for (nint l = 1; l < k; l++, above += m)
             {
                 double sum = row[l];
-                for (nint j = 0; j < l; j++) sum -= row[j] * above[j];
+                for (nint j = 0; j < l; j++)
+                    sum -= row[j] * above[j];
                 row[l] = sum;
             }
             double pivot = row[k];
@@ -25,7 +26,8 @@ internal static unsafe class SmallAlgebra
                 double scaled = row[l];
                 pivot -= scaled * (row[l] = scaled * inverses[l]);
             }
-            if (!(pivot > 0)) return false;
+            if (!(pivot > 0))
+                return false;
             row[k] = pivot;
             inverses[k] = 1 / pivot;
         }
@@ -38,10 +40,12 @@ internal static unsafe class SmallAlgebra
         for (nint k = 0; k < m; k++)
         {
             double left = y[k];
-            for (nint l = 0; l < k; l++) left -= factors[k * m + l] * y[l];
+            for (nint l = 0; l < k; l++)
+                left -= factors[k * m + l] * y[l];
             y[k] = left;
             correction.Include(left * left * inverses[k], factors[k * m + k]);
         }
-        for (nint k = 0; k < m; k++) y[k] *= inverses[k];
+        for (nint k = 0; k < m; k++)
+            y[k] *= inverses[k];
     }
 }

@@ -26,19 +26,19 @@ public abstract class BankStep<T>(int inputs)
     /// <summary>Checks an argument's length, and notes whether it is shared.</summary>
     public PerFilter<TArgument> Take<TArgument>(PerFilter<TArgument> argument, string name)
     {
-        if (argument.Length is { } length && length != Slots) throw new ArgumentException($"The bank has {Slots} slots, and {name} has {length} values.", name);
+        if (argument.Length is { } length && length != Slots)
+            throw new ArgumentException($"The bank has {Slots} slots, and {name} has {length} values.", name);
         Varies |= argument.Length is not null;
         return argument;
     }
 
     internal void LoadInputs(int slot, Span<T> inputs) => ReadInputs(slot, inputs);
 
-    internal bool RunKernel(Span<Vector<T>> beliefs, Span<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) => Run(beliefs, inputs, inputStride, tile);
+    internal bool RunKernel(Span<Vector<T>> beliefs, Span<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) =>
+        Run(beliefs, inputs, inputStride, tile);
 
     /// <summary>Computes the kernel's inputs from one slot's arguments.</summary>
-    protected virtual void ReadInputs(int slot, Span<T> inputs)
-    {
-    }
+    protected virtual void ReadInputs(int slot, Span<T> inputs) { }
 
     /// <summary>
     /// Steps the vectors of a tile, and returns whether every lane was stepped. The tile has rows of
@@ -75,9 +75,7 @@ public abstract class BankSensor<T, TMeasurement>(int inputs, int sensor) : Bank
     public abstract UpdateResult<TMeasurement> Update(FilterEngine engine, TMeasurement z, int slot);
 
     /// <summary>Writes each number of the readings into its own row.</summary>
-    public virtual void Gather(Span<TMeasurement> readings, Span<T> rows, int rowLength)
-    {
-    }
+    public virtual void Gather(Span<TMeasurement> readings, Span<T> rows, int rowLength) { }
 }
 
 /// <summary>The layout of the scratch rows that a bank's kernels share with the runtime. The generator has the same numbers.</summary>

@@ -17,10 +17,14 @@ public static class Covariances
         where TCovariance : unmanaged
     {
 #if NET
-        return MemoryMarshal.CreateSpan(ref Unsafe.As<TCovariance, double>(ref Unsafe.AsRef(in covariance)), sizeof(TCovariance) / sizeof(double));
+        return MemoryMarshal.CreateSpan(
+            ref Unsafe.As<TCovariance, double>(ref Unsafe.AsRef(in covariance)),
+            sizeof(TCovariance) / sizeof(double)
+        );
 #else
         // The span holds a managed reference, so it stays valid after the pin ends.
-        fixed (TCovariance* start = &covariance) return MemoryMarshal.CreateSpan(ref *(double*)start, sizeof(TCovariance) / sizeof(double));
+        fixed (TCovariance* start = &covariance)
+            return MemoryMarshal.CreateSpan(ref *(double*)start, sizeof(TCovariance) / sizeof(double));
 #endif
     }
 
@@ -33,7 +37,8 @@ public static class Covariances
         for (int i = 0; i < figures.Length; i++)
         {
             double variance = areStdDevs ? figures[i] * figures[i] : figures[i];
-            if (figures[i] < 0 || !double.IsFinite(variance)) throw BadFigure(layout, i, areStdDevs, figures[i]);
+            if (figures[i] < 0 || !double.IsFinite(variance))
+                throw BadFigure(layout, i, areStdDevs, figures[i]);
             triangle[Index(i, i)] = variance;
         }
         return covariance;
@@ -44,11 +49,13 @@ public static class Covariances
         where TCovariance : unmanaged
     {
         int n = layout.Size;
-        if (rows?.Length != n) throw WrongSize(layout, $"{rows?.Length ?? 0} rows were given");
+        if (rows?.Length != n)
+            throw WrongSize(layout, $"{rows?.Length ?? 0} rows were given");
         Span<double> matrix = n <= 32 ? stackalloc double[n * n] : new double[n * n];
         for (int i = 0; i < n; i++)
         {
-            if (rows[i]?.Length != n) throw WrongSize(layout, $"the row for {layout.Names[i]} has {rows[i]?.Length ?? 0} numbers");
+            if (rows[i]?.Length != n)
+                throw WrongSize(layout, $"the row for {layout.Names[i]} has {rows[i]?.Length ?? 0} numbers");
             rows[i].CopyTo(matrix[(i * n)..]);
         }
         return FromSquare<TCovariance>(layout, matrix);
@@ -59,7 +66,8 @@ public static class Covariances
         where TCovariance : unmanaged
     {
         (int rows, int columns) = matrix is null ? (0, 0) : (matrix.GetLength(0), matrix.GetLength(1));
-        if (rows != layout.Size || columns != layout.Size) throw WrongSize(layout, $"the matrix is {rows}×{columns}");
+        if (rows != layout.Size || columns != layout.Size)
+            throw WrongSize(layout, $"the matrix is {rows}×{columns}");
         return FromSquare<TCovariance>(layout, MemoryMarshal.CreateSpan(ref matrix![0, 0], matrix.Length));
     }
 
@@ -67,10 +75,14 @@ public static class Covariances
     public static double Entry(VectorLayout layout, Span<double> triangle, int row, int column) =>
         (uint)row < layout.Size && (uint)column < layout.Size
             ? triangle[Index(row, column)]
-            : throw new ArgumentOutOfRangeException((uint)row < layout.Size ? nameof(column) : nameof(row), $"The {layout.Name} covariance is {layout.Size}×{layout.Size}, so it has no entry [{row}, {column}].");
+            : throw new ArgumentOutOfRangeException(
+                (uint)row < layout.Size ? nameof(column) : nameof(row),
+                $"The {layout.Name} covariance is {layout.Size}×{layout.Size}, so it has no entry [{row}, {column}]."
+            );
 
     /// <summary>A variance, or its root.</summary>
-    public static double Spread(Span<double> triangle, int row, bool root) => root ? Math.Sqrt(triangle[Index(row, row)]) : triangle[Index(row, row)];
+    public static double Spread(Span<double> triangle, int row, bool root) =>
+        root ? Math.Sqrt(triangle[Index(row, row)]) : triangle[Index(row, row)];
 
     /// <summary>Whether a number can be a noise figure.</summary>
     public static bool IsFigure(double figure) => figure is >= 0 and < double.PositiveInfinity;
@@ -90,27 +102,34 @@ public static class Covariances
     public static int Hash(Span<double> triangle)
     {
         var hash = default(HashCode);
-        foreach (double entry in triangle) hash.Add(entry);
+        foreach (double entry in triangle)
+            hash.Add(entry);
         return hash.ToHashCode();
     }
 
     /// <summary>A table with the components' names on both sides.</summary>
     public static string Format(VectorLayout layout, Span<double> triangle)
     {
-        int label = layout.Names.Max(name => name.Length), width = Math.Max(label, 12) + 1;
+        int label = layout.Names.Max(name => name.Length),
+            width = Math.Max(label, 12) + 1;
         var text = new StringBuilder().Append(' ', label);
-        foreach (string name in layout.Names) text.Append(name.PadLeft(width));
+        foreach (string name in layout.Names)
+            text.Append(name.PadLeft(width));
         for (int i = 0; i < layout.Size; i++)
         {
             text.AppendLine().Append(layout.Names[i].PadRight(label));
-            for (int j = 0; j < layout.Size; j++) text.Append(triangle[Index(i, j)].ToString("G6", CultureInfo.InvariantCulture).PadLeft(width));
+            for (int j = 0; j < layout.Size; j++)
+                text.Append(triangle[Index(i, j)].ToString("G6", CultureInfo.InvariantCulture).PadLeft(width));
         }
         return text.ToString();
     }
 
     /// <summary>A figure for each row, with its name.</summary>
     public static string FormatDiagonal(VectorLayout layout, Span<double> figures) =>
-        string.Join(", ", layout.Names.Zip(figures.ToArray(), (name, figure) => $"{name} = {figure.ToString("G6", CultureInfo.InvariantCulture)}"));
+        string.Join(
+            ", ",
+            layout.Names.Zip(figures.ToArray(), (name, figure) => $"{name} = {figure.ToString("G6", CultureInfo.InvariantCulture)}")
+        );
 
     internal static int Index(int row, int column) => row >= column ? row * (row + 1) / 2 + column : column * (column + 1) / 2 + row;
 
@@ -123,15 +142,19 @@ public static class Covariances
     private static TCovariance FromSquare<TCovariance>(VectorLayout layout, Span<double> matrix)
         where TCovariance : unmanaged
     {
-        if (CovarianceRules.Check(matrix, layout.Names, layout.IsFloat) is (_, string reason)) throw new ArgumentException($"The {layout.Name} covariance {reason}.");
+        if (CovarianceRules.Check(matrix, layout.Names, layout.IsFloat) is (_, string reason))
+            throw new ArgumentException($"The {layout.Name} covariance {reason}.");
         TCovariance covariance = default;
         Span<double> triangle = Writable(ref covariance);
-        for (int i = 0; i < layout.Size; i++) matrix.Slice(i * layout.Size, i + 1).CopyTo(triangle[Index(i, 0)..]);
+        for (int i = 0; i < layout.Size; i++)
+            matrix.Slice(i * layout.Size, i + 1).CopyTo(triangle[Index(i, 0)..]);
         return covariance;
     }
 
     private static ArgumentException BadFigure(VectorLayout layout, int row, bool isStdDev, double figure) =>
-        new($"The {(isStdDev ? "standard deviation" : "variance")} of {layout.Name}.{layout.Names[row]} is {CovarianceRules.Show(figure)}. It must be zero or more, and the variance must be finite.");
+        new(
+            $"The {(isStdDev ? "standard deviation" : "variance")} of {layout.Name}.{layout.Names[row]} is {CovarianceRules.Show(figure)}. It must be zero or more, and the variance must be finite."
+        );
 
     private static ArgumentException WrongSize(VectorLayout layout, string given) =>
         new($"The {layout.Name} covariance is {layout.Size}×{layout.Size} ({string.Join(", ", layout.Names)}), but {given}.");

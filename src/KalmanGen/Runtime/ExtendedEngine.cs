@@ -118,8 +118,10 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     private protected override RefusalCause? StagePrediction(Linearization step)
     {
         _nextIsFragile = false;
-        if (!_isFragile && _rows.TryPredict(step)) return null;
-        if (!step.Complete()) return RefusalCause.Jacobian;
+        if (!_isFragile && _rows.TryPredict(step))
+            return null;
+        if (!step.Complete())
+            return RefusalCause.Jacobian;
 
         // (F·L)·(F·L)ᵀ + Q, with Q made a Gram matrix too.
         FactorCovariance();
@@ -133,7 +135,8 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     private protected override Correction StageCorrection(Residual residual)
     {
         _nextIsFragile = false;
-        if (!_isFragile && _rows.TryCorrect(residual, Shift, out Correction quick)) return quick;
+        if (!_isFragile && _rows.TryCorrect(residual, Shift, out Correction quick))
+            return quick;
 
         FactorCovariance();
         Correction correction = _careful.Apply(_factor, residual, Shift);
@@ -148,7 +151,8 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
         // Links between blocks die away. Once they are far below rounding they are dropped, and the generated kernels take over.
         bool linked = _blocks is not null && _rows.Links(_blocks, Rounding / 1000);
-        if (_blocks is not null && !linked) _rows.Unlink(_blocks);
+        if (_blocks is not null && !linked)
+            _rows.Unlink(_blocks);
         NeedsCare = _isFragile || linked;
     }
 
@@ -156,17 +160,20 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     {
         _rows.Read(_full);
         double largest = 0;
-        for (int i = 0; i < Layout.Size; i++) largest = Math.Max(largest, _full[i, i]);
+        for (int i = 0; i < Layout.Size; i++)
+            largest = Math.Max(largest, _full[i, i]);
         _full.Scale(Math.Clamp((typeof(T) == typeof(float) ? 1e36 : 1e300) / largest, 1, factor));
         SetCovariance(_full);
     }
 
     private bool Stage(Matrix covariance)
     {
-        if (!_rows.Stage(covariance)) return false;
+        if (!_rows.Stage(covariance))
+            return false;
         Cholesky.Factor(covariance, _factor, 1 / RowKernel<T>.LargestChange);
         _nextIsFragile = false;
-        for (int i = 0; i < Layout.Size; i++) _nextIsFragile |= _factor[i, i] == 0 && covariance[i, i] > 0;
+        for (int i = 0; i < Layout.Size; i++)
+            _nextIsFragile |= _factor[i, i] == 0 && covariance[i, i] > 0;
         return true;
     }
 

@@ -23,9 +23,17 @@ public abstract class FilterBank<TState, TCovariance, T>
     private readonly int _mostInputs;
 
     /// <summary>Fills a bank with copies of the prototype's belief.</summary>
-    protected FilterBank(VectorCodec<TState> codec, FilterEngine prototype, Func<FilterEngine> newEngine, int[]? blocks, int mostInputs, int count)
+    protected FilterBank(
+        VectorCodec<TState> codec,
+        FilterEngine prototype,
+        Func<FilterEngine> newEngine,
+        int[]? blocks,
+        int mostInputs,
+        int count
+    )
     {
-        if (count < 0) throw new ArgumentOutOfRangeException(nameof(count), count, "A bank cannot have a negative number of filters.");
+        if (count < 0)
+            throw new ArgumentOutOfRangeException(nameof(count), count, "A bank cannot have a negative number of filters.");
         prototype.RequireStarted();
         (_codec, _newEngine, _mostInputs) = (codec, newEngine, mostInputs);
         _storage = new(prototype, blocks);
@@ -48,7 +56,9 @@ public abstract class FilterBank<TState, TCovariance, T>
 
     /// <summary>Whether a slot holds a filter.</summary>
     public bool IsActive(int index) =>
-        (uint)index < Count ? _storage.IsActive(index) : throw new ArgumentOutOfRangeException(nameof(index), index, $"The bank has {Count} slots.");
+        (uint)index < Count
+            ? _storage.IsActive(index)
+            : throw new ArgumentOutOfRangeException(nameof(index), index, $"The bank has {Count} slots.");
 
     /// <summary>One filter's estimate.</summary>
     public TState Estimate(int index)
@@ -69,8 +79,10 @@ public abstract class FilterBank<TState, TCovariance, T>
     /// <summary>One filter's longest current run of gated readings of any sensor.</summary>
     public int Rejections(int index)
     {
-        int slot = Active(index), longest = 0;
-        for (int sensor = 0; sensor < _workers[0].Engine.Sensors.Count; sensor++) longest = Math.Max(longest, _storage.Rejections(sensor)?[slot] ?? 0);
+        int slot = Active(index),
+            longest = 0;
+        for (int sensor = 0; sensor < _workers[0].Engine.Sensors.Count; sensor++)
+            longest = Math.Max(longest, _storage.Rejections(sensor)?[slot] ?? 0);
         return longest;
     }
 
@@ -86,7 +98,8 @@ public abstract class FilterBank<TState, TCovariance, T>
     public int Add(TState estimate, TCovariance covariance)
     {
         _workers[0].Engine.Reset(_codec, estimate, Covariances.Triangle(covariance));
-        if (_free.Count == 0 && Count == _storage.Capacity) _storage.Grow(Math.Max(16, Count + Count / 2));
+        if (_free.Count == 0 && Count == _storage.Capacity)
+            _storage.Grow(Math.Max(16, Count + Count / 2));
         int slot = _free.Count > 0 ? _free.Pop() : Count++;
         Fill(slot);
         return slot;
@@ -102,26 +115,39 @@ public abstract class FilterBank<TState, TCovariance, T>
     /// <summary>Steps every filter that can be stepped. Returns how many could not, or throws if asked to.</summary>
     protected unsafe int RunPredict(BankTransition<T> step, Span<bool> stepped, ParallelOptions? parallel, bool throws)
     {
-        if (!stepped.IsEmpty) RequireOnePerSlot(stepped.Length, nameof(stepped));
+        if (!stepped.IsEmpty)
+            RequireOnePerSlot(stepped.Length, nameof(stepped));
         (int Refused, int First) outcome;
-        fixed (bool* flags = stepped) outcome = parallel is null ? _workers[0].Predict(step, 0, Count, stepped) : PredictInParallel(step, flags, stepped.Length, parallel);
-        if (outcome.Refused == 0 || !throws) return outcome.Refused;
+        fixed (bool* flags = stepped)
+            outcome = parallel is null
+                ? _workers[0].Predict(step, 0, Count, stepped)
+                : PredictInParallel(step, flags, stepped.Length, parallel);
+        if (outcome.Refused == 0 || !throws)
+            return outcome.Refused;
 
         // Trying the first one again gives its reason.
         _workers[0].Load(outcome.First);
         step.Predict(_workers[0].Engine, outcome.First);
         Exception reason = _workers[0].Engine.Refusal();
-        string message = $"{outcome.Refused} of {ActiveCount} filters refused the step and are unchanged; the others took it. In slot {outcome.First}: {reason.Message}";
+        string message =
+            $"{outcome.Refused} of {ActiveCount} filters refused the step and are unchanged; the others took it. In slot {outcome.First}: {reason.Message}";
         throw reason is ArgumentException ? new ArgumentException(message, reason) : new ArithmeticException(message, reason);
     }
 
     /// <summary>Applies one reading to each filter. Returns how many were gated, invalid or singular.</summary>
-    protected unsafe int RunUpdate<TMeasurement>(BankSensor<T, TMeasurement> step, ReadOnlySpan<TMeasurement> readings, Span<UpdateResult<TMeasurement>> results, ParallelOptions? parallel)
+    protected unsafe int RunUpdate<TMeasurement>(
+        BankSensor<T, TMeasurement> step,
+        ReadOnlySpan<TMeasurement> readings,
+        Span<UpdateResult<TMeasurement>> results,
+        ParallelOptions? parallel
+    )
         where TMeasurement : unmanaged
     {
         RequireOnePerSlot(readings.Length, nameof(readings));
-        if (!results.IsEmpty) RequireOnePerSlot(results.Length, nameof(results));
-        if (parallel is null) return _workers[0].Update(step, readings.Indexable(), 0, Count, results);
+        if (!results.IsEmpty)
+            RequireOnePerSlot(results.Length, nameof(results));
+        if (parallel is null)
+            return _workers[0].Update(step, readings.Indexable(), 0, Count, results);
         fixed (TMeasurement* given = readings.Indexable())
         fixed (UpdateResult<TMeasurement>* wanted = results)
         {
@@ -136,20 +162,35 @@ public abstract class FilterBank<TState, TCovariance, T>
         return (parts.Sum(part => part.Refused), parts.Min(part => part.First));
     }
 
-    private unsafe int UpdateInParallel<TMeasurement>(BankSensor<T, TMeasurement> step, TMeasurement* readings, UpdateResult<TMeasurement>* results, int length, ParallelOptions parallel)
-        where TMeasurement : unmanaged => Spread(parallel, (worker, start, end) => worker.Update(step, new(readings, Count), start, end, new(results, length))).Sum();
+    private unsafe int UpdateInParallel<TMeasurement>(
+        BankSensor<T, TMeasurement> step,
+        TMeasurement* readings,
+        UpdateResult<TMeasurement>* results,
+        int length,
+        ParallelOptions parallel
+    )
+        where TMeasurement : unmanaged =>
+        Spread(parallel, (worker, start, end) => worker.Update(step, new(readings, Count), start, end, new(results, length))).Sum();
 
     // Cancellation is seen only before the step, so that no bank is left half stepped.
     private TResult[] Spread<TResult>(ParallelOptions parallel, Func<BankWorker<T>, int, int, TResult> work)
     {
         parallel.CancellationToken.ThrowIfCancellationRequested();
-        int tile = BankWorker<T>.TileLength, tiles = (Count + tile - 1) / tile;
-        int parts = Math.Clamp(tiles / 8, 1, parallel.MaxDegreeOfParallelism > 0 ? parallel.MaxDegreeOfParallelism : Environment.ProcessorCount);
-        while (_workers.Count < parts) AddWorker();
+        int tile = BankWorker<T>.TileLength,
+            tiles = (Count + tile - 1) / tile;
+        int parts = Math.Clamp(
+            tiles / 8,
+            1,
+            parallel.MaxDegreeOfParallelism > 0 ? parallel.MaxDegreeOfParallelism : Environment.ProcessorCount
+        );
+        while (_workers.Count < parts)
+            AddWorker();
         var results = new TResult[parts];
         try
         {
-            Parallel.For(0, parts, new() { TaskScheduler = parallel.TaskScheduler }, part => results[part] = work(_workers[part], Edge(part), Edge(part + 1)));
+            Parallel.For(0, parts, new() { TaskScheduler = parallel.TaskScheduler }, part =>
+                results[part] = work(_workers[part], Edge(part), Edge(part + 1))
+            );
         }
         catch (AggregateException failures)
         {
@@ -163,7 +204,8 @@ public abstract class FilterBank<TState, TCovariance, T>
     private void AddWorker()
     {
         FilterEngine engine = _newEngine();
-        if (_workers.Count > 0) engine.CopyFrom(_workers[0].Engine);
+        if (_workers.Count > 0)
+            engine.CopyFrom(_workers[0].Engine);
         _workers.Add(new(_storage, engine, _mostInputs));
     }
 
@@ -173,10 +215,12 @@ public abstract class FilterBank<TState, TCovariance, T>
         _storage.Activate(slot);
     }
 
-    private int Active(int index) => IsActive(index) ? index : throw new ArgumentException($"Slot {index} is free: its filter was removed.", nameof(index));
+    private int Active(int index) =>
+        IsActive(index) ? index : throw new ArgumentException($"Slot {index} is free: its filter was removed.", nameof(index));
 
     private void RequireOnePerSlot(int length, string name)
     {
-        if (length != Count) throw new ArgumentException($"The bank has {Count} slots, and {name} has {length} entries.", name);
+        if (length != Count)
+            throw new ArgumentException($"The bank has {Count} slots, and {name} has {length} entries.", name);
     }
 }

@@ -10,14 +10,18 @@ public abstract partial class FilterEngine
     internal bool Predict()
     {
         RequireStarted();
-        if (!Transition.HasValidTimeStep) return Refuse(RefusalCause.TimeStep);
-        if (Transition.LoadNoise() is { } figure) return Refuse(RefusalCause.NoiseFigure, figure);
-        if (Recorder is not { } recorder) return Advance();
+        if (!Transition.HasValidTimeStep)
+            return Refuse(RefusalCause.TimeStep);
+        if (Transition.LoadNoise() is { } figure)
+            return Refuse(RefusalCause.NoiseFigure, figure);
+        if (Recorder is not { } recorder)
+            return Advance();
 
         recorder.BeforePredict();
         using (PauseRecording())
         {
-            if (!Transition.PredictFromTheTop()) return false;
+            if (!Transition.PredictFromTheTop())
+                return false;
         }
         recorder.AfterPredict();
         return true;
@@ -28,21 +32,32 @@ public abstract partial class FilterEngine
         RequireStarted();
         sensor.Innovation.AsSpan().Fill(double.NaN);
         bool valid = sensor.FindPresent();
-        if (valid && sensor.Dimensions == 0) return Correction.Refused(UpdateStatus.Missing);
+        if (valid && sensor.Dimensions == 0)
+            return Correction.Refused(UpdateStatus.Missing);
 
         valid = valid && (!noise.IsEmpty || (sensor.HasValidTimeStep && sensor.LoadNoise() is null));
         double limit = valid && Ledger is not { IgnoresGates: true } ? sensor.GateLimit : double.PositiveInfinity;
         Correction correction = valid ? Assimilate(sensor, noise, limit, apply) : Correction.Refused(UpdateStatus.Invalid);
         bool pastGate = correction.Status == UpdateStatus.Gated;
-        if (pastGate && sensor.Shape.MaxRejections > 0 && sensor.Rejections >= sensor.Shape.MaxRejections && Relent(sensor, noise, correction.Nis, apply))
+        if (
+            pastGate
+            && sensor.Shape.MaxRejections > 0
+            && sensor.Rejections >= sensor.Shape.MaxRejections
+            && Relent(sensor, noise, correction.Nis, apply)
+        )
         {
             correction.Status = UpdateStatus.Applied;
         }
-        if (!apply) return correction;
+        if (!apply)
+            return correction;
 
-        if (correction.Applied) sensor.Rejections = 0;
-        else if (pastGate && sensor.Rejections < int.MaxValue) sensor.Rejections++;
-        return Ledger is null || (correction.Applied && !pastGate) ? correction : Ledger.Enter(correction, pastGate, sensor.Dimensions, limit);
+        if (correction.Applied)
+            sensor.Rejections = 0;
+        else if (pastGate && sensor.Rejections < int.MaxValue)
+            sensor.Rejections++;
+        return Ledger is null || (correction.Applied && !pastGate)
+            ? correction
+            : Ledger.Enter(correction, pastGate, sensor.Dimensions, limit);
     }
 
     /// <summary>The time update. The noise figures are loaded. A refusal changes nothing.</summary>
@@ -60,12 +75,14 @@ public abstract partial class FilterEngine
     {
         Span<double> innovation = stackalloc double[sensor.Innovation.Length];
         sensor.Innovation.CopyTo(innovation);
-        double factor = 1, largest = Layout.IsFloat ? 1e12 : 1e24;
+        double factor = 1,
+            largest = Layout.IsFloat ? 1e12 : 1e24;
         for (int round = 0; round < MaxWidenings && nis > 2 * sensor.Dimensions && factor < largest; round++)
         {
             double wider = Math.Min(largest, factor * nis / sensor.Dimensions);
             Correction widened = AssimilateWidened(sensor, noise, wider, keep: false);
-            if (!widened.Applied || !(widened.Nis < nis * (1 - 1e-9))) break;
+            if (!widened.Applied || !(widened.Nis < nis * (1 - 1e-9)))
+                break;
             (factor, nis) = (wider, widened.Nis);
         }
         bool accepted = AssimilateWidened(sensor, noise, factor, apply).Applied;
@@ -78,7 +95,8 @@ public abstract partial class FilterEngine
         using Trial trial = BeginTrial();
         Widen(factor);
         Correction correction = Assimilate(sensor, noise, double.MaxValue, keep);
-        if (keep && correction.Applied) trial.Keep();
+        if (keep && correction.Applied)
+            trial.Keep();
         return correction;
     }
 }

@@ -31,7 +31,8 @@ public abstract partial class FilterEngine
     internal Trial BeginTrial()
     {
         RequireStarted();
-        int length = PayloadLength, start = _trials * length;
+        int length = PayloadLength,
+            start = _trials * length;
         Store(_undo.AsSpan(start, length));
         _trials++;
         return new(this, start, PauseRecording());

@@ -34,7 +34,8 @@ public abstract partial class FilterEngine
     {
         get
         {
-            if (!_started || !IsDetermined) throw NoEstimate();
+            if (!_started || !IsDetermined)
+                throw NoEstimate();
             return MeanNumbers;
         }
     }
@@ -48,7 +49,8 @@ public abstract partial class FilterEngine
         get
         {
             int longest = 0;
-            foreach (SensorFunction sensor in _sensors) longest = Math.Max(longest, sensor.Rejections);
+            foreach (SensorFunction sensor in _sensors)
+                longest = Math.Max(longest, sensor.Rejections);
             return longest;
         }
     }
@@ -97,7 +99,8 @@ public abstract partial class FilterEngine
     public TCovariance Covariance<TCovariance>()
         where TCovariance : unmanaged
     {
-        if (!_started || !IsDetermined) throw NoEstimate();
+        if (!_started || !IsDetermined)
+            throw NoEstimate();
         TCovariance covariance = default;
         ReadCovariance(Covariances.Writable(ref covariance));
         return covariance;
@@ -110,11 +113,15 @@ public abstract partial class FilterEngine
         codec.Pack(estimate, Candidate);
         if (!Layout.Normalize(Candidate))
         {
-            throw new ArgumentException($"{Layout.Name}.{Layout.FirstNotFinite(Candidate)} is not finite, or is a quaternion of length zero.", nameof(estimate));
+            throw new ArgumentException(
+                $"{Layout.Name}.{Layout.FirstNotFinite(Candidate)} is not finite, or is a quaternion of length zero.",
+                nameof(estimate)
+            );
         }
         foreach (double entry in covariance)
         {
-            if (!double.IsFinite(Layout.IsFloat ? (float)entry : entry)) throw new ArgumentException($"The {Layout.Name} covariance is too large for the state's precision.", nameof(covariance));
+            if (!double.IsFinite(Layout.IsFloat ? (float)entry : entry))
+                throw new ArgumentException($"The {Layout.Name} covariance is too large for the state's precision.", nameof(covariance));
         }
         _recorder?.BeforeJump();
         Start(Candidate, covariance);
@@ -150,17 +157,20 @@ public abstract partial class FilterEngine
         _recorder?.BeforeJump();
         Load(payload);
         Started();
-        for (int i = 0; i < rejections.Length; i++) _sensors[i].Rejections = rejections[i];
+        for (int i = 0; i < rejections.Length; i++)
+            _sensors[i].Rejections = rejections[i];
     }
 
     /// <summary>Takes the belief of an engine of the same type.</summary>
     public virtual void CopyFrom(FilterEngine source)
     {
         Ledger = source.Ledger;
-        if (!source._started) return;
+        if (!source._started)
+            return;
         Load(source.Payload());
         Started();
-        for (int i = 0; i < _sensors.Count; i++) _sensors[i].Rejections = source._sensors[i].Rejections;
+        for (int i = 0; i < _sensors.Count; i++)
+            _sensors[i].Rejections = source._sensors[i].Rejections;
     }
 
     internal virtual void Attach(TransitionFunction transition) => Transition = transition;
@@ -173,7 +183,8 @@ public abstract partial class FilterEngine
 
     internal void RequireStarted()
     {
-        if (!_started) throw NoEstimate();
+        if (!_started)
+            throw NoEstimate();
     }
 
     /// <summary>Writes the lower triangle.</summary>
@@ -183,13 +194,20 @@ public abstract partial class FilterEngine
     internal abstract void Start(Span<double> mean, Span<double> triangle);
 
     /// <summary>The result of a reading that a generated kernel applied, with det S = determinant·e^logScale.</summary>
-    protected static UpdateResult<TMeasurement> Applied<TMeasurement>(TMeasurement innovation, double nis, int dimensions, double determinant, double logScale = 0)
+    protected static UpdateResult<TMeasurement> Applied<TMeasurement>(
+        TMeasurement innovation,
+        double nis,
+        int dimensions,
+        double determinant,
+        double logScale = 0
+    )
         where TMeasurement : struct => new(UpdateStatus.Applied, innovation, nis, dimensions, determinant, logScale);
 
     private protected void Started()
     {
         _started = true;
-        foreach (SensorFunction sensor in _sensors) sensor.Rejections = 0;
+        foreach (SensorFunction sensor in _sensors)
+            sensor.Rejections = 0;
         Refresh();
         _recorder?.AfterJump();
     }
@@ -203,7 +221,10 @@ public abstract partial class FilterEngine
 
     private void Refresh() => IsPlain = _started && !_needsCare && _recorder is null;
 
-    private InvalidOperationException NoEstimate() => new(_started
-        ? "The estimate is not determined yet: the readings since ResetToUnknown() do not fix every direction of the state. Check IsDetermined first."
-        : "The filter has no estimate yet. Call Reset(estimate, covariance) first, in your constructor for instance.");
+    private InvalidOperationException NoEstimate() =>
+        new(
+            _started
+                ? "The estimate is not determined yet: the readings since ResetToUnknown() do not fix every direction of the state. Check IsDetermined first."
+                : "The filter has no estimate yet. Call Reset(estimate, covariance) first, in your constructor for instance."
+        );
 }

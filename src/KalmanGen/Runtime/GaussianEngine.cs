@@ -27,7 +27,8 @@ public abstract class GaussianEngine : FilterEngine
         where TState : struct
         where TCovariance : unmanaged
     {
-        if (lag < 0) throw new ArgumentOutOfRangeException(nameof(lag), lag, "The lag must be zero or more.");
+        if (lag < 0)
+            throw new ArgumentOutOfRangeException(nameof(lag), lag, "The lag must be zero or more.");
         RequireStarted();
         var recorder = new Recorder(this, lag);
         Recorder?.Stop();
@@ -43,21 +44,30 @@ public abstract class GaussianEngine : FilterEngine
 
     internal virtual Linearization LinearizeTransition() => Transition.LinearizeStep(MeanNumbers);
 
-    internal virtual Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise) => sensor.LinearizeMethod(state);
+    internal virtual Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise) =>
+        sensor.LinearizeMethod(state);
 
     /// <summary>J = P·Fᵀ·M⁻¹, given P·Fᵀ in <paramref name="gain"/> and the predicted covariance M.</summary>
     internal virtual void SolveSmootherGain(Linearization step, Matrix predicted, Matrix gain, Matrix scratch)
     {
         Cholesky.Factor(predicted, scratch, Layout.IsFloat ? 1e-7 : 1e-13);
-        for (int i = 0; i < gain.Rows; i++) Cholesky.Solve(scratch, gain.Row(i));
+        for (int i = 0; i < gain.Rows; i++)
+            Cholesky.Solve(scratch, gain.Row(i));
     }
 
     internal UpdateDetails Inspect(SensorFunction sensor, Span<double> noise)
     {
         Linearization linearization = Linearize(sensor, Estimate, noise, out string? figure);
-        if (figure is not null) throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
-        int n = Layout.Size, m = sensor.Innovation.Length;
-        Matrix covariance = new(n, n), cross = new(m, n), innovation = new(m, m), measured = new(m, m), factor = new(m, m), gain = new(n, m);
+        if (figure is not null)
+            throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
+        int n = Layout.Size,
+            m = sensor.Innovation.Length;
+        Matrix covariance = new(n, n),
+            cross = new(m, n),
+            innovation = new(m, m),
+            measured = new(m, m),
+            factor = new(m, m),
+            gain = new(n, m);
         ReadPrior(covariance);
         innovation.Set(linearization.Noise);
         innovation.AddSandwich(linearization.Jacobian, covariance, cross);
@@ -66,24 +76,34 @@ public abstract class GaussianEngine : FilterEngine
         int[] present = sensor.Present[..sensor.Dimensions];
         foreach (int i in present)
         {
-            foreach (int j in present) measured[i, j] = innovation[i, j];
+            foreach (int j in present)
+                measured[i, j] = innovation[i, j];
         }
         Cholesky.Factor(measured, factor);
         gain.SetTranspose(cross);
-        for (int i = 0; i < n; i++) Cholesky.Solve(factor, gain.Row(i));
+        for (int i = 0; i < n; i++)
+            Cholesky.Solve(factor, gain.Row(i));
         return new(linearization.Jacobian.ToArray(), innovation.ToArray(), gain.ToArray());
     }
 
     /// <summary>Linearises h with the full noise of this reading in a matrix that the sensor's own steps do not use.</summary>
-    internal Linearization Linearize(SensorFunction sensor, Span<double> state, Span<double> noise, out string? badFigure, Linearization? into = null)
+    internal Linearization Linearize(
+        SensorFunction sensor,
+        Span<double> state,
+        Span<double> noise,
+        out string? badFigure,
+        Linearization? into = null
+    )
     {
         badFigure = noise.IsEmpty ? sensor.LoadNoise() : null;
         Linearization source = Linearize(sensor, state, ref noise);
         into ??= new(sensor.Shape, source.Sparsity);
         source.Value.CopyTo(into.Value, 0);
         into.Jacobian.Set(source.Jacobian);
-        if (noise.IsEmpty) into.Noise.Set(source.Noise);
-        else into.Noise.ReadTriangle(noise);
+        if (noise.IsEmpty)
+            into.Noise.Set(source.Noise);
+        else
+            into.Noise.ReadTriangle(noise);
         into.Noise.MirrorLowerTriangle();
         return into;
     }
@@ -91,8 +111,10 @@ public abstract class GaussianEngine : FilterEngine
     private protected override bool Advance()
     {
         Linearization step = LinearizeTransition();
-        if (!StageMean(step)) return false;
-        if (StagePrediction(step) is { } cause) return Refuse(cause);
+        if (!StageMean(step))
+            return false;
+        if (StagePrediction(step) is { } cause)
+            return Refuse(cause);
         Commit();
         return true;
     }
@@ -111,13 +133,18 @@ public abstract class GaussianEngine : FilterEngine
         sensor.Residual.Innovation.AsSpan().CopyTo(sensor.Innovation);
 
         Correction correction = StageCorrection(sensor.Residual);
-        if (!correction.Applied) return correction;
-        if (correction.Nis > limit) return correction with { Status = UpdateStatus.Gated };
-        if (sensor.Shape.Iterations > 1 && Iterate(sensor, noise) is { } refusal) return Correction.Refused(refusal);
+        if (!correction.Applied)
+            return correction;
+        if (correction.Nis > limit)
+            return correction with { Status = UpdateStatus.Gated };
+        if (sensor.Shape.Iterations > 1 && Iterate(sensor, noise) is { } refusal)
+            return Correction.Refused(refusal);
 
         Layout.Add(MeanNumbers, Shift, Candidate);
-        if (!Layout.Normalize(Candidate) || !double.IsFinite(correction.Nis)) return Correction.Refused(UpdateStatus.Invalid);
-        if (apply) Commit();
+        if (!Layout.Normalize(Candidate) || !double.IsFinite(correction.Nis))
+            return Correction.Refused(UpdateStatus.Invalid);
+        if (apply)
+            Commit();
         return correction;
     }
 
@@ -147,9 +174,12 @@ public abstract class GaussianEngine : FilterEngine
             Layout.Add(MeanNumbers, Shift, Candidate);
             Linearization linearization = sensor.LinearizeMethod(Candidate);
             sensor.Residual.Load(linearization, sensor.Reading, noise);
-            for (int i = 0; i < innovation.Length; i++) innovation[i] += Matrix.Dot(linearization.Jacobian.Row(i), Shift);
-            if (StageCorrection(sensor.Residual) is { Applied: false } refused) return refused.Status;
-            if (HasConverged(sensor.Residual)) break;
+            for (int i = 0; i < innovation.Length; i++)
+                innovation[i] += Matrix.Dot(linearization.Jacobian.Row(i), Shift);
+            if (StageCorrection(sensor.Residual) is { Applied: false } refused)
+                return refused.Status;
+            if (HasConverged(sensor.Residual))
+                break;
         }
         return null;
     }
@@ -163,8 +193,10 @@ public abstract class GaussianEngine : FilterEngine
         {
             Span<double> h = residual.Line.Jacobian.Row(row);
             double moved = 0;
-            for (int i = 0; i < h.Length; i++) moved += Math.Abs(h[i] * _previousShift[i]);
-            if (moved > tolerance * Math.Sqrt(residual.Noise[row, row])) return false;
+            for (int i = 0; i < h.Length; i++)
+                moved += Math.Abs(h[i] * _previousShift[i]);
+            if (moved > tolerance * Math.Sqrt(residual.Noise[row, row]))
+                return false;
         }
         return true;
     }

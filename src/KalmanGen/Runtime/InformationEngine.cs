@@ -61,7 +61,9 @@ public abstract class InformationEngine : GaussianEngine
         _nextUnknown.Count = 0;
         if (!StageInverse(_full))
         {
-            throw new ArgumentException($"The {Layout.Name} covariance is singular, and the information form cannot hold a direction with no variance. Give each component some variance.");
+            throw new ArgumentException(
+                $"The {Layout.Name} covariance is singular, and the information form cannot hold a direction with no variance. Give each component some variance."
+            );
         }
         mean.CopyTo(MeanNumbers);
         CommitCovariance();
@@ -99,11 +101,13 @@ public abstract class InformationEngine : GaussianEngine
             gain.Numbers.AsSpan().Fill(double.NaN);
             return;
         }
-        for (int k = 0; k < Layout.Size; k++) step.Jacobian.Times(_unknown.Basis.Row(k), _scratch.Row(k));
+        for (int k = 0; k < Layout.Size; k++)
+            step.Jacobian.Times(_unknown.Basis.Row(k), _scratch.Row(k));
         _full.SetGram(_scratch);
         Cholesky.Factor(_full, _factor);
         _full.SetTranspose(_unknown.Basis);
-        for (int i = 0; i < Layout.Size; i++) Cholesky.Solve(_factor, _full.Row(i));
+        for (int i = 0; i < Layout.Size; i++)
+            Cholesky.Solve(_factor, _full.Row(i));
         scratch.SetProduct(_full, _scratch);
         gain.AddProduct(scratch, predicted, -1);
         scratch.AddProduct(gain, _next);
@@ -112,18 +116,21 @@ public abstract class InformationEngine : GaussianEngine
 
     private protected override RefusalCause? StagePrediction(Linearization step)
     {
-        if (!step.Complete()) return RefusalCause.Jacobian;
+        if (!step.Complete())
+            return RefusalCause.Jacobian;
         ReadCovariance(_full);
         _full.Transform(step.Jacobian, _scratch);
         _full.Add(step.Noise);
-        if (!_full.IsFinite()) return RefusalCause.Covariance;
+        if (!_full.IsFinite())
+            return RefusalCause.Covariance;
         _nextUnknown.SetImage(_unknown, step.Jacobian);
         return StageInverse(_full) ? null : RefusalCause.InfiniteInformation;
     }
 
     private protected override Correction StageCorrection(Residual residual)
     {
-        if (!residual.Decorrelate()) return Correction.Refused(UpdateStatus.Invalid);
+        if (!residual.Decorrelate())
+            return Correction.Refused(UpdateStatus.Invalid);
         _next.Set(_information);
         _nextUnknown.Set(_unknown);
         Shift.AsSpan().Clear();
@@ -131,13 +138,15 @@ public abstract class InformationEngine : GaussianEngine
         for (int k = 0; k < residual.Count; k++)
         {
             double variance = residual.Variances[k];
-            if (!(variance > 0)) return Correction.Refused(UpdateStatus.Singular);
+            if (!(variance > 0))
+                return Correction.Refused(UpdateStatus.Singular);
             _next.AddOuter(residual.Jacobian.Row(k), 1 / variance);
             _nextUnknown.Observe(residual.Jacobian.Row(k));
             Matrix.AddScaled(Shift, residual.Errors[k] / variance, residual.Jacobian.Row(k));
         }
         Factor(_information, _unknown, out double logPrior);
-        if (!Factor(_next, _nextUnknown, out double logPosterior)) return Correction.Refused(UpdateStatus.Singular);
+        if (!Factor(_next, _nextUnknown, out double logPosterior))
+            return Correction.Refused(UpdateStatus.Singular);
         Cholesky.Solve(_factor, Shift);
 
         // yᵀ·S⁻¹·y = δᵀ·Y·δ + |y − H·δ|² in R's metric, and det S = det R · det Y⁺ / det Y.
@@ -174,7 +183,8 @@ public abstract class InformationEngine : GaussianEngine
     private void InvertFactor(Matrix inverse)
     {
         _scratch.SetIdentity();
-        for (int i = 0; i < Layout.Size; i++) Cholesky.SolveLower(_factor, _scratch.Row(i));
+        for (int i = 0; i < Layout.Size; i++)
+            Cholesky.SolveLower(_factor, _scratch.Row(i));
         inverse.SetGram(_scratch);
     }
 
@@ -186,7 +196,8 @@ public abstract class InformationEngine : GaussianEngine
             _next.Clear();
             return true;
         }
-        if (!Factor(covariance, _nextUnknown, out _)) return false;
+        if (!Factor(covariance, _nextUnknown, out _))
+            return false;
         InvertFactor(_next);
         for (int k = 0; k < _nextUnknown.Count; k++)
         {

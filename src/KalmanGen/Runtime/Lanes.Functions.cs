@@ -66,9 +66,16 @@ public static partial class Lanes
     public static Vector<T> SincOfRootSlope<T>(Vector<T> u)
         where T : unmanaged
     {
-        Vector<T> series = Horner(u, -1.0 / 6, 2.0 / 120, -3.0 / 5040, Horner(u, 4.0 / 362880, -5.0 / 39916800, 6.0 / 6227020800, Vector<T>.Zero));
+        Vector<T> series = Horner(
+            u,
+            -1.0 / 6,
+            2.0 / 120,
+            -3.0 / 5040,
+            Horner(u, 4.0 / 362880, -5.0 / 39916800, 6.0 / 6227020800, Vector<T>.Zero)
+        );
         Vector<T> limit = All<T>(typeof(T) == typeof(double) ? 0.04 : 1);
-        if (Vector.LessThanAll(u, limit)) return series;
+        if (Vector.LessThanAll(u, limit))
+            return series;
         Vector<T> angle = Vector.SquareRoot(u);
         (Vector<T> sin, Vector<T> cos) = SinCos(angle);
         return Vector.ConditionalSelect(Vector.LessThan(u, limit), series, (cos - sin / angle) / (u + u));
@@ -86,14 +93,18 @@ public static partial class Lanes
     public static Vector<T> Atan2<T>(Vector<T> y, Vector<T> x)
         where T : unmanaged
     {
-        Vector<T> across = Vector.Abs(x), up = Vector.Abs(y);
-        if (!IsModerate(across + up)) return Map(y, x, static (y, x) => Math.Atan2(y, x));
+        Vector<T> across = Vector.Abs(x),
+            up = Vector.Abs(y);
+        if (!IsModerate(across + up))
+            return Map(y, x, static (y, x) => Math.Atan2(y, x));
 
         // Fold into the first octant, and past π/8 use atan t = π/4 + atan((t − 1)/(t + 1)), with one division for both.
         Vector<T> steep = Vector.GreaterThan(up, across);
-        Vector<T> small = Vector.ConditionalSelect(steep, across, up), large = Vector.ConditionalSelect(steep, up, across);
+        Vector<T> small = Vector.ConditionalSelect(steep, across, up),
+            large = Vector.ConditionalSelect(steep, up, across);
         Vector<T> wide = Vector.GreaterThan(small, large * All<T>(Reach));
-        Vector<T> t = (small - (large & wide)) / (large + (small & wide)), u = t * t;
+        Vector<T> t = (small - (large & wide)) / (large + (small & wide)),
+            u = t * t;
         Vector<T> fit = Horner(u, C6, C7, C8, MultiplyAdd(All<T>(C10), u, All<T>(C9)));
         fit = Horner(u, C0, C1, C2, Horner(u, C3, C4, C5, fit));
 
@@ -118,7 +129,9 @@ public static partial class Lanes
     public static Vector<T> Sinh<T>(Vector<T> x)
         where T : unmanaged
     {
-        Vector<T> size = Vector.Abs(x), root = Exp(size * All<T>(0.5)), u = x * x;
+        Vector<T> size = Vector.Abs(x),
+            root = Exp(size * All<T>(0.5)),
+            u = x * x;
         Vector<T> series = Horner(u, 1, 1.0 / 6, 1.0 / 120, Horner(u, 1.0 / 5040, 1.0 / 362880, 1.0 / 39916800, All<T>(1.0 / 6227020800)));
         Vector<T> large = root * All<T>(0.5) * root - All<T>(0.5) / (root * root);
         return WithSignOf(Vector.ConditionalSelect(Vector.LessThan(size, All<T>(0.4)), size * series, large), x);

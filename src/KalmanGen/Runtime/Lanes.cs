@@ -27,8 +27,12 @@ public static partial class Lanes
         if (Fma.IsSupported && Vector<byte>.Count == 32)
         {
             return typeof(T) == typeof(double)
-                ? Fma.MultiplyAdd(a.AsVector256().AsDouble(), b.AsVector256().AsDouble(), c.AsVector256().AsDouble()).As<double, T>().AsVector()
-                : Fma.MultiplyAdd(a.AsVector256().AsSingle(), b.AsVector256().AsSingle(), c.AsVector256().AsSingle()).As<float, T>().AsVector();
+                ? Fma.MultiplyAdd(a.AsVector256().AsDouble(), b.AsVector256().AsDouble(), c.AsVector256().AsDouble())
+                    .As<double, T>()
+                    .AsVector()
+                : Fma.MultiplyAdd(a.AsVector256().AsSingle(), b.AsVector256().AsSingle(), c.AsVector256().AsSingle())
+                    .As<float, T>()
+                    .AsVector();
         }
 #endif
         return a * b + c;
@@ -49,7 +53,8 @@ public static partial class Lanes
     public static unsafe Vector<T> Map<T>(Vector<T> x, Func<double, double> function)
         where T : unmanaged
     {
-        for (int i = 0; i < Vector<T>.Count; i++) ((T*)&x)[i] = Precision<T>.From(function(Precision<T>.ToDouble(((T*)&x)[i])));
+        for (int i = 0; i < Vector<T>.Count; i++)
+            ((T*)&x)[i] = Precision<T>.From(function(Precision<T>.ToDouble(((T*)&x)[i])));
         return x;
     }
 
@@ -57,7 +62,8 @@ public static partial class Lanes
     public static unsafe Vector<T> Map<T>(Vector<T> x, Vector<T> y, Func<double, double, double> function)
         where T : unmanaged
     {
-        for (int i = 0; i < Vector<T>.Count; i++) ((T*)&x)[i] = Precision<T>.From(function(Precision<T>.ToDouble(((T*)&x)[i]), Precision<T>.ToDouble(((T*)&y)[i])));
+        for (int i = 0; i < Vector<T>.Count; i++)
+            ((T*)&x)[i] = Precision<T>.From(function(Precision<T>.ToDouble(((T*)&x)[i]), Precision<T>.ToDouble(((T*)&y)[i])));
         return x;
     }
 
@@ -72,10 +78,14 @@ public static partial class Lanes
     private static Vector<T> Reduce<T>(Vector<T> angles, double halfTurn)
         where T : unmanaged
     {
-        Vector<T> half = All<T>(halfTurn), turn = half + half;
+        Vector<T> half = All<T>(halfTurn),
+            turn = half + half;
         if (!Vector.LessThanAll(Vector.Abs(angles), turn + half))
         {
-            angles = halfTurn == 180 ? Map(angles, static angle => FilterMath.WrapDegrees(angle)) : Map(angles, static angle => FilterMath.Wrap(angle));
+            angles =
+                halfTurn == 180
+                    ? Map(angles, static angle => FilterMath.WrapDegrees(angle))
+                    : Map(angles, static angle => FilterMath.Wrap(angle));
         }
         return angles - (turn & Vector.GreaterThan(angles, half)) + (turn & Vector.LessThanOrEqual(angles, -half));
     }

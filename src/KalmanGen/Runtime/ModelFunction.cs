@@ -17,7 +17,8 @@ public abstract class ModelFunction
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
     protected ModelFunction(FilterEngine engine, FunctionShape shape)
     {
-        int outputs = shape.Output.Size, sources = shape.Sources.Length;
+        int outputs = shape.Output.Size,
+            sources = shape.Sources.Length;
         Engine = engine;
         Shape = shape;
         Local = new(shape, shape.Sparsity);
@@ -88,7 +89,8 @@ public abstract class ModelFunction
 
     /// <summary>Evaluates a column at a time in vector lanes, if the function has such a form.</summary>
     internal bool TryCallInLanes(Matrix states, Matrix noises, Matrix results) =>
-        Vector.IsHardwareAccelerated && EvaluateLanes(AsLanes(states), AsLanes(noises), AsLanes(results), states.Stride / Vector<double>.Count);
+        Vector.IsHardwareAccelerated
+        && EvaluateLanes(AsLanes(states), AsLanes(noises), AsLanes(results), states.Stride / Vector<double>.Count);
 
     internal Linearization LinearizeMethod(Span<double> state)
     {
@@ -115,13 +117,15 @@ public abstract class ModelFunction
     protected virtual void ReadMatrices() => throw new NotSupportedException($"{Shape.Name} is not time-invariant.");
 
     /// <summary>Evaluates many states, each number in a row of <paramref name="blocks"/> vectors. Returns whether it can.</summary>
-    protected virtual bool EvaluateLanes(Span<Vector<double>> state, Span<Vector<double>> noise, Span<Vector<double>> result, int blocks) => false;
+    protected virtual bool EvaluateLanes(Span<Vector<double>> state, Span<Vector<double>> noise, Span<Vector<double>> result, int blocks) =>
+        false;
 
     private static Span<Vector<double>> AsLanes(Matrix matrix) => MemoryMarshal.Cast<double, Vector<double>>(matrix.Numbers.AsSpan());
 
     private Linearization AddNoiseThroughGain()
     {
-        if (!Shape.GivesNoiseGain || Shape.IsContinuous) return Local;
+        if (!Shape.GivesNoiseGain || Shape.IsContinuous)
+            return Local;
         SourceCovariance.MirrorLowerTriangle();
         Local.Noise.Set(AdditiveCovariance);
         Local.Noise.AddSandwich(Gain, SourceCovariance, _gainScratch);

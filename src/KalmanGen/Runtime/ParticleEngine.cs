@@ -35,11 +35,14 @@ public abstract class ParticleEngine : FilterEngine
         get => _count;
         set
         {
-            if (value < 2) throw new ArgumentOutOfRangeException(nameof(value), value, "A particle filter needs at least 2 particles.");
-            if (value == _count) return;
+            if (value < 2)
+                throw new ArgumentOutOfRangeException(nameof(value), value, "A particle filter needs at least 2 particles.");
+            if (value == _count)
+                return;
             ParticleCloud? old = _filter?.Cloud;
             _count = value;
-            if (old is null) return;
+            if (old is null)
+                return;
             ParticleFilter filter = Sized();
             if (_isAtPrior)
             {
@@ -59,8 +62,10 @@ public abstract class ParticleEngine : FilterEngine
         set
         {
             _seed = value;
-            if (_isAtPrior) Sized().Start(MeanNumbers, _prior, value);
-            else _filter?.Cloud.Sampler = Sampler.FromSeed(value);
+            if (_isAtPrior)
+                Sized().Start(MeanNumbers, _prior, value);
+            else
+                _filter?.Cloud.Sampler = Sampler.FromSeed(value);
         }
     }
 
@@ -98,12 +103,14 @@ public abstract class ParticleEngine : FilterEngine
     public void Reset<TState>(VectorCodec<TState> codec, ReadOnlySpan<TState> particles)
         where TState : struct
     {
-        if (particles.Length < 2) throw new ArgumentException("A particle filter needs at least 2 particles.", nameof(particles));
+        if (particles.Length < 2)
+            throw new ArgumentException("A particle filter needs at least 2 particles.", nameof(particles));
         var states = new Matrix(Layout.Length, particles.Length);
         for (int k = 0; k < particles.Length; k++)
         {
             codec.Pack(particles.Indexable()[k], Candidate);
-            if (!Layout.Normalize(Candidate)) throw new ArgumentException($"{Layout.FirstNotFinite(Candidate)} of particle {k} is not finite.", nameof(particles));
+            if (!Layout.Normalize(Candidate))
+                throw new ArgumentException($"{Layout.FirstNotFinite(Candidate)} of particle {k} is not finite.", nameof(particles));
             states.WriteColumn(k, Candidate);
         }
         (_count, _isAtPrior) = (particles.Length, false);
@@ -124,8 +131,10 @@ public abstract class ParticleEngine : FilterEngine
 
     internal override void ReadCovariance(Span<double> triangle)
     {
-        if (_isAtPrior) _prior.CopyTo(triangle);
-        else _filter!.Covariance().WriteTriangle(triangle);
+        if (_isAtPrior)
+            _prior.CopyTo(triangle);
+        else
+            _filter!.Covariance().WriteTriangle(triangle);
     }
 
     internal override void Start(Span<double> mean, Span<double> triangle)
@@ -142,7 +151,12 @@ public abstract class ParticleEngine : FilterEngine
     internal override void Store(Span<double> payload)
     {
         ParticleCloud cloud = Cloud;
-        (payload[0], payload[1], payload[2], payload[3]) = (_seed, cloud.Sampler.State >> 32, (uint)cloud.Sampler.State, _isAtPrior ? 1 : 0);
+        (payload[0], payload[1], payload[2], payload[3]) = (
+            _seed,
+            cloud.Sampler.State >> 32,
+            (uint)cloud.Sampler.State,
+            _isAtPrior ? 1 : 0
+        );
         MeanNumbers.CopyTo(payload[Header..]);
         _prior.CopyTo(payload[(Header + Layout.Length)..]);
         cloud.LogWeights.WriteRows(payload[LengthFor(0)..]);
@@ -165,18 +179,23 @@ public abstract class ParticleEngine : FilterEngine
     private protected override bool Advance()
     {
         bool any = _filter!.Predict(Candidate);
-        if (!Layout.Normalize(Candidate) || !any) return Refuse(RefusalCause.Estimate, Layout.FirstNotFinite(Candidate) ?? Layout.Name);
+        if (!Layout.Normalize(Candidate) || !any)
+            return Refuse(RefusalCause.Estimate, Layout.FirstNotFinite(Candidate) ?? Layout.Name);
         Commit();
         return true;
     }
 
     private protected override Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply)
     {
-        if (double.IsPositiveInfinity(limit) && Ledger is null) limit = UnexplainedNis + sensor.Dimensions;
+        if (double.IsPositiveInfinity(limit) && Ledger is null)
+            limit = UnexplainedNis + sensor.Dimensions;
         Correction correction = _filter!.Update(sensor, noise, limit, Candidate);
-        if (!correction.Applied) return correction;
-        if (!Layout.Normalize(Candidate)) return Correction.Refused(UpdateStatus.Invalid);
-        if (apply) Commit();
+        if (!correction.Applied)
+            return correction;
+        if (!Layout.Normalize(Candidate))
+            return Correction.Refused(UpdateStatus.Invalid);
+        if (apply)
+            Commit();
         return correction;
     }
 

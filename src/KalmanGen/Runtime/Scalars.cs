@@ -27,14 +27,14 @@ public static class Scalars
 #endif
 
     /// <summary>sin √u / √u, which is smooth in u = θ² where θ itself is not.</summary>
-    public static double SincOfRoot(double u) => u < 0.01
-        ? 1 + u * (-1.0 / 6 + u * (1.0 / 120 + u * (-1.0 / 5040 + u * (1.0 / 362880))))
-        : FilterMath.Sinc(Math.Sqrt(u));
+    public static double SincOfRoot(double u) =>
+        u < 0.01 ? 1 + u * (-1.0 / 6 + u * (1.0 / 120 + u * (-1.0 / 5040 + u * (1.0 / 362880)))) : FilterMath.Sinc(Math.Sqrt(u));
 
     /// <summary>cos √u.</summary>
-    public static double CosOfRoot(double u) => u < 0.01
-        ? 1 + u * (-1.0 / 2 + u * (1.0 / 24 + u * (-1.0 / 720 + u * (1.0 / 40320 + u * (-1.0 / 3628800)))))
-        : Math.Cos(Math.Sqrt(u));
+    public static double CosOfRoot(double u) =>
+        u < 0.01
+            ? 1 + u * (-1.0 / 2 + u * (1.0 / 24 + u * (-1.0 / 720 + u * (1.0 / 40320 + u * (-1.0 / 3628800)))))
+            : Math.Cos(Math.Sqrt(u));
 
     /// <summary>The sine and the cosine, in one call where the runtime has one.</summary>
     public static (double Sin, double Cos) SinCos(double x) =>
@@ -53,27 +53,35 @@ public static class Scalars
 #endif
 
     /// <summary>The derivative of <see cref="SincOfRoot"/>, (cos θ − sinc θ)/2u. The slope of Sinc at x is 2x times this at x².</summary>
-    public static double SincOfRootSlope(double u) => u < 0.04
-        ? -1.0 / 6 + u * (2.0 / 120 + u * (-3.0 / 5040 + u * (4.0 / 362880 + u * (-5.0 / 39916800 + u * (6.0 / 6227020800)))))
-        : (Math.Cos(Math.Sqrt(u)) - SincOfRoot(u)) / (2 * u);
+    public static double SincOfRootSlope(double u) =>
+        u < 0.04
+            ? -1.0 / 6 + u * (2.0 / 120 + u * (-3.0 / 5040 + u * (4.0 / 362880 + u * (-5.0 / 39916800 + u * (6.0 / 6227020800)))))
+            : (Math.Cos(Math.Sqrt(u)) - SincOfRoot(u)) / (2 * u);
 
     /// <summary>The angle of the point (x, y), to about two units in the last place, in half the time of the C library's.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Atan2(double y, double x)
     {
-        double across = Math.Abs(x), up = Math.Abs(y);
-        if (across + up is not (> 1e-290 and < 1e290) || y == 0) return Math.Atan2(y, x);
+        double across = Math.Abs(x),
+            up = Math.Abs(y);
+        if (across + up is not (> 1e-290 and < 1e290) || y == 0)
+            return Math.Atan2(y, x);
 
         // Measured from the nearest axis or diagonal, the tangent is at most tan(π/8).
-        (double start, double t) = up <= across * Arctangent.Reach ? (0, up / across)
+        (double start, double t) =
+            up <= across * Arctangent.Reach ? (0, up / across)
             : across <= up * Arctangent.Reach ? (Math.PI / 2, -across / up)
             : (Math.PI / 4, (up - across) / (up + across));
 
         // Estrin's scheme, as the terms then do not wait for each other.
-        double u = t * t, u2 = u * u, u4 = u2 * u2;
-        double low = Arctangent.C0 + Arctangent.C1 * u + (Arctangent.C2 + Arctangent.C3 * u) * u2, middle = Arctangent.C4 + Arctangent.C5 * u + (Arctangent.C6 + Arctangent.C7 * u) * u2;
+        double u = t * t,
+            u2 = u * u,
+            u4 = u2 * u2;
+        double low = Arctangent.C0 + Arctangent.C1 * u + (Arctangent.C2 + Arctangent.C3 * u) * u2,
+            middle = Arctangent.C4 + Arctangent.C5 * u + (Arctangent.C6 + Arctangent.C7 * u) * u2;
         double angle = start + (t + t * u * (low + middle * u4 + (Arctangent.C8 + Arctangent.C9 * u + Arctangent.C10 * u2) * (u4 * u4)));
-        if (x < 0) angle = Math.PI - angle;
+        if (x < 0)
+            angle = Math.PI - angle;
         return y < 0 ? -angle : angle;
     }
 
@@ -81,7 +89,8 @@ public static class Scalars
     public static double Hypot(double a, double b)
     {
         double squared = a * a + b * b;
-        if (squared is > 1e-280 and < 1e280) return Math.Sqrt(squared);
+        if (squared is > 1e-280 and < 1e280)
+            return Math.Sqrt(squared);
         double scale = double.IsInfinity(a) || double.IsInfinity(b) ? double.PositiveInfinity : Math.Max(Math.Abs(a), Math.Abs(b));
         return scale is 0 or double.PositiveInfinity ? scale : scale * Math.Sqrt(a / scale * (a / scale) + b / scale * (b / scale));
     }

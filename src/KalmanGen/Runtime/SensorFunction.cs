@@ -42,7 +42,8 @@ public abstract class SensorFunction : ModelFunction
     {
         if (!Shape.Output.HasRotations && Matrix.AllFinite(Reading))
         {
-            for (int row = Dimensions == Present.Length ? Dimensions : 0; row < Present.Length; row++) Present[row] = row;
+            for (int row = Dimensions == Present.Length ? Dimensions : 0; row < Present.Length; row++)
+                Present[row] = row;
             Dimensions = Present.Length;
             return true;
         }
@@ -51,16 +52,20 @@ public abstract class SensorFunction : ModelFunction
         bool valid = true;
         foreach ((ComponentKind kind, int at, int row) in Shape.Output.Slots)
         {
-            bool isRotation = kind == ComponentKind.Rotation, measured = true;
+            bool isRotation = kind == ComponentKind.Rotation,
+                measured = true;
             Span<double> numbers = Reading.AsSpan(at, isRotation ? 4 : 1);
             foreach (double number in numbers)
             {
                 measured &= !double.IsNaN(number);
                 valid &= !double.IsInfinity(number);
             }
-            if (!measured) continue;
-            if (isRotation) valid &= Matrix.Dot(numbers, numbers) is > 0 and < double.PositiveInfinity;
-            for (int axis = 0; axis < (isRotation ? 3 : 1); axis++) Present[count++] = row + axis;
+            if (!measured)
+                continue;
+            if (isRotation)
+                valid &= Matrix.Dot(numbers, numbers) is > 0 and < double.PositiveInfinity;
+            for (int axis = 0; axis < (isRotation ? 3 : 1); axis++)
+                Present[count++] = row + axis;
         }
         Dimensions = count;
         return valid;
@@ -73,7 +78,8 @@ public abstract class SensorFunction : ModelFunction
 /// <param name="shape">What the generator learned about h.</param>
 /// <param name="codec">The reading's codec.</param>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public abstract class SensorFunction<TMeasurement>(FilterEngine engine, FunctionShape shape, VectorCodec<TMeasurement> codec) : SensorFunction(engine, shape)
+public abstract class SensorFunction<TMeasurement>(FilterEngine engine, FunctionShape shape, VectorCodec<TMeasurement> codec)
+    : SensorFunction(engine, shape)
     where TMeasurement : struct
 {
     internal VectorCodec<TMeasurement> Codec { get; } = codec;
@@ -89,7 +95,8 @@ public abstract class SensorFunction<TMeasurement>(FilterEngine engine, Function
         {
             recorder.BeforeUpdate(this, noise);
             UpdateResult<TMeasurement> result;
-            using (Engine.PauseRecording()) result = Repeat(z, noise);
+            using (Engine.PauseRecording())
+                result = Repeat(z, noise);
             recorder.AfterUpdate(this, result.Status, result.Dimensions, result.Nis, result.LogLikelihood);
             return result;
         }

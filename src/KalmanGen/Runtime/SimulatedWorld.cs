@@ -40,7 +40,8 @@ public abstract class SimulatedWorld<TState>
         {
             Span<double> numbers = stackalloc double[_truth.Rows];
             _codec.Pack(value, numbers);
-            if (!_codec.Layout.Normalize(numbers)) throw new ArgumentException($"The true {_codec.Layout.FirstNotFinite(numbers)} is not finite.", nameof(value));
+            if (!_codec.Layout.Normalize(numbers))
+                throw new ArgumentException($"The true {_codec.Layout.FirstNotFinite(numbers)} is not finite.", nameof(value));
             _truth.WriteColumn(0, numbers);
         }
     }
@@ -50,7 +51,8 @@ public abstract class SimulatedWorld<TState>
     {
         Span<double> numbers = stackalloc double[_truth.Rows];
         Draw(transition, numbers);
-        if (!_codec.Layout.Normalize(numbers)) throw new Refusal(RefusalCause.Estimate, _codec.Layout.FirstNotFinite(numbers)!).ToException();
+        if (!_codec.Layout.Normalize(numbers))
+            throw new Refusal(RefusalCause.Estimate, _codec.Layout.FirstNotFinite(numbers)!).ToException();
         _truth.WriteColumn(0, numbers);
     }
 
@@ -69,11 +71,14 @@ public abstract class SimulatedWorld<TState>
     {
         VectorLayout layout = sensor.Shape.Output;
         (NoisyModel model, Matrix result) = ModelOf(sensor);
-        Matrix covariance = new(layout.Size, layout.Size), factor = new(layout.Size, layout.Size), draw = new(layout.Size, 1);
+        Matrix covariance = new(layout.Size, layout.Size),
+            factor = new(layout.Size, layout.Size),
+            draw = new(layout.Size, 1);
         covariance.ReadTriangle(noise);
         Cholesky.Factor(covariance, factor);
         model.Expect(_truth, result);
-        if (Columns.Draw(factor, draw, ref _sampler)) Columns.Add(layout, result, draw);
+        if (Columns.Draw(factor, draw, ref _sampler))
+            Columns.Add(layout, result, draw);
         Columns.Normalize(layout, result);
         Span<double> numbers = stackalloc double[layout.Length];
         result.ReadColumn(0, numbers);
@@ -82,13 +87,17 @@ public abstract class SimulatedWorld<TState>
 
     private void Draw(ModelFunction function, Span<double> numbers)
     {
-        if (!function.HasValidTimeStep) throw new Refusal(RefusalCause.TimeStep, function.Shape.Name, function.Elapsed).ToException();
-        if (function.LoadNoise() is { } figure) throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
+        if (!function.HasValidTimeStep)
+            throw new Refusal(RefusalCause.TimeStep, function.Shape.Name, function.Elapsed).ToException();
+        if (function.LoadNoise() is { } figure)
+            throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
         (NoisyModel model, Matrix result) = ModelOf(function);
         model.Draw(_truth, result, ref _sampler);
         result.ReadColumn(0, numbers);
     }
 
     private (NoisyModel Model, Matrix Result) ModelOf(ModelFunction function) =>
-        _models.TryGetValue(function, out (NoisyModel, Matrix) known) ? known : _models[function] = (new(function, 1), new(function.Shape.Output.Length, 1));
+        _models.TryGetValue(function, out (NoisyModel, Matrix) known)
+            ? known
+            : _models[function] = (new(function, 1), new(function.Shape.Output.Length, 1));
 }

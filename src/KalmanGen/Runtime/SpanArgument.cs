@@ -16,7 +16,8 @@ public sealed class SpanArgument<T>
     /// <summary>Replaces the copy.</summary>
     public void Set(ReadOnlySpan<T> items)
     {
-        if (items.Length > _items.Length) _items = new T[items.Length];
+        if (items.Length > _items.Length)
+            _items = new T[items.Length];
         items.CopyTo(_items);
         _length = items.Length;
     }

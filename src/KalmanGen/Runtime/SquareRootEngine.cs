@@ -51,13 +51,15 @@ public abstract class SquareRootEngine : GaussianEngine
     {
         payload[..Layout.Length].CopyTo(MeanNumbers);
         _factor.Clear();
-        for (int i = 0; i < Layout.Size; i++) payload.Slice(Layout.Length + Covariances.Index(i, 0), i + 1).CopyTo(_factor.Row(i));
+        for (int i = 0; i < Layout.Size; i++)
+            payload.Slice(Layout.Length + Covariances.Index(i, 0), i + 1).CopyTo(_factor.Row(i));
     }
 
     // [√Q, F·L] turned to a triangle is the factor of F·P·Fᵀ + Q.
     private protected override RefusalCause? StagePrediction(Linearization step)
     {
-        if (!step.Complete()) return RefusalCause.Jacobian;
+        if (!step.Complete())
+            return RefusalCause.Jacobian;
         int n = Layout.Size;
         Cholesky.Factor(step.Noise, _next);
         _scratch.SetProduct(step.Jacobian, _factor);
@@ -67,7 +69,8 @@ public abstract class SquareRootEngine : GaussianEngine
             _scratch.Row(i).CopyTo(_wide.Row(i)[n..]);
         }
         Cholesky.Triangularize(_wide);
-        for (int i = 0; i < n; i++) _wide.Row(i)[..n].CopyTo(_next.Row(i));
+        for (int i = 0; i < n; i++)
+            _wide.Row(i)[..n].CopyTo(_next.Row(i));
         return StagedFits() ? null : RefusalCause.Covariance;
     }
 

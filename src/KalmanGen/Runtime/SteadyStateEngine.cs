@@ -32,7 +32,11 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     where T : unmanaged
 {
     private readonly Riccati _riccati;
-    private readonly Matrix _f, _q, _h, _r, _covariance;
+    private readonly Matrix _f,
+        _q,
+        _h,
+        _r,
+        _covariance;
     private readonly double[] _figures;
     private readonly double[] _wanted;
     private readonly T[] _solution;
@@ -42,7 +46,8 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     protected SteadyStateEngine(VectorLayout layout, VectorLayout measurement)
         : base(FilterKind.SteadyState, layout, null)
     {
-        int n = layout.Size, m = measurement.Size;
+        int n = layout.Size,
+            m = measurement.Size;
         _riccati = new(n, m);
         (_f, _q, _h, _r, _covariance) = (new(n, n), new(n, n), new(m, n), new(m, m), new(n, n));
         _figures = new double[2 * n * n + m * n + m * m];
@@ -57,7 +62,10 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         get
         {
             using Trial trial = BeginTrial();
-            if (!_solved) throw new InvalidOperationException("The gain of a continuous model depends on the time step, so it is known after the first Predict.");
+            if (!_solved)
+                throw new InvalidOperationException(
+                    "The gain of a continuous model depends on the time step, so it is known after the first Predict."
+                );
             SolveForMembers();
             return _riccati.Gain.ToArray();
         }
@@ -77,26 +85,33 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
 
     internal override void ReadCovariance(Span<double> triangle)
     {
-        if (Phase == SteadyPhase.Unsettled) base.ReadCovariance(triangle);
-        else Steady.WriteTriangle(triangle);
+        if (Phase == SteadyPhase.Unsettled)
+            base.ReadCovariance(triangle);
+        else
+            Steady.WriteTriangle(triangle);
     }
 
     internal override void ReadCovariance(Matrix covariance)
     {
-        if (Phase == SteadyPhase.Unsettled) base.ReadCovariance(covariance);
-        else covariance.Set(Steady);
+        if (Phase == SteadyPhase.Unsettled)
+            base.ReadCovariance(covariance);
+        else
+            covariance.Set(Steady);
     }
 
     internal override void ReadPrior(Matrix covariance)
     {
-        if (Phase == SteadyPhase.Fresh) covariance.Set(_riccati.Prior);
-        else ReadCovariance(covariance);
+        if (Phase == SteadyPhase.Fresh)
+            covariance.Set(_riccati.Prior);
+        else
+            ReadCovariance(covariance);
     }
 
     internal override void Start(Span<double> mean, Span<double> triangle)
     {
         bool continuous = Transition.Shape.IsContinuous;
-        if (!continuous) SolveForMembers();
+        if (!continuous)
+            SolveForMembers();
         (_solved, Phase) = (!continuous, SteadyPhase.Unsettled);
         base.Start(mean, triangle);
         Phase = continuous ? SteadyPhase.Unsettled : SteadyPhase.Fresh;
@@ -132,18 +147,23 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     private protected override bool Advance()
     {
         Linearization step = LinearizeTransition();
-        if (!StageMean(step)) return false;
+        if (!StageMean(step))
+            return false;
 
         // A bad figure of the sensor's is for its update to refuse, unless there is no gain yet.
         string? badFigure = Sensors[0].LoadNoise();
-        if (badFigure is not null && !_solved) return Refuse(RefusalCause.NoiseFigure, badFigure);
+        if (badFigure is not null && !_solved)
+            return Refuse(RefusalCause.NoiseFigure, badFigure);
         if (!_solved || !Matches(step, 0) || (badFigure is null && !Matches(Sensors[0].LoadMatrices(), SensorFigures)))
         {
-            if (!step.Complete()) return Refuse(RefusalCause.Jacobian);
+            if (!step.Complete())
+                return Refuse(RefusalCause.Jacobian);
             _figures.CopyTo(_wanted, 0);
             Want(step, 0);
-            if (badFigure is null) Want(Sensors[0].LoadMatrices(), SensorFigures);
-            if (!SolveWanted()) return Refuse(RefusalCause.NoSteadyState);
+            if (badFigure is null)
+                Want(Sensors[0].LoadMatrices(), SensorFigures);
+            if (!SolveWanted())
+                return Refuse(RefusalCause.NoSteadyState);
             Phase = SteadyPhase.Fresh;
         }
         if ((Phase & SteadyPhase.Updated) != 0)
@@ -155,7 +175,8 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
 
         SteadyPhase before = Phase;
         Unsettle();
-        if (base.Advance()) return true;
+        if (base.Advance())
+            return true;
         Phase = before;
         return false;
     }
@@ -166,7 +187,8 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         if (_solved && noise.IsEmpty)
         {
             changed = !Matches(sensor.LoadMatrices(), SensorFigures);
-            if (!changed && (Phase & SteadyPhase.Predicted) != 0 && sensor.Dimensions == _h.Rows) return base.Assimilate(sensor, noise, limit, apply);
+            if (!changed && (Phase & SteadyPhase.Predicted) != 0 && sensor.Dimensions == _h.Rows)
+                return base.Assimilate(sensor, noise, limit, apply);
         }
 
         using Trial trial = BeginTrial();
@@ -174,22 +196,27 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         {
             _figures.CopyTo(_wanted, 0);
             Want(sensor.Local, SensorFigures);
-            if (!SolveWanted()) return Correction.Refused(UpdateStatus.Singular);
-            if (Phase != SteadyPhase.Unsettled) Phase = SteadyPhase.Fresh;
+            if (!SolveWanted())
+                return Correction.Refused(UpdateStatus.Singular);
+            if (Phase != SteadyPhase.Unsettled)
+                Phase = SteadyPhase.Fresh;
         }
         Unsettle();
         Correction correction = base.Assimilate(sensor, noise, limit, apply);
-        if (!apply || !correction.Applied) return correction;
+        if (!apply || !correction.Applied)
+            return correction;
 
         base.ReadCovariance(_covariance);
-        if (_solved && Riccati.Distance(_riccati.Posterior, _covariance) < (Layout.IsFloat ? 1e-4 : 1e-9)) Phase = SteadyPhase.Updated;
+        if (_solved && Riccati.Distance(_riccati.Posterior, _covariance) < (Layout.IsFloat ? 1e-4 : 1e-9))
+            Phase = SteadyPhase.Updated;
         trial.Keep();
         return correction;
     }
 
     private protected override Correction StageCorrection(Residual residual)
     {
-        if (Phase == SteadyPhase.Unsettled) return base.StageCorrection(residual);
+        if (Phase == SteadyPhase.Unsettled)
+            return base.StageCorrection(residual);
         Span<double> innovation = stackalloc double[_h.Rows];
         residual.Innovation.CopyTo(innovation);
         _riccati.Gain.Times(innovation, Shift);
@@ -199,8 +226,10 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
 
     private protected override void CommitCovariance()
     {
-        if (Phase == SteadyPhase.Unsettled) base.CommitCovariance();
-        else Phase = SteadyPhase.Updated;
+        if (Phase == SteadyPhase.Unsettled)
+            base.CommitCovariance();
+        else
+            Phase = SteadyPhase.Updated;
     }
 
     private protected override void Widen(double factor)
@@ -212,7 +241,8 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     // Hands the covariance that a reading would meet to the full filter.
     private void Unsettle()
     {
-        if (Phase == SteadyPhase.Unsettled) return;
+        if (Phase == SteadyPhase.Unsettled)
+            return;
         ReadPrior(_covariance);
         Phase = SteadyPhase.Unsettled;
         SetCovariance(_covariance);
@@ -220,11 +250,14 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
 
     private bool Matches(Linearization matrices, int start)
     {
-        int n = Layout.Size, rows = matrices.Jacobian.Rows;
+        int n = Layout.Size,
+            rows = matrices.Jacobian.Rows;
         for (int i = 0; i < rows; i++)
         {
-            if (!matrices.Jacobian.Row(i).SequenceEqual(_figures.AsSpan(start + i * n, n))) return false;
-            if (!matrices.Noise.Row(i)[..(i + 1)].SequenceEqual(_figures.AsSpan(start + rows * n + i * rows, i + 1))) return false;
+            if (!matrices.Jacobian.Row(i).SequenceEqual(_figures.AsSpan(start + i * n, n)))
+                return false;
+            if (!matrices.Noise.Row(i)[..(i + 1)].SequenceEqual(_figures.AsSpan(start + rows * n + i * rows, i + 1)))
+                return false;
         }
         return true;
     }
@@ -238,32 +271,40 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
 
     private void SolveForMembers()
     {
-        if ((Sensors[0].LoadNoise() ?? Transition.LoadNoise()) is { } figure) throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
+        if ((Sensors[0].LoadNoise() ?? Transition.LoadNoise()) is { } figure)
+            throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
         _figures.CopyTo(_wanted, 0);
-        if (!Transition.Shape.IsContinuous) Want(Transition.LoadMatrices(), 0);
+        if (!Transition.Shape.IsContinuous)
+            Want(Transition.LoadMatrices(), 0);
         Want(Sensors[0].LoadMatrices(), SensorFigures);
-        if (!SolveWanted()) throw new InvalidOperationException(Engines.Refusal.NoSteadyState);
+        if (!SolveWanted())
+            throw new InvalidOperationException(Engines.Refusal.NoSteadyState);
     }
 
     // On failure the solution for the old figures is put back.
     private bool SolveWanted()
     {
-        if (_solved && _wanted.AsSpan().SequenceEqual(_figures)) return true;
+        if (_solved && _wanted.AsSpan().SequenceEqual(_figures))
+            return true;
         if (!Solve(_wanted))
         {
-            if (_solved) Solve(_figures);
+            if (_solved)
+                Solve(_figures);
             return false;
         }
         _wanted.CopyTo(_figures, 0);
-        int n = Layout.Size, m = _r.Rows;
+        int n = Layout.Size,
+            m = _r.Rows;
         Span<double> column = stackalloc double[m];
         for (int j = 0; j < m; j++)
         {
             column.Clear();
             column[j] = 1;
             Cholesky.SolveLower(_riccati.InnovationFactor, column);
-            for (int i = 0; i < n; i++) _solution[i * m + j] = Precision<T>.From(_riccati.Gain[i, j]);
-            for (int i = 0; i < m; i++) _solution[(n + i) * m + j] = Precision<T>.From(column[i]);
+            for (int i = 0; i < n; i++)
+                _solution[i * m + j] = Precision<T>.From(_riccati.Gain[i, j]);
+            for (int i = 0; i < m; i++)
+                _solution[(n + i) * m + j] = Precision<T>.From(column[i]);
         }
         LogDeterminant = Cholesky.LogDeterminant(_riccati.InnovationFactor, m);
         return _solved = true;

@@ -14,7 +14,8 @@ public abstract class TransitionFunction : ModelFunction
     protected TransitionFunction(FilterEngine engine, FunctionShape shape)
         : base(engine, shape)
     {
-        if (shape is { IsContinuous: true, IsReadable: true }) _discretization = shape.IsLinear ? new ExactDiscretization(this) : new RungeKuttaDiscretization(this);
+        if (shape is { IsContinuous: true, IsReadable: true })
+            _discretization = shape.IsLinear ? new ExactDiscretization(this) : new RungeKuttaDiscretization(this);
         engine.Attach(this);
     }
 

@@ -40,11 +40,13 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
         return base.Attach(sensor);
     }
 
-    internal override Linearization LinearizeTransition() => _transitionPoints?.Fit(MeanNumbers, Factor(), default) ?? base.LinearizeTransition();
+    internal override Linearization LinearizeTransition() =>
+        _transitionPoints?.Fit(MeanNumbers, Factor(), default) ?? base.LinearizeTransition();
 
     internal override Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise)
     {
-        if (_sensorPoints[sensor.Index] is not { } points) return base.Linearize(sensor, state, ref noise);
+        if (_sensorPoints[sensor.Index] is not { } points)
+            return base.Linearize(sensor, state, ref noise);
 
         // The fit adds the reading's own noise to what the line leaves unexplained.
         Linearization line = points.Fit(state, Factor(), noise);
@@ -52,7 +54,8 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
         return line;
     }
 
-    private SigmaPoints? PointsFor(ModelFunction function) => function.Shape.IsLinear ? null : new(function, _spread.Alpha, _spread.Beta, _spread.Kappa);
+    private SigmaPoints? PointsFor(ModelFunction function) =>
+        function.Shape.IsLinear ? null : new(function, _spread.Alpha, _spread.Beta, _spread.Kappa);
 
     private Matrix Factor()
     {

@@ -43,11 +43,18 @@ public sealed class VectorLayout
         var slots = new List<Slot>();
         foreach ((string component, ComponentKind kind) in components)
         {
-            int axes = kind switch { ComponentKind.Vector2 => 2, ComponentKind.Vector3 or ComponentKind.Rotation => 3, _ => 1 };
+            int axes = kind switch
+            {
+                ComponentKind.Vector2 => 2,
+                ComponentKind.Vector3 or ComponentKind.Rotation => 3,
+                _ => 1,
+            };
             for (int axis = 0; axis < axes; axis++)
             {
-                if (kind != ComponentKind.Rotation) slots.Add(new(axes == 1 ? kind : ComponentKind.Number, Length++, names.Count));
-                else if (axis == 0) slots.Add(new(kind, (Length += 4) - 4, names.Count));
+                if (kind != ComponentKind.Rotation)
+                    slots.Add(new(axes == 1 ? kind : ComponentKind.Number, Length++, names.Count));
+                else if (axis == 0)
+                    slots.Add(new(kind, (Length += 4) - 4, names.Count));
                 names.Add(axes == 1 ? component : $"{component}.{"XYZ"[axis]}");
             }
         }
@@ -80,38 +87,51 @@ public sealed class VectorLayout
 
     internal int TriangleLength => Size * (Size + 1) / 2;
 
-    internal static Rotation ReadRotation(Span<double> numbers, int at) => new(numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]);
+    internal static Rotation ReadRotation(Span<double> numbers, int at) =>
+        new(numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]);
 
-    internal static void Write(Span<double> numbers, int at, Rotation q) => (numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]) = q;
+    internal static void Write(Span<double> numbers, int at, Rotation q) =>
+        (numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]) = q;
 
-    internal static double Wrap(ComponentKind kind, double value) => kind switch
-    {
-        ComponentKind.Radians => FilterMath.Wrap(value),
-        ComponentKind.Degrees => FilterMath.WrapDegrees(value),
-        _ => value,
-    };
+    internal static double Wrap(ComponentKind kind, double value) =>
+        kind switch
+        {
+            ComponentKind.Radians => FilterMath.Wrap(value),
+            ComponentKind.Degrees => FilterMath.WrapDegrees(value),
+            _ => value,
+        };
 
     /// <summary>result = value ⊕ scale·error, without wrapping. The result may be the value.</summary>
     internal void Add(Span<double> value, Span<double> error, Span<double> result, double scale = 1)
     {
-        int next = 0, lead = 0;
+        int next = 0,
+            lead = 0;
         foreach ((ComponentKind kind, int at, int row) in _curved)
         {
-            if (kind != ComponentKind.Rotation) continue;
-            for (; next < row; next++) result[next + lead] = value[next + lead] + scale * error[next];
-            Write(result, at, ReadRotation(value, at) * Rotation.FromRotationVector(new Vec3(error[row], error[row + 1], error[row + 2]) * scale));
+            if (kind != ComponentKind.Rotation)
+                continue;
+            for (; next < row; next++)
+                result[next + lead] = value[next + lead] + scale * error[next];
+            Write(
+                result,
+                at,
+                ReadRotation(value, at) * Rotation.FromRotationVector(new Vec3(error[row], error[row + 1], error[row + 2]) * scale)
+            );
             (next, lead) = (row + 3, lead + 1);
         }
-        for (int size = Size; next < size; next++) result[next + lead] = value[next + lead] + scale * error[next];
+        for (int size = Size; next < size; next++)
+            result[next + lead] = value[next + lead] + scale * error[next];
     }
 
     /// <summary>error = value ⊖ origin, the short way round.</summary>
     internal void Subtract(Span<double> value, Span<double> origin, Span<double> error)
     {
-        int next = 0, lead = 0;
+        int next = 0,
+            lead = 0;
         foreach ((ComponentKind kind, int at, int row) in _curved)
         {
-            for (; next < row; next++) error[next] = value[next + lead] - origin[next + lead];
+            for (; next < row; next++)
+                error[next] = value[next + lead] - origin[next + lead];
             if (kind != ComponentKind.Rotation)
             {
                 error[next++] = Wrap(kind, value[at] - origin[at]);
@@ -120,7 +140,8 @@ public sealed class VectorLayout
             (error[row], error[row + 1], error[row + 2]) = (ReadRotation(origin, at).Inverse * ReadRotation(value, at)).ToRotationVector();
             (next, lead) = (row + 3, lead + 1);
         }
-        for (int size = Size; next < size; next++) error[next] = value[next + lead] - origin[next + lead];
+        for (int size = Size; next < size; next++)
+            error[next] = value[next + lead] - origin[next + lead];
     }
 
     /// <summary>The value that lies an error away from zero, or from no rotation.</summary>
@@ -129,7 +150,8 @@ public sealed class VectorLayout
         value.Clear();
         foreach (Slot slot in _curved)
         {
-            if (slot.Kind == ComponentKind.Rotation) value[slot.At] = 1;
+            if (slot.Kind == ComponentKind.Rotation)
+                value[slot.At] = 1;
         }
         Add(value, error, value);
     }
@@ -139,12 +161,15 @@ public sealed class VectorLayout
     {
         foreach ((ComponentKind kind, int at, _) in _curved)
         {
-            if (kind != ComponentKind.Rotation) value[at] = Wrap(kind, value[at]);
-            else Write(value, at, Unit(ReadRotation(value, at)));
+            if (kind != ComponentKind.Rotation)
+                value[at] = Wrap(kind, value[at]);
+            else
+                Write(value, at, Unit(ReadRotation(value, at)));
         }
         if (IsFloat)
         {
-            foreach (ref double number in value) number = (float)number;
+            foreach (ref double number in value)
+                number = (float)number;
         }
         return Matrix.AllFinite(value);
     }
@@ -154,7 +179,8 @@ public sealed class VectorLayout
     {
         foreach ((ComponentKind kind, int at, int row) in Slots)
         {
-            if (!Matrix.AllFinite(value.Slice(at, kind == ComponentKind.Rotation ? 4 : 1))) return kind == ComponentKind.Rotation ? Names[row][..^2] : Names[row];
+            if (!Matrix.AllFinite(value.Slice(at, kind == ComponentKind.Rotation ? 4 : 1)))
+                return kind == ComponentKind.Rotation ? Names[row][..^2] : Names[row];
         }
         return null;
     }
@@ -163,7 +189,9 @@ public sealed class VectorLayout
     private Rotation Unit(Rotation q)
     {
         double squared = q.W * q.W + q.X * q.X + q.Y * q.Y + q.Z * q.Z;
-        return Math.Abs(squared - 1) <= (IsFloat ? 2.5e-7 : 1e-15) ? q : double.IsInfinity(squared) ? default(Rotation).Normalized : q.Normalized;
+        return Math.Abs(squared - 1) <= (IsFloat ? 2.5e-7 : 1e-15) ? q
+            : double.IsInfinity(squared) ? default(Rotation).Normalized
+            : q.Normalized;
     }
 
     /// <summary>One number or one rotation: where it starts in a value, and in an error.</summary>

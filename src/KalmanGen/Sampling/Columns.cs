@@ -13,14 +13,17 @@ internal static class Columns
         bool any = false;
         for (int i = 0; i < draws.Rows; i++)
         {
-            if (factor[i, i] != 0) sampler.FillNormal(draws.Row(i));
-            else draws.Row(i).Clear();
+            if (factor[i, i] != 0)
+                sampler.FillNormal(draws.Row(i));
+            else
+                draws.Row(i).Clear();
             any |= factor[i, i] != 0;
         }
         for (int i = draws.Rows - 1; any && i >= 0; i--)
         {
             Affine(draws, i, factor[i, i], 0);
-            for (int j = 0; j < i; j++) Matrix.AddScaled(draws.Row(i), factor[i, j], draws.Row(j));
+            for (int j = 0; j < i; j++)
+                Matrix.AddScaled(draws.Row(i), factor[i, j], draws.Row(j));
         }
         return any;
     }
@@ -29,7 +32,8 @@ internal static class Columns
     public static void Affine(Matrix matrix, int row, double scale, double shift)
     {
         var offset = new Vector<double>(shift);
-        foreach (ref Vector<double> lanes in matrix.Lanes(row)) lanes = lanes * scale + offset;
+        foreach (ref Vector<double> lanes in matrix.Lanes(row))
+            lanes = lanes * scale + offset;
     }
 
     /// <summary>values = values ⊕ scale·errors, without wrapping.</summary>
@@ -44,7 +48,13 @@ internal static class Columns
             }
             for (int k = 0; k < values.Columns; k++)
             {
-                Write(values, at, k, Read(values, at, k) * Rotation.FromRotationVector(new Vec3(errors[row, k], errors[row + 1, k], errors[row + 2, k]) * scale));
+                Write(
+                    values,
+                    at,
+                    k,
+                    Read(values, at, k)
+                        * Rotation.FromRotationVector(new Vec3(errors[row, k], errors[row + 1, k], errors[row + 2, k]) * scale)
+                );
             }
         }
     }
@@ -56,14 +66,17 @@ internal static class Columns
         {
             if (kind != ComponentKind.Rotation)
             {
-                Span<Vector<double>> from = values.Lanes(at), to = errors.Lanes(row);
+                Span<Vector<double>> from = values.Lanes(at),
+                    to = errors.Lanes(row);
                 var centre = new Vector<double>(origin[at]);
-                for (int k = 0; k < from.Length; k++) to[k] = from[k] - centre;
+                for (int k = 0; k < from.Length; k++)
+                    to[k] = from[k] - centre;
                 Wrap(kind, to);
                 continue;
             }
             Rotation back = VectorLayout.ReadRotation(origin, at).Inverse;
-            for (int k = 0; k < values.Columns; k++) (errors[row, k], errors[row + 1, k], errors[row + 2, k]) = (back * Read(values, at, k)).ToRotationVector();
+            for (int k = 0; k < values.Columns; k++)
+                (errors[row, k], errors[row + 1, k], errors[row + 2, k]) = (back * Read(values, at, k)).ToRotationVector();
         }
     }
 
@@ -72,7 +85,8 @@ internal static class Columns
         foreach ((ComponentKind kind, int at, _) in layout.Slots)
         {
             Wrap(kind, values.Lanes(at));
-            for (int k = 0; kind == ComponentKind.Rotation && k < values.Columns; k++) Write(values, at, k, Read(values, at, k).Normalized);
+            for (int k = 0; kind == ComponentKind.Rotation && k < values.Columns; k++)
+                Write(values, at, k, Read(values, at, k).Normalized);
         }
     }
 
@@ -82,22 +96,29 @@ internal static class Columns
         for (int i = 0; i < errors.Rows; i++)
         {
             mean[i] = Matrix.Dot(errors.Row(i), weights.Row(0));
-            Span<Vector<double>> row = errors.Lanes(i), shares = weights.Lanes(0), weighted = scratchRow.Lanes(0);
+            Span<Vector<double>> row = errors.Lanes(i),
+                shares = weights.Lanes(0),
+                weighted = scratchRow.Lanes(0);
             var centre = new Vector<double>(mean[i]);
-            for (int k = 0; k < row.Length; k++) weighted[k] = (row[k] -= centre) * shares[k];
-            for (int j = 0; j <= i; j++) covariance[i, j] = covariance[j, i] = Matrix.Dot(scratchRow.Row(0), errors.Row(j));
+            for (int k = 0; k < row.Length; k++)
+                weighted[k] = (row[k] -= centre) * shares[k];
+            for (int j = 0; j <= i; j++)
+                covariance[i, j] = covariance[j, i] = Matrix.Dot(scratchRow.Row(0), errors.Row(j));
         }
     }
 
     /// <summary>The weighted means of a row's cubes and fourth powers.</summary>
     public static (double Third, double Fourth) HigherMoments(Matrix errors, int row, Matrix weights)
     {
-        Span<Vector<double>> values = errors.Lanes(row), shares = weights.Lanes(0);
-        Vector<double> third = default, fourth = default;
+        Span<Vector<double>> values = errors.Lanes(row),
+            shares = weights.Lanes(0);
+        Vector<double> third = default,
+            fourth = default;
         for (int k = 0; k < values.Length; k++)
         {
             // The padding has no weight, and may hold anything.
-            Vector<double> value = values[k] & Vector.GreaterThan<double>(shares[k], Vector<double>.Zero), cube = shares[k] * value * value * value;
+            Vector<double> value = values[k] & Vector.GreaterThan<double>(shares[k], Vector<double>.Zero),
+                cube = shares[k] * value * value * value;
             (third, fourth) = (third + cube, fourth + cube * value);
         }
         return (Vector.Dot(third, Vector<double>.One), Vector.Dot(fourth, Vector<double>.One));
@@ -105,11 +126,15 @@ internal static class Columns
 
     private static void Wrap(ComponentKind kind, Span<Vector<double>> row)
     {
-        if (kind is not (ComponentKind.Radians or ComponentKind.Degrees)) return;
-        foreach (ref Vector<double> lanes in row) lanes = kind == ComponentKind.Radians ? Lanes.Wrap(lanes) : Lanes.WrapDegrees(lanes);
+        if (kind is not (ComponentKind.Radians or ComponentKind.Degrees))
+            return;
+        foreach (ref Vector<double> lanes in row)
+            lanes = kind == ComponentKind.Radians ? Lanes.Wrap(lanes) : Lanes.WrapDegrees(lanes);
     }
 
-    private static Rotation Read(Matrix values, int at, int k) => new(values[at, k], values[at + 1, k], values[at + 2, k], values[at + 3, k]);
+    private static Rotation Read(Matrix values, int at, int k) =>
+        new(values[at, k], values[at + 1, k], values[at + 2, k], values[at + 3, k]);
 
-    private static void Write(Matrix values, int at, int k, Rotation q) => (values[at, k], values[at + 1, k], values[at + 2, k], values[at + 3, k]) = q;
+    private static void Write(Matrix values, int at, int k, Rotation q) =>
+        (values[at, k], values[at + 1, k], values[at + 2, k], values[at + 3, k]) = q;
 }

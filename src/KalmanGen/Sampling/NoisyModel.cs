@@ -27,7 +27,8 @@ internal sealed class NoisyModel(ModelFunction function, int count)
             _state.AsSpan().Clear();
             Linearization step = ((TransitionFunction)function).LinearizeStep(_state);
             results.SetProduct(step.Jacobian, states);
-            for (int i = 0; i < results.Rows; i++) Columns.Affine(results, i, 1, step.Value[i]);
+            for (int i = 0; i < results.Rows; i++)
+                Columns.Affine(results, i, 1, step.Value[i]);
             additive = step.Noise;
         }
         else
@@ -38,7 +39,8 @@ internal sealed class NoisyModel(ModelFunction function, int count)
         }
 
         Cholesky.Factor(additive, _additiveFactor);
-        if (Columns.Draw(_additiveFactor, _additive, ref sampler)) Columns.Add(_shape.Output, results, _additive);
+        if (Columns.Draw(_additiveFactor, _additive, ref sampler))
+            Columns.Add(_shape.Output, results, _additive);
         Columns.Normalize(_shape.Output, results);
     }
 
@@ -52,13 +54,16 @@ internal sealed class NoisyModel(ModelFunction function, int count)
 
     private void Evaluate(Matrix states, Matrix results, ref Sampler sampler)
     {
-        if (count > 1 && _integrator is null && function.TryCallInLanes(states, _sources, results)) return;
+        if (count > 1 && _integrator is null && function.TryCallInLanes(states, _sources, results))
+            return;
         for (int k = 0; k < count; k++)
         {
             states.ReadColumn(k, _state);
             _sources.ReadColumn(k, _noise);
-            if (_integrator is null) function.Call(_state, _noise, _result);
-            else _integrator.Draw(_state, _noise, _result, ref sampler);
+            if (_integrator is null)
+                function.Call(_state, _noise, _result);
+            else
+                _integrator.Draw(_state, _noise, _result, ref sampler);
             results.WriteColumn(k, _result);
         }
     }

@@ -41,19 +41,28 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
     /// <summary>Sets the weights to prior·likelihood^power, scaled to sum to 1. Returns the logarithm of what they summed to.</summary>
     public double Weigh(Matrix logPrior, Matrix logLikelihood, double power)
     {
-        Span<Vector<double>> logs = LogWeights.Lanes(0), prior = logPrior.Lanes(0), likelihood = logLikelihood.Lanes(0), weights = Weights.Lanes(0);
+        Span<Vector<double>> logs = LogWeights.Lanes(0),
+            prior = logPrior.Lanes(0),
+            likelihood = logLikelihood.Lanes(0),
+            weights = Weights.Lanes(0);
         var floor = new Vector<double>(Impossible);
-        for (int k = 0; k < logs.Length; k++) logs[k] = Vector.Max(floor, prior[k] + likelihood[k] * power);
+        for (int k = 0; k < logs.Length; k++)
+            logs[k] = Vector.Max(floor, prior[k] + likelihood[k] * power);
         LogWeights.Numbers.AsSpan(Count).Fill(Impossible);
 
-        Vector<double> peaks = floor, sums = default;
-        foreach (Vector<double> lanes in logs) peaks = Vector.Max(peaks, lanes);
+        Vector<double> peaks = floor,
+            sums = default;
+        foreach (Vector<double> lanes in logs)
+            peaks = Vector.Max(peaks, lanes);
         double peak = Impossible;
-        for (int i = 0; i < Vector<double>.Count; i++) peak = Math.Max(peak, peaks[i]);
-        if (peak <= Impossible) return double.NegativeInfinity;
+        for (int i = 0; i < Vector<double>.Count; i++)
+            peak = Math.Max(peak, peaks[i]);
+        if (peak <= Impossible)
+            return double.NegativeInfinity;
 
         // Weights far below the peak are set to zero, as subnormal numbers are slow.
-        Vector<double> top = new(peak), cutoff = new(-300);
+        Vector<double> top = new(peak),
+            cutoff = new(-300);
         for (int k = 0; k < logs.Length; k++)
         {
             Vector<double> below = logs[k] -= top;
@@ -75,10 +84,12 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
         for (int k = 0; k < weights.Length; k++)
         {
             int first = (int)reach;
-            if (first < parents.Length && weights[k] > 0) parents[first] = k;
+            if (first < parents.Length && weights[k] > 0)
+                parents[first] = k;
             reach += weights[k] * parents.Length;
         }
-        for (int i = 1; i < parents.Length; i++) parents[i] = Math.Max(parents[i], parents[i - 1]);
+        for (int i = 1; i < parents.Length; i++)
+            parents[i] = Math.Max(parents[i], parents[i - 1]);
     }
 
     /// <summary>Fills <paramref name="target"/> with the parents' states.</summary>
@@ -86,8 +97,10 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
     {
         for (int row = 0; row < target.Rows; row++)
         {
-            Span<double> from = States.Row(row), to = target.Row(row);
-            for (int k = 0; k < to.Length; k++) to[k] = from[parents[k]];
+            Span<double> from = States.Row(row),
+                to = target.Row(row);
+            for (int k = 0; k < to.Length; k++)
+                to[k] = from[parents[k]];
         }
     }
 
@@ -95,22 +108,28 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
     public bool DropNotFinite(Matrix values, Matrix scratchRow)
     {
         double total = 0;
-        for (int row = 0; row < values.Rows; row++) total += Matrix.Dot(values.Row(row), values.Row(row));
-        if (double.IsFinite(total)) return true;
+        for (int row = 0; row < values.Rows; row++)
+            total += Matrix.Dot(values.Row(row), values.Row(row));
+        if (double.IsFinite(total))
+            return true;
 
         scratchRow.Clear();
         for (int k = 0; k < Count; k++)
         {
             double size = 0;
-            for (int row = 0; row < values.Rows; row++) size += values[row, k] * values[row, k];
-            if (!double.IsFinite(size)) scratchRow[0, k] = Impossible;
+            for (int row = 0; row < values.Rows; row++)
+                size += values[row, k] * values[row, k];
+            if (!double.IsFinite(size))
+                scratchRow[0, k] = Impossible;
         }
-        if (double.IsNegativeInfinity(Weigh(LogWeights, scratchRow, 1))) return false;
+        if (double.IsNegativeInfinity(Weigh(LogWeights, scratchRow, 1)))
+            return false;
 
         int donor = Heaviest();
         for (int k = 0; k < Count; k++)
         {
-            for (int row = 0; scratchRow[0, k] != 0 && row < values.Rows; row++) values[row, k] = values[row, donor];
+            for (int row = 0; scratchRow[0, k] != 0 && row < values.Rows; row++)
+                values[row, k] = values[row, donor];
         }
         return true;
     }
@@ -120,7 +139,8 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
     {
         if (layout.IsFlat)
         {
-            for (int row = 0; row < mean.Length; row++) mean[row] = Matrix.Dot(States.Row(row), Weights.Row(0));
+            for (int row = 0; row < mean.Length; row++)
+                mean[row] = Matrix.Dot(States.Row(row), Weights.Row(0));
             return;
         }
         Span<double> shift = stackalloc double[layout.Size];
@@ -137,7 +157,8 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
     {
         Span<double> weights = Weights.Row(0);
         int best = 0;
-        for (int k = 1; k < weights.Length; k++) best = weights[k] > weights[best] ? k : best;
+        for (int k = 1; k < weights.Length; k++)
+            best = weights[k] > weights[best] ? k : best;
         return best;
     }
 }

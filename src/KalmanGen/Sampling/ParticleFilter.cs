@@ -18,8 +18,13 @@ internal sealed class ParticleFilter
     private readonly VectorLayout _layout;
     private readonly NoisyModel _transition;
     private readonly ParticleLikelihood[] _likelihoods;
-    private readonly Matrix _errors, _row, _logPrior, _covariance, _factor;
-    private readonly double[] _mean, _shift;
+    private readonly Matrix _errors,
+        _row,
+        _logPrior,
+        _covariance,
+        _factor;
+    private readonly double[] _mean,
+        _shift;
     private readonly int[] _parents;
     private readonly double _bandwidth;
     private Matrix _spare;
@@ -60,7 +65,8 @@ internal sealed class ParticleFilter
         for (int k = 0; k < Cloud.Count; k++)
         {
             _errors.ReadColumn(k, _shift);
-            if (whitens) Cholesky.SolveLower(_factor, _shift);
+            if (whitens)
+                Cholesky.SolveLower(_factor, _shift);
             wanted.Times(_shift, error);
             _layout.Add(mean, error, _mean);
             Cloud.States.WriteColumn(k, _mean);
@@ -97,18 +103,26 @@ internal sealed class ParticleFilter
         ParticleLikelihood likelihood = _likelihoods[sensor.Index];
         _next.CopyWeights(Cloud);
         _next.States.Set(Cloud.States);
-        if (likelihood.Evaluate(_next, noise) is var status and not UpdateStatus.Applied) return Correction.Refused(status);
+        if (likelihood.Evaluate(_next, noise) is var status and not UpdateStatus.Applied)
+            return Correction.Refused(status);
         Correction correction = likelihood.Summarize(_next);
-        if (!correction.Applied) return correction;
-        if (correction.Nis > limit) return correction with { Status = UpdateStatus.Gated };
+        if (!correction.Applied)
+            return correction;
+        if (correction.Nis > limit)
+            return correction with { Status = UpdateStatus.Gated };
 
         double evidence = WeighInStages(likelihood, noise);
-        if (!double.IsFinite(evidence)) return Correction.Refused(UpdateStatus.Invalid);
-        if (_next.EffectiveSize < _next.Count / 2.0) Resample(_bandwidth);
+        if (!double.IsFinite(evidence))
+            return Correction.Refused(UpdateStatus.Invalid);
+        if (_next.EffectiveSize < _next.Count / 2.0)
+            Resample(_bandwidth);
         _next.Mean(mean, _errors);
 
         // The result derives its log-likelihood from the NIS and the determinant, so the latter carries the particles' own.
-        return correction with { LogScale = -2 * evidence - correction.Nis - sensor.Dimensions * Gaussian.LogTwoPi };
+        return correction with
+        {
+            LogScale = -2 * evidence - correction.Nis - sensor.Dimensions * Gaussian.LogTwoPi,
+        };
     }
 
     public void Widen(double factor)
@@ -121,21 +135,27 @@ internal sealed class ParticleFilter
     // A reading that would leave a handful of particles is applied in fractions, with resampling between them.
     private double WeighInStages(ParticleLikelihood likelihood, Span<double> noise)
     {
-        double fewest = Math.Min(_next.Count / 5.0, 25.0 * (_layout.Size + 1)), evidence = 0, remaining = 1;
+        double fewest = Math.Min(_next.Count / 5.0, 25.0 * (_layout.Size + 1)),
+            evidence = 0,
+            remaining = 1;
         for (int stage = 1; ; stage++)
         {
             _logPrior.Set(_next.LogWeights);
-            double power = remaining, gained = _next.Weigh(_logPrior, likelihood.LogLikelihood, power);
-            if (!double.IsFinite(gained) || _next.EffectiveSize >= fewest) return evidence + gained;
+            double power = remaining,
+                gained = _next.Weigh(_logPrior, likelihood.LogLikelihood, power);
+            if (!double.IsFinite(gained) || _next.EffectiveSize >= fewest)
+                return evidence + gained;
 
             for (int halving = 0; halving < 100 && _next.EffectiveSize < _next.Count / 3.0; halving++)
             {
                 gained = _next.Weigh(_logPrior, likelihood.LogLikelihood, power /= 2);
             }
-            if (stage == MaxStages) return evidence + gained * remaining / power;
+            if (stage == MaxStages)
+                return evidence + gained * remaining / power;
             (evidence, remaining) = (evidence + gained, remaining - power);
             Resample(StageBandwidth);
-            if (likelihood.Evaluate(_next, noise) != UpdateStatus.Applied) return double.NaN;
+            if (likelihood.Evaluate(_next, noise) != UpdateStatus.Applied)
+                return double.NaN;
         }
     }
 
@@ -152,7 +172,8 @@ internal sealed class ParticleFilter
 
         Columns.Subtract(_layout, _next.States, _mean, _errors);
         Columns.Add(_layout, _next.States, _errors, Math.Sqrt(1 - bandwidth * bandwidth) - 1);
-        if (Columns.Draw(_factor, _errors, ref _next.Sampler)) Columns.Add(_layout, _next.States, _errors, bandwidth);
+        if (Columns.Draw(_factor, _errors, ref _next.Sampler))
+            Columns.Add(_layout, _next.States, _errors, bandwidth);
         Columns.Normalize(_layout, _next.States);
     }
 
@@ -162,9 +183,11 @@ internal sealed class ParticleFilter
         double largest = 0;
         for (int i = 0; i < _errors.Rows; i++)
         {
-            for (int j = 0; j < i; j++) Matrix.AddScaled(_errors.Row(i), -_factor[i, j], _errors.Row(j));
+            for (int j = 0; j < i; j++)
+                Matrix.AddScaled(_errors.Row(i), -_factor[i, j], _errors.Row(j));
             Columns.Affine(_errors, i, _factor[i, i] == 0 ? 0 : 1 / _factor[i, i], 0);
-            if (_factor[i, i] == 0) continue;
+            if (_factor[i, i] == 0)
+                continue;
             (double third, double fourth) = Columns.HigherMoments(_errors, i, _next.Weights);
             largest = Math.Max(largest, Math.Sqrt(third * third + (fourth - 3) * (fourth - 3) / 4));
         }

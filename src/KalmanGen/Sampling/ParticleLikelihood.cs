@@ -11,16 +11,36 @@ internal sealed class ParticleLikelihood
     private readonly SensorFunction _sensor;
     private readonly VectorLayout _output;
     private readonly NoisyModel _model;
-    private readonly Matrix _predicted, _errors, _whitened, _row, _noise, _meanNoise, _factor, _sourceFactor, _spread;
-    private readonly double[] _state, _sources, _plus, _minus, _error, _packed;
+    private readonly Matrix _predicted,
+        _errors,
+        _whitened,
+        _row,
+        _noise,
+        _meanNoise,
+        _factor,
+        _sourceFactor,
+        _spread;
+    private readonly double[] _state,
+        _sources,
+        _plus,
+        _minus,
+        _error,
+        _packed;
 
     public ParticleLikelihood(SensorFunction sensor, int count)
     {
         _sensor = sensor;
         _output = sensor.Shape.Output;
-        int m = _output.Size, sources = sensor.Shape.Sources.Length;
+        int m = _output.Size,
+            sources = sensor.Shape.Sources.Length;
         _model = new(sensor, count);
-        (_predicted, _errors, _whitened, _row, LogLikelihood) = (new(_output.Length, count), new(m, count), new(m, count), new(1, count), new(1, count));
+        (_predicted, _errors, _whitened, _row, LogLikelihood) = (
+            new(_output.Length, count),
+            new(m, count),
+            new(m, count),
+            new(1, count),
+            new(1, count)
+        );
         (_noise, _meanNoise, _factor, _spread, _sourceFactor) = (new(m, m), new(m, m), new(m, m), new(m, m), new(sources, sources));
         (_state, _sources, _error, _packed) = (new double[sensor.Shape.State.Length], new double[sources], new double[m], new double[m]);
         (_plus, _minus) = (new double[_output.Length], new double[_output.Length]);
@@ -36,22 +56,30 @@ internal sealed class ParticleLikelihood
         Columns.Subtract(_output, _predicted, _sensor.Reading, _errors);
         for (int row = 0, k = 0; row < _output.Size; row++)
         {
-            if (k < _sensor.Dimensions && _sensor.Present[k] == row) k++;
-            else _errors.Row(row).Clear();
+            if (k < _sensor.Dimensions && _sensor.Present[k] == row)
+                k++;
+            else
+                _errors.Row(row).Clear();
         }
-        if (!cloud.DropNotFinite(_errors, _row)) return UpdateStatus.Invalid;
+        if (!cloud.DropNotFinite(_errors, _row))
+            return UpdateStatus.Invalid;
 
-        if (givenNoise.IsEmpty && _sources.Length > 0) return EvaluateEach(cloud);
-        if (givenNoise.IsEmpty) _meanNoise.Set(_sensor.AdditiveCovariance);
-        else _meanNoise.ReadTriangle(givenNoise);
-        if (!FactorPresent(_meanNoise)) return UpdateStatus.Singular;
+        if (givenNoise.IsEmpty && _sources.Length > 0)
+            return EvaluateEach(cloud);
+        if (givenNoise.IsEmpty)
+            _meanNoise.Set(_sensor.AdditiveCovariance);
+        else
+            _meanNoise.ReadTriangle(givenNoise);
+        if (!FactorPresent(_meanNoise))
+            return UpdateStatus.Singular;
 
         Span<Vector<double>> logs = LogLikelihood.Lanes(0);
         logs.Fill(new(Gaussian.LogDensity(_sensor.Dimensions, Cholesky.LogDeterminant(_factor, _sensor.Dimensions), 0)));
         for (int i = 0; i < _sensor.Dimensions; i++)
         {
             _errors.Row(_sensor.Present[i]).CopyTo(_whitened.Row(i));
-            for (int j = 0; j < i; j++) Matrix.AddScaled(_whitened.Row(i), -_factor[i, j], _whitened.Row(j));
+            for (int j = 0; j < i; j++)
+                Matrix.AddScaled(_whitened.Row(i), -_factor[i, j], _whitened.Row(j));
             Span<Vector<double>> whitened = _whitened.Lanes(i);
             double scale = 1 / _factor[i, i];
             for (int k = 0; k < logs.Length; k++)
@@ -68,10 +96,14 @@ internal sealed class ParticleLikelihood
     {
         Columns.Moments(_errors, cloud.Weights, _error, _spread, _row);
         _spread.Add(_meanNoise);
-        if (!FactorPresent(_spread)) return Correction.Refused(UpdateStatus.Singular);
-        for (int i = 0; i < _sensor.Dimensions; i++) _packed[i] = _sensor.Innovation[_sensor.Present[i]] = -_error[_sensor.Present[i]];
+        if (!FactorPresent(_spread))
+            return Correction.Refused(UpdateStatus.Singular);
+        for (int i = 0; i < _sensor.Dimensions; i++)
+            _packed[i] = _sensor.Innovation[_sensor.Present[i]] = -_error[_sensor.Present[i]];
         double nis = WhitenPacked();
-        return double.IsFinite(nis) ? new(UpdateStatus.Applied, nis, 1, Cholesky.LogDeterminant(_factor, _sensor.Dimensions)) : Correction.Refused(UpdateStatus.Invalid);
+        return double.IsFinite(nis)
+            ? new(UpdateStatus.Applied, nis, 1, Cholesky.LogDeterminant(_factor, _sensor.Dimensions))
+            : Correction.Refused(UpdateStatus.Invalid);
     }
 
     // Noise that enters through h's parameters gives each particle its own R, found from points one σ to each side.
@@ -88,18 +120,25 @@ internal sealed class ParticleLikelihood
             {
                 _sourceFactor.ReadColumn(source, _sources);
                 _sensor.Call(_state, _sources, _plus);
-                foreach (ref double number in _sources.AsSpan()) number = -number;
+                foreach (ref double number in _sources.AsSpan())
+                    number = -number;
                 _sensor.Call(_state, _sources, _minus);
                 _output.Subtract(_plus, _minus, _error);
                 _spread.AddOuter(_error, 0.25);
             }
             LogLikelihood[0, k] = ParticleCloud.Impossible;
-            if (!FactorPresent(_spread)) continue;
+            if (!FactorPresent(_spread))
+                continue;
 
             any = true;
             _meanNoise.Add(_spread, cloud.Weights[0, k]);
-            for (int i = 0; i < _sensor.Dimensions; i++) _packed[i] = _errors[_sensor.Present[i], k];
-            LogLikelihood[0, k] = Gaussian.LogDensity(_sensor.Dimensions, Cholesky.LogDeterminant(_factor, _sensor.Dimensions), WhitenPacked());
+            for (int i = 0; i < _sensor.Dimensions; i++)
+                _packed[i] = _errors[_sensor.Present[i], k];
+            LogLikelihood[0, k] = Gaussian.LogDensity(
+                _sensor.Dimensions,
+                Cholesky.LogDeterminant(_factor, _sensor.Dimensions),
+                WhitenPacked()
+            );
         }
         return any ? UpdateStatus.Applied : UpdateStatus.Singular;
     }
@@ -117,7 +156,8 @@ internal sealed class ParticleLikelihood
         {
             for (int j = 0; j <= i; j++)
             {
-                if (!double.IsFinite(_noise[i, j] = covariance[_sensor.Present[i], _sensor.Present[j]])) return false;
+                if (!double.IsFinite(_noise[i, j] = covariance[_sensor.Present[i], _sensor.Present[j]]))
+                    return false;
             }
         }
         return Cholesky.Factor(_noise, _factor, _sensor.Dimensions);

@@ -34,12 +34,16 @@ internal static class SavedFilter
             writer.Write(Key(sensor));
             writer.Write(sensor.Rejections);
         }
-        foreach (double number in engine.Payload()) writer.Write(number);
+        foreach (double number in engine.Payload())
+            writer.Write(number);
         writer.Write(0);
 
         byte[] bytes = stream.ToArray();
         BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(LengthOffset), bytes.Length);
-        BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(bytes.Length - ChecksumLength), Crc32.Of(bytes.AsSpan(0, bytes.Length - ChecksumLength)));
+        BinaryPrimitives.WriteUInt32LittleEndian(
+            bytes.AsSpan(bytes.Length - ChecksumLength),
+            Crc32.Of(bytes.AsSpan(0, bytes.Length - ChecksumLength))
+        );
         return bytes;
     }
 
@@ -54,7 +58,8 @@ internal static class SavedFilter
             int[] rejections = ReadRejections(reader, engine);
             long rest = reader.BaseStream.Length - reader.BaseStream.Position;
             var payload = new double[rest / sizeof(double)];
-            for (int i = 0; i < payload.Length; i++) payload[i] = reader.ReadDouble();
+            for (int i = 0; i < payload.Length; i++)
+                payload[i] = reader.ReadDouble();
             return rest % sizeof(double) == 0 && Matrix.AllFinite(payload) && engine.Accepts(payload)
                 ? (payload, rejections)
                 : throw Bad("its numbers do not fit this filter's model");
@@ -67,17 +72,23 @@ internal static class SavedFilter
 
     private static string Key(SensorFunction sensor) => $"{sensor.Shape.Name}:{sensor.Shape.Output.Name}";
 
-    private static InvalidDataException Bad(string reason, Exception? cause = null) => new($"Cannot restore the filter: {reason}. Nothing was changed.", cause);
+    private static InvalidDataException Bad(string reason, Exception? cause = null) =>
+        new($"Cannot restore the filter: {reason}. Nothing was changed.", cause);
 
     private static void CheckEnvelope(ReadOnlySpan<byte> bytes)
     {
-        if (bytes.Length < HeaderLength + ChecksumLength) throw Bad($"{bytes.Length} bytes are too few for a saved filter");
-        if (BinaryPrimitives.ReadUInt32LittleEndian(bytes) != Magic) throw Bad("the bytes do not start with KGEN, so they are not a saved filter");
+        if (bytes.Length < HeaderLength + ChecksumLength)
+            throw Bad($"{bytes.Length} bytes are too few for a saved filter");
+        if (BinaryPrimitives.ReadUInt32LittleEndian(bytes) != Magic)
+            throw Bad("the bytes do not start with KGEN, so they are not a saved filter");
         int length = BinaryPrimitives.ReadInt32LittleEndian(bytes[LengthOffset..]);
-        if (length != bytes.Length) throw Bad($"the header gives a length of {length} bytes and there are {bytes.Length}, so they are truncated or damaged");
-        if (BinaryPrimitives.ReadUInt32LittleEndian(bytes[^ChecksumLength..]) != Crc32.Of(bytes[..^ChecksumLength])) throw Bad("the checksum does not match, so the bytes are damaged");
+        if (length != bytes.Length)
+            throw Bad($"the header gives a length of {length} bytes and there are {bytes.Length}, so they are truncated or damaged");
+        if (BinaryPrimitives.ReadUInt32LittleEndian(bytes[^ChecksumLength..]) != Crc32.Of(bytes[..^ChecksumLength]))
+            throw Bad("the checksum does not match, so the bytes are damaged");
         int version = BinaryPrimitives.ReadUInt16LittleEndian(bytes[4..]);
-        if (version != Version) throw Bad($"the format version is {version}, and this release of KalmanGen reads version {Version}");
+        if (version != Version)
+            throw Bad($"the format version is {version}, and this release of KalmanGen reads version {Version}");
     }
 
     private static void CheckFilter(BinaryReader reader, FilterEngine engine)
@@ -85,13 +96,17 @@ internal static class SavedFilter
         var kind = (FilterKind)reader.ReadByte();
         bool isFloat = reader.ReadBoolean();
         var components = new (string Name, ComponentKind Kind)[reader.ReadUInt16()];
-        for (int i = 0; i < components.Length; i++) components[i] = (reader.ReadString(), (ComponentKind)reader.ReadByte());
+        for (int i = 0; i < components.Length; i++)
+            components[i] = (reader.ReadString(), (ComponentKind)reader.ReadByte());
         VectorLayout layout = engine.Layout;
         if (isFloat != layout.IsFloat || !components.SequenceEqual(layout.Components))
         {
-            throw Bad($"the saved state's layout is {Describe(components, isFloat)}, and {layout.Name} is {Describe(layout.Components, layout.IsFloat)}");
+            throw Bad(
+                $"the saved state's layout is {Describe(components, isFloat)}, and {layout.Name} is {Describe(layout.Components, layout.IsFloat)}"
+            );
         }
-        if (kind != engine.Kind) throw Bad($"it was saved by a filter of kind {kind}, and this one is {engine.Kind}");
+        if (kind != engine.Kind)
+            throw Bad($"it was saved by a filter of kind {kind}, and this one is {engine.Kind}");
     }
 
     // Sensors are matched by name, so that adding or removing one keeps old saves usable.
@@ -102,7 +117,8 @@ internal static class SavedFilter
         for (int left = reader.ReadUInt16(); left > 0; left--)
         {
             (int index, int run) = (keys.IndexOf(reader.ReadString()), reader.ReadInt32());
-            if (index >= 0) (rejections[index], keys[index]) = (Math.Max(0, run), null);
+            if (index >= 0)
+                (rejections[index], keys[index]) = (Math.Max(0, run), null);
         }
         return rejections;
     }

@@ -5,14 +5,19 @@ internal partial record struct Motion(double X, double Y, double Vx, double Vy)
 {
     public static readonly Covariance Unit = Covariance.FromVariances(1, 1, 1, 1);
 
-    public readonly Motion Coast(double dt, double ax, double ay) => new(X + Vx * dt + ax * dt * dt / 2, Y + Vy * dt + ay * dt * dt / 2, Vx + ax * dt, Vy + ay * dt);
+    public readonly Motion Coast(double dt, double ax, double ay) =>
+        new(X + Vx * dt + ax * dt * dt / 2, Y + Vy * dt + ay * dt * dt / 2, Vx + ax * dt, Vy + ay * dt);
 }
 
 [Measurement, Noise(StdDev = 0.15)]
 internal partial record struct Lidar(double X, double Y);
 
 [Measurement]
-internal partial record struct Radar([Noise(StdDev = 0.3)] double Range, [Noise(StdDev = 0.03), Angle] double Bearing, [Noise(StdDev = 0.3)] double Rate);
+internal partial record struct Radar(
+    [Noise(StdDev = 0.3)] double Range,
+    [Noise(StdDev = 0.03), Angle] double Bearing,
+    [Noise(StdDev = 0.3)] double Rate
+);
 
 [KalmanFilter(Bank = true)]
 internal sealed partial class Cv

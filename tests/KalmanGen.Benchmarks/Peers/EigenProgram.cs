@@ -12,12 +12,27 @@ internal static class EigenProgram
     /// <summary>Null once a model's program is built, or else why it cannot be. A model is a name, or a size of the sweep.</summary>
     public static string? Build(string model)
     {
-        if (File.GetLastWriteTimeUtc(Program(model)) > File.GetLastWriteTimeUtc(Source)) return null;
+        if (File.GetLastWriteTimeUtc(Program(model)) > File.GetLastWriteTimeUtc(Source))
+            return null;
         try
         {
             string include = Environment.GetEnvironmentVariable("EIGEN_INCLUDE") ?? "/usr/include/eigen3";
             string type = char.IsAsciiDigit(model[0]) ? $"Full<{model}>" : char.ToUpperInvariant(model[0]) + model[1..];
-            return Run("g++", "-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-DMODEL=" + type, "-w", "-I" + include, Source, "-o", Program(model)) is null
+            return
+                Run(
+                    "g++",
+                    "-std=c++17",
+                    "-O3",
+                    "-march=native",
+                    "-DNDEBUG",
+                    "-DMODEL=" + type,
+                    "-w",
+                    "-I" + include,
+                    Source,
+                    "-o",
+                    Program(model)
+                )
+                    is null
                 ? $"g++ could not build it with the headers in {include}; set EIGEN_INCLUDE"
                 : null;
         }
@@ -28,9 +43,13 @@ internal static class EigenProgram
     }
 
     /// <summary>The best time of three runs, and the first number of the last estimate.</summary>
-    public static (double Nanoseconds, double Estimate) Measure(string model) => Enumerable.Range(0, 3)
-        .Select(_ => (Run(Program(model)) ?? throw new InvalidOperationException($"Eigen failed on {model}.")).Split(' '))
-        .Min(numbers => (double.Parse(numbers[0], CultureInfo.InvariantCulture), double.Parse(numbers[1], CultureInfo.InvariantCulture)));
+    public static (double Nanoseconds, double Estimate) Measure(string model) =>
+        Enumerable
+            .Range(0, 3)
+            .Select(_ => (Run(Program(model)) ?? throw new InvalidOperationException($"Eigen failed on {model}.")).Split(' '))
+            .Min(numbers =>
+                (double.Parse(numbers[0], CultureInfo.InvariantCulture), double.Parse(numbers[1], CultureInfo.InvariantCulture))
+            );
 
     private static string Program(string model) => Path.Combine(AppContext.BaseDirectory, "eigen-" + model);
 

@@ -6,16 +6,16 @@ namespace KalmanGen.Benchmarks.Suites;
 internal static class BankSuite
 {
     public static IEnumerable<Case> Cases() =>
-    [
-        new("bank", "cv", "4,096, double", 4096, () => OfCv(4096, null)) { Eigen = "cv" },
-        new("bank", "cv", "4,096, float", 4096, () => OfFloats(4096)) { Eigen = "cv" },
-        new("bank", "radar", "4,096, double", 4096, () => OfRadar(4096, null)) { Eigen = "radar" },
-        new("bank", "radar", "100,000, double", 100_000, () => OfRadar(100_000, null)) { Eigen = "radar" },
-        new("bank", "radar", "100,000, double, all cores", 100_000, () => OfRadar(100_000, new())) { Eigen = "radar" },
-        new("bank", "cv", "100,000, double", 100_000, () => OfCv(100_000, null)) { Eigen = "cv" },
-        new("bank", "cv", "1,000,000, double", 1_000_000, () => OfCv(1_000_000, null)) { Eigen = "cv" },
-        new("bank", "cv", "1,000,000, double, all cores", 1_000_000, () => OfCv(1_000_000, new())) { Eigen = "cv" },
-    ];
+        [
+            new("bank", "cv", "4,096, double", 4096, () => OfCv(4096, null)) { Eigen = "cv" },
+            new("bank", "cv", "4,096, float", 4096, () => OfFloats(4096)) { Eigen = "cv" },
+            new("bank", "radar", "4,096, double", 4096, () => OfRadar(4096, null)) { Eigen = "radar" },
+            new("bank", "radar", "100,000, double", 100_000, () => OfRadar(100_000, null)) { Eigen = "radar" },
+            new("bank", "radar", "100,000, double, all cores", 100_000, () => OfRadar(100_000, new())) { Eigen = "radar" },
+            new("bank", "cv", "100,000, double", 100_000, () => OfCv(100_000, null)) { Eigen = "cv" },
+            new("bank", "cv", "1,000,000, double", 1_000_000, () => OfCv(1_000_000, null)) { Eigen = "cv" },
+            new("bank", "cv", "1,000,000, double, all cores", 1_000_000, () => OfCv(1_000_000, new())) { Eigen = "cv" },
+        ];
 
     public static double MegabytesOfAMillion()
     {
@@ -38,7 +38,10 @@ internal static class BankSuite
     private static Func<double> OfFloats(int count)
     {
         var bank = new FloatCv.Bank(new(default, FloatCv.S.Covariance.FromVariances(1, 1, 1, 1)), count);
-        FloatCv.Z[] readings = [.. Enumerable.Range(0, count).Select(Data.Scan).Select(scan => new FloatCv.Z((float)scan.X, (float)scan.Y))];
+        FloatCv.Z[] readings =
+        [
+            .. Enumerable.Range(0, count).Select(Data.Scan).Select(scan => new FloatCv.Z((float)scan.X, (float)scan.Y)),
+        ];
         return () =>
         {
             bank.Predict((float)Data.Dt);
@@ -57,5 +60,6 @@ internal static class BankSuite
         };
     }
 
-    private static double AllApplied(int refused) => refused == 0 ? double.NaN : throw new InvalidOperationException($"{refused} readings were refused.");
+    private static double AllApplied(int refused) =>
+        refused == 0 ? double.NaN : throw new InvalidOperationException($"{refused} readings were refused.");
 }

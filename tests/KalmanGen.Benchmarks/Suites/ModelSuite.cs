@@ -20,7 +20,8 @@ internal static class ModelSuite
         {
             yield return new("models", name, Case.Ours, Steps, ours) { Eigen = name };
             yield return new("models", name, "Math.NET", Steps, () => mathNet) { Eigen = name };
-            if (linear is not null) yield return new("models", name, "OpenCV", Steps, () => () => OpenCvFilter.Run(linear)) { Eigen = name };
+            if (linear is not null)
+                yield return new("models", name, "OpenCV", Steps, () => () => OpenCvFilter.Run(linear)) { Eigen = name };
         }
     }
 

@@ -7,17 +7,21 @@ internal static class SweepSuite
 {
     private static readonly int[] Sizes = [2, 4, 6, 9, 12, 16, 24, 32, 45, 60];
 
-    public static IEnumerable<Case> Cases() => Sizes.SelectMany(n => new Case[]
-    {
-        new("sweep", $"{n}", Case.Ours, Data.Steps, () => Compiler.Load(Source(n))) { Eigen = $"{n}" },
-        new("sweep", $"{n}", "Math.NET", Data.Steps, () => () => MathNetFilter.Run(LinearModel.Dense(n))) { Eigen = $"{n}" },
-        new("sweep", $"{n}", "OpenCV", Data.Steps, () => () => OpenCvFilter.Run(LinearModel.Dense(n))) { Eigen = $"{n}" },
-    });
+    public static IEnumerable<Case> Cases() =>
+        Sizes.SelectMany(n =>
+            new Case[]
+            {
+                new("sweep", $"{n}", Case.Ours, Data.Steps, () => Compiler.Load(Source(n))) { Eigen = $"{n}" },
+                new("sweep", $"{n}", "Math.NET", Data.Steps, () => () => MathNetFilter.Run(LinearModel.Dense(n))) { Eigen = $"{n}" },
+                new("sweep", $"{n}", "OpenCV", Data.Steps, () => () => OpenCvFilter.Run(LinearModel.Dense(n))) { Eigen = $"{n}" },
+            }
+        );
 
     public static string Source(int n)
     {
         LinearModel model = LinearModel.Dense(n);
-        static string Each(int count, Func<int, string> part, string separator = ", ") => string.Join(separator, Enumerable.Range(0, count).Select(part));
+        static string Each(int count, Func<int, string> part, string separator = ", ") =>
+            string.Join(separator, Enumerable.Range(0, count).Select(part));
         return $$"""
             [KalmanFilter] public partial class Subject()
             {

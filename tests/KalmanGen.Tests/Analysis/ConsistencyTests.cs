@@ -13,14 +13,23 @@ public partial class ConsistencyTests
     {
         ConsistencyResult result = Consistency.Check(Run(1, 2000, r, q, bias).History);
         Assert.False(result.IsConsistent);
-        Assert.Equal([finding], result.Verdicts.Where(verdict => verdict is { Subject: "Position.X", Passed: false }).Select(verdict => verdict.Finding).Distinct());
+        Assert.Equal(
+            [finding],
+            result
+                .Verdicts.Where(verdict => verdict is { Subject: "Position.X", Passed: false })
+                .Select(verdict => verdict.Finding)
+                .Distinct()
+        );
         Assert.Contains(says, result.ToString());
     }
 
     [Fact]
     public void AnHonestFilterSeldomFails()
     {
-        int failures = Enumerable.Range(0, 150).Select(seed => Run(seed, 600)).Count(run => !Consistency.Check(run.History, run.Truths).IsConsistent);
+        int failures = Enumerable
+            .Range(0, 150)
+            .Select(seed => Run(seed, 600))
+            .Count(run => !Consistency.Check(run.History, run.Truths).IsConsistent);
         Assert.InRange(failures, 0, 5);
     }
 
@@ -29,7 +38,9 @@ public partial class ConsistencyTests
     {
         Assert.True(Consistency.MonteCarlo(200, seed => Run(seed, 15)).IsConsistent);
         Assert.True(Consistency.Check(Run(0, 15, q: 0.5).History).IsConsistent);
-        Assert.Contains(Consistency.MonteCarlo(200, seed => Run(seed, 15, q: 0.5)).Verdicts, verdict => verdict is { Test: ConsistencyTest.Nees, Finding: Finding.Overconfident });
+        Assert.Contains(Consistency.MonteCarlo(200, seed => Run(seed, 15, q: 0.5)).Verdicts, verdict =>
+            verdict is { Test: ConsistencyTest.Nees, Finding: Finding.Overconfident }
+        );
     }
 
     [Fact]
@@ -38,7 +49,10 @@ public partial class ConsistencyTests
         var history = new Glider(default, default).Record();
         Assert.False(Consistency.Check(history).IsConsistent);
         Assert.Contains("no readings", Report.Html(history));
-        Assert.Contains("1 entries, and there are 0 truths", Assert.Throws<ArgumentException>(() => Consistency.Check(history, [])).Message);
+        Assert.Contains(
+            "1 entries, and there are 0 truths",
+            Assert.Throws<ArgumentException>(() => Consistency.Check(history, [])).Message
+        );
     }
 
     [Fact]
@@ -52,7 +66,13 @@ public partial class ConsistencyTests
         Assert.InRange(page.IndexOf("readings were refused", StringComparison.Ordinal), 0, page.IndexOf("<img", StringComparison.Ordinal));
     }
 
-    private static (History<Line, Line.Covariance> History, IReadOnlyList<Line> Truths) Run(int seed, int steps, double r = 1, double q = 1, double bias = 0)
+    private static (History<Line, Line.Covariance> History, IReadOnlyList<Line> Truths) Run(
+        int seed,
+        int steps,
+        double r = 1,
+        double q = 1,
+        double bias = 0
+    )
     {
         var world = new Pair(default, default).Simulate(default, seed);
         var filter = new Pair(default, default) { R = r, Q = 0.1 * q };
@@ -63,7 +83,8 @@ public partial class ConsistencyTests
             world.Step(0.2);
             filter.Predict(0.2);
             filter.Update(new Position(world.MeasurePosition().X + bias));
-            if (k % 2 == 0) filter.Update(world.MeasureBeacon());
+            if (k % 2 == 0)
+                filter.Update(world.MeasureBeacon());
             truths.Add(world.Truth);
         }
         return (history, truths);
@@ -72,7 +93,8 @@ public partial class ConsistencyTests
     [KalmanFilter]
     private sealed partial class Pair
     {
-        public double Q = 0.1, R = 1;
+        public double Q = 0.1,
+            R = 1;
 
         [Measurement]
         public partial record struct Beacon([Noise(StdDev = 1)] double X);

@@ -14,7 +14,9 @@ public class SmoothingTests
     {
         var random = new Random(8);
         Model model = isLinear ? BehaviourTests.Linear(kind) : Model.Coupled(5, 2) with { Kind = kind };
-        IFilter filter = model.Create(), lagged = model.Create(), plain = model.Create();
+        IFilter filter = model.Create(),
+            lagged = model.Create(),
+            plain = model.Create();
         var textbook = new Textbook(filter, filter.Mean, filter.Spread);
         var (whole, recent) = (filter.Remember(), lagged.Remember(lag: 4));
         for (int k = 0; k < 25; k++)
@@ -50,7 +52,16 @@ public class SmoothingTests
             filter.Update(new Position(2 * k));
         }
         double speed = 2 * 14 / 15.0;
-        Close.Numbers([0, speed, 0, 1 / 15.0, speed], [history.Smooth()[0].Estimate.X, history.Smooth()[0].Estimate.V, history.Smooth()[0].Covariance[0, 0], history.Smooth()[0].Covariance[1, 1], history.Smooth()[1].Estimate.X]);
+        Close.Numbers(
+            [0, speed, 0, 1 / 15.0, speed],
+            [
+                history.Smooth()[0].Estimate.X,
+                history.Smooth()[0].Estimate.V,
+                history.Smooth()[0].Covariance[0, 0],
+                history.Smooth()[0].Covariance[1, 1],
+                history.Smooth()[1].Estimate.X,
+            ]
+        );
     }
 
     [Fact]
@@ -69,7 +80,13 @@ public class SmoothingTests
         filter.Predict(1);
 
         Assert.Equal([0, 0.5, 0.5, 2.5], history.Select(entry => entry.Time));
-        Assert.Equal([("Position", UpdateStatus.Applied, result.Nis, 3), ("Position", UpdateStatus.Invalid, double.PositiveInfinity, double.PositiveInfinity)], history[1].Updates.Select(update => (update.Sensor, update.Status, update.Nis, update.Innovation[0])));
+        Assert.Equal(
+            [
+                ("Position", UpdateStatus.Applied, result.Nis, 3),
+                ("Position", UpdateStatus.Invalid, double.PositiveInfinity, double.PositiveInfinity),
+            ],
+            history[1].Updates.Select(update => (update.Sensor, update.Status, update.Nis, update.Innovation[0]))
+        );
         Assert.Equal((before, before), (history[1].Estimate, history.Smooth()[1].Estimate));
         Assert.InRange(history.Smooth()[2].Estimate.X, 95, 99.9);
     }
@@ -98,7 +115,14 @@ public class SmoothingTests
         Assert.Equal(draws[5], Draw(5));
         Close.Numbers(
             [8, 6, 6, 4],
-            [draws.Average(d => Math.Pow(d.Truth.X - 5, 2)), draws.Average(d => (d.Truth.X - 5) * (d.Truth.V - 2)), draws.Average(d => Math.Pow(d.Truth.V - 2, 2)), draws.Average(d => Math.Pow(d.Reading - d.Truth.X, 2))], 0.03);
+            [
+                draws.Average(d => Math.Pow(d.Truth.X - 5, 2)),
+                draws.Average(d => (d.Truth.X - 5) * (d.Truth.V - 2)),
+                draws.Average(d => Math.Pow(d.Truth.V - 2, 2)),
+                draws.Average(d => Math.Pow(d.Reading - d.Truth.X, 2)),
+            ],
+            0.03
+        );
     }
 
     [Fact]

@@ -25,7 +25,13 @@ public sealed class ExampleTests : IDisposable
     public void EachExampleBeatsItsBaselineAndDrawsAPlot(string name, string better, string worse, int column)
     {
         (int exit, string text) = Run(name);
-        double Cell(string row) => double.Parse(text.Split('\n').Select(line => line.Split(['│', '|'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)).First(cells => cells.FirstOrDefault() == row)[column], CultureInfo.InvariantCulture);
+        double Cell(string row) =>
+            double.Parse(
+                text.Split('\n')
+                    .Select(line => line.Split(['│', '|'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+                    .First(cells => cells.FirstOrDefault() == row)[column],
+                CultureInfo.InvariantCulture
+            );
         Assert.Equal(0, exit);
         Assert.InRange(Cell(better), 0, 0.9 * Cell(worse));
         Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(Path.Combine(_folder, name + ".png"))[1..4]);
@@ -68,7 +74,10 @@ public sealed class ExampleTests : IDisposable
 
     [Fact]
     public void TheDecimalOptionSettlesADoubt() =>
-        Assert.Equal(1234, LogTable.ReadColumns(new(Write("day;Close\n1;1.234\n", "utf-8"), Mark: DecimalMark.Comma), "Close")[0].Values[0]);
+        Assert.Equal(
+            1234,
+            LogTable.ReadColumns(new(Write("day;Close\n1;1.234\n", "utf-8"), Mark: DecimalMark.Comma), "Close")[0].Values[0]
+        );
 
     private string Write(string text, string encoding)
     {

@@ -10,9 +10,18 @@ public class BankTests
 
     private static readonly Model[] Models =
     [
-        Model.Axes(2) with { Observation = "Gate = 0.99, MaxRejections = 2" },
-        Model.Axes(2) with { IsFloat = true },
-        new("s.X0 + dt * Math.Cos(s.X2) * Math.Tanh(s.X1);s.X1 > 0 ? s.X1 * Math.Exp(-dt) : Math.Cbrt(s.X1 - 1) + w;s.X2 + dt * FilterMath.Sinc(s.X0)", "double.Hypot(s.X0 + 4, s.X1);s.X2;Math.Atan2(s.X1, s.X0 + 4) % 1")
+        Model.Axes(2) with
+        {
+            Observation = "Gate = 0.99, MaxRejections = 2",
+        },
+        Model.Axes(2) with
+        {
+            IsFloat = true,
+        },
+        new(
+            "s.X0 + dt * Math.Cos(s.X2) * Math.Tanh(s.X1);s.X1 > 0 ? s.X1 * Math.Exp(-dt) : Math.Cbrt(s.X1 - 1) + w;s.X2 + dt * FilterMath.Sinc(s.X0)",
+            "double.Hypot(s.X0 + 4, s.X1);s.X2;Math.Atan2(s.X1, s.X0 + 4) % 1"
+        )
         {
             Angles = (2, 1),
         },
@@ -44,11 +53,28 @@ public class BankTests
         {
             double[] dt = k % 2 == 0 ? [0.1] : [.. filters.Select(_ => random.Pick(0.05, 0.2, 0.2, -1))];
             Assert.Equal(filters.Select((filter, i) => filter.Advance(dt[i % dt.Length])), bank.Advance(dt, parallel));
-            double[][] z = [.. filters.Select((filter, i) => random.Reading(filter, gaps: 0.2).Select(value => i == k ? double.PositiveInfinity : which == 0 && i % 5 == 0 && k > 5 ? 50 : value).ToArray())];
+            double[][] z =
+            [
+                .. filters.Select(
+                    (filter, i) =>
+                        random
+                            .Reading(filter, gaps: 0.2)
+                            .Select(value =>
+                                i == k ? double.PositiveInfinity
+                                : which == 0 && i % 5 == 0 && k > 5 ? 50
+                                : value
+                            )
+                            .ToArray()
+                ),
+            ];
             foreach ((Outcome lane, Outcome single) in bank.Measure(z, parallel).Zip(filters.Select((filter, i) => filter.Measure(z[i]))))
             {
                 Assert.Equal((single.Status, single.Dimensions), (lane.Status, lane.Dimensions));
-                Close.Numbers([single.Nis, single.LogLikelihood, .. single.Innovation], [lane.Nis, lane.LogLikelihood, .. lane.Innovation], tolerance);
+                Close.Numbers(
+                    [single.Nis, single.LogLikelihood, .. single.Innovation],
+                    [lane.Nis, lane.LogLikelihood, .. lane.Innovation],
+                    tolerance
+                );
             }
         }
         for (int i = 0; i < count; i++)
@@ -62,7 +88,8 @@ public class BankTests
     public void SlotsAreReusedAndTheBankGrows()
     {
         var bank = new Glider.Bank(new(default, Unit), 0);
-        for (int i = 0; i < 100; i++) Assert.Equal(i, bank.Add(new(i, 1), Unit));
+        for (int i = 0; i < 100; i++)
+            Assert.Equal(i, bank.Add(new(i, 1), Unit));
         bank.Remove(7);
         bank.Predict(2);
         var results = new UpdateResult<Position>[100];
@@ -89,14 +116,26 @@ public class BankTests
     public void NoStepAllocates()
     {
         var bank = new Glider.Bank(new(default, Unit), 300);
-        Position[] readings = [.. Enumerable.Range(0, 300).Select(i => new Position(i % 3 == 0 ? double.NaN : i % 50 == 1 ? double.PositiveInfinity : i))];
+        Position[] readings =
+        [
+            .. Enumerable
+                .Range(0, 300)
+                .Select(i => new Position(
+                    i % 3 == 0 ? double.NaN
+                    : i % 50 == 1 ? double.PositiveInfinity
+                    : i
+                )),
+        ];
         (double[] steps, UpdateResult<Position>[] results) = (new double[300], new UpdateResult<Position>[300]);
-        Assert.Equal(0, Close.Allocations(() =>
-        {
-            bank.Predict(0.1);
-            bank.Predict(steps);
-            bank.Update(readings, results);
-        }));
+        Assert.Equal(
+            0,
+            Close.Allocations(() =>
+            {
+                bank.Predict(0.1);
+                bank.Predict(steps);
+                bank.Update(readings, results);
+            })
+        );
     }
 
     [Fact]
@@ -107,22 +146,37 @@ public class BankTests
         double Draw() => random.Next(40) == 0 ? random.Pick(special) : random.Gauss() * random.Pick(1e-3, 0.3, 1, 10);
         (string Name, Func<Vector<double>, Vector<double>, Vector<double>> Lanes, Func<double, double, double> Scalar)[] functions =
         [
-            ("Atan2", Lanes.Atan2, Math.Atan2), ("Atan2 of one", (y, x) => Lanes.Map(y, x, Scalars.Atan2), Math.Atan2), ("Hypot", Lanes.Hypot, double.Hypot), ("Pow", Lanes.Pow, Math.Pow),
-            ("Asin", (x, _) => Lanes.Asin(x), (x, _) => Math.Asin(x)), ("Acos", (x, _) => Lanes.Acos(x), (x, _) => Math.Acos(x)), ("Atan", (x, _) => Lanes.Atan(x), (x, _) => Math.Atan(x)),
-            ("Sinh", (x, _) => Lanes.Sinh(x), (x, _) => Math.Sinh(x)), ("Cosh", (x, _) => Lanes.Cosh(x), (x, _) => Math.Cosh(x)), ("Tanh", (x, _) => Lanes.Tanh(x), (x, _) => Math.Tanh(x)),
-            ("Wrap", (x, _) => Lanes.Wrap(x), (x, _) => FilterMath.Wrap(x)), ("WrapDegrees", (x, _) => Lanes.WrapDegrees(x * 100), (x, _) => FilterMath.WrapDegrees(x * 100)),
+            ("Atan2", Lanes.Atan2, Math.Atan2),
+            ("Atan2 of one", (y, x) => Lanes.Map(y, x, Scalars.Atan2), Math.Atan2),
+            ("Hypot", Lanes.Hypot, double.Hypot),
+            ("Pow", Lanes.Pow, Math.Pow),
+            ("Asin", (x, _) => Lanes.Asin(x), (x, _) => Math.Asin(x)),
+            ("Acos", (x, _) => Lanes.Acos(x), (x, _) => Math.Acos(x)),
+            ("Atan", (x, _) => Lanes.Atan(x), (x, _) => Math.Atan(x)),
+            ("Sinh", (x, _) => Lanes.Sinh(x), (x, _) => Math.Sinh(x)),
+            ("Cosh", (x, _) => Lanes.Cosh(x), (x, _) => Math.Cosh(x)),
+            ("Tanh", (x, _) => Lanes.Tanh(x), (x, _) => Math.Tanh(x)),
+            ("Wrap", (x, _) => Lanes.Wrap(x), (x, _) => FilterMath.Wrap(x)),
+            ("WrapDegrees", (x, _) => Lanes.WrapDegrees(x * 100), (x, _) => FilterMath.WrapDegrees(x * 100)),
             ("SincOfRootSlope", (x, _) => Lanes.SincOfRootSlope(Vector.Abs(x)), (x, _) => Scalars.SincOfRootSlope(Math.Abs(x))),
         ];
         for (int round = 0; round < 3000; round++)
         {
-            double[] a = [.. Enumerable.Range(0, Vector<double>.Count).Select(_ => Draw())], b = [.. a.Select(_ => Draw())];
+            double[] a = [.. Enumerable.Range(0, Vector<double>.Count).Select(_ => Draw())],
+                b = [.. a.Select(_ => Draw())];
             foreach ((string name, var lanes, var scalar) in functions)
             {
                 Vector<double> got = lanes(new(a), new(b));
                 for (int i = 0; i < a.Length; i++)
                 {
-                    double wanted = scalar(a[i], b[i]), tolerance = name.StartsWith("Atan", StringComparison.Ordinal) ? 5e-16 : name == "SincOfRootSlope" ? 1e-11 : 1e-14;
-                    Assert.True(wanted.Equals(got[i]) || Math.Abs(got[i] - wanted) <= tolerance * Math.Abs(wanted), $"{name}({a[i]}, {b[i]}) is {got[i]}, and should be {wanted}");
+                    double wanted = scalar(a[i], b[i]),
+                        tolerance = name.StartsWith("Atan", StringComparison.Ordinal) ? 5e-16
+                        : name == "SincOfRootSlope" ? 1e-11
+                        : 1e-14;
+                    Assert.True(
+                        wanted.Equals(got[i]) || Math.Abs(got[i] - wanted) <= tolerance * Math.Abs(wanted),
+                        $"{name}({a[i]}, {b[i]}) is {got[i]}, and should be {wanted}"
+                    );
                 }
             }
         }

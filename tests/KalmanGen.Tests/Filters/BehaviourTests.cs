@@ -6,11 +6,13 @@ public class BehaviourTests
 {
     public static TheoryData<FilterKind> Kinds => [.. Enum.GetValues<FilterKind>()];
 
-    public static IEnumerable<object[]> KindsAndPrecisions => Enum.GetValues<FilterKind>().SelectMany(kind => new object[][] { [kind, false], [kind, true] });
+    public static IEnumerable<object[]> KindsAndPrecisions =>
+        Enum.GetValues<FilterKind>().SelectMany(kind => new object[][] { [kind, false], [kind, true] });
 
     internal static Model Linear(FilterKind kind) => Model.Coupled(3, 2, isLinear: true) with { Kind = kind };
 
-    internal static Model Gated(FilterKind kind) => new("s.X0 + 0.1 * s.X1;0.95 * s.X1 + w", "s.X0;s.X0 - s.X1") { Kind = kind, Observation = "Gate = 0.999, MaxRejections = 3" };
+    internal static Model Gated(FilterKind kind) =>
+        new("s.X0 + 0.1 * s.X1;0.95 * s.X1 + w", "s.X0;s.X0 - s.X1") { Kind = kind, Observation = "Gate = 0.999, MaxRejections = 3" };
 
     [Theory]
     [MemberData(nameof(KindsAndPrecisions))]
@@ -25,7 +27,10 @@ public class BehaviourTests
             textbook.Predict(1);
             double[] z = random.Reading(filter, gaps: k is 10 or 11 ? 0.5 : 0);
             double[,]? noise = k == 20 ? random.Covariance(3) : null;
-            double tolerance = kind == FilterKind.Particle ? 0.1 : isFloat ? 2e-4 : 1e-8;
+            double tolerance =
+                kind == FilterKind.Particle ? 0.1
+                : isFloat ? 2e-4
+                : 1e-8;
             Close.Numbers([textbook.Update(z, noise).LogLikelihood], [filter.Measure(z, noise).LogLikelihood], tolerance);
             textbook.Agrees(filter, tolerance);
         }
@@ -38,13 +43,21 @@ public class BehaviourTests
         // Two decays, the first under white noise: its variance tends to q/2a. Sin(Asin(·)) hides from the generator that this is linear.
         foreach (bool hidden in kind == FilterKind.SteadyState ? [false] : new[] { false, true })
         {
-            IFilter filter = new Model(hidden ? "-50 * Math.Sin(Math.Asin(s.X0 / 100)) + w;-s.X1" : "-0.5 * s.X0 + w;-s.X1", "s.X0;s.X1") { Kind = kind, IsContinuous = true }.Create();
+            IFilter filter = new Model(hidden ? "-50 * Math.Sin(Math.Asin(s.X0 / 100)) + w;-s.X1" : "-0.5 * s.X0 + w;-s.X1", "s.X0;s.X1")
+            {
+                Kind = kind,
+                IsContinuous = true,
+            }.Create();
             filter.Q = 2;
             filter.Advance(0.4);
             filter.Measure([1, 1]);
             (double[] x, double[,] p) = (filter.Mean, filter.Spread);
             Assert.True(filter.Advance(0.4));
-            double tolerance = kind == FilterKind.Particle ? 0.04 : hidden ? 1e-5 : 1e-9, slow = Math.Exp(-0.2), fast = Math.Exp(-0.4);
+            double tolerance = kind == FilterKind.Particle ? 0.04
+                : hidden ? 1e-5
+                : 1e-9,
+                slow = Math.Exp(-0.2),
+                fast = Math.Exp(-0.4);
             Close.Numbers([slow * x[0], fast * x[1]], filter.Mean, tolerance);
             Close.Covariances(Close.Diagonal(fast * p[0, 0] + 2 * (1 - fast) + 0.2, fast * fast * p[1, 1] + 0.2), filter.Spread, tolerance);
         }
@@ -70,7 +83,10 @@ public class BehaviourTests
         filter.Advance(1);
         byte[] before = filter.Save();
         Assert.False(filter.Advance(-1) || filter.Advance(double.NaN) || filter.Advance(double.PositiveInfinity));
-        Assert.Equal((UpdateStatus.Missing, 0.0), filter.Measure([double.NaN, double.NaN]) is var missing ? (missing.Status, missing.LogLikelihood) : default);
+        Assert.Equal(
+            (UpdateStatus.Missing, 0.0),
+            filter.Measure([double.NaN, double.NaN]) is var missing ? (missing.Status, missing.LogLikelihood) : default
+        );
         Assert.Equal(UpdateStatus.Invalid, filter.Measure([double.NegativeInfinity, 0]).Status);
         Assert.Equal(UpdateStatus.Gated, filter.Measure([1e3, 0], apply: false).Status);
         (filter.Q, filter.R) = (-1, double.NaN);
@@ -96,12 +112,14 @@ public class BehaviourTests
         for (int k = 0; k < 40; k++)
         {
             filter.Advance(1);
-            double[] before = filter.Mean, z = k < 20 ? [0, 0] : [200, 200];
+            double[] before = filter.Mean,
+                z = k < 20 ? [0, 0] : [200, 200];
             bool refuses = k is 20 or 21 or 22;
             Assert.Equal(refuses ? UpdateStatus.Gated : UpdateStatus.Applied, filter.Measure(z, apply: false).Status);
             Assert.Equal(refuses ? UpdateStatus.Gated : UpdateStatus.Applied, filter.Measure(z).Status);
             Assert.Equal(refuses ? k - 19 : 0, filter.Rejections);
-            if (refuses) Assert.Equal(before, filter.Mean);
+            if (refuses)
+                Assert.Equal(before, filter.Mean);
         }
         Close.Numbers([200], [filter.Mean[0]], 0.005);
     }
@@ -111,12 +129,14 @@ public class BehaviourTests
     public void ARestoredFilterAndACloneContinueBitForBit(FilterKind kind, bool isFloat)
     {
         Model model = Linear(kind) with { IsFloat = isFloat };
-        IFilter original = model.Create(), restored = model.Create([5, 5, 5]);
+        IFilter original = model.Create(),
+            restored = model.Create([5, 5, 5]);
         original.R = restored.R = 0.3;
         original.Churn([1, 2, 3], 5);
         restored.Restore(original.Save());
         IFilter clone = original.Copy();
-        foreach (IFilter filter in new[] { original, restored, clone }) filter.Churn([1, 2, 3], 5);
+        foreach (IFilter filter in new[] { original, restored, clone })
+            filter.Churn([1, 2, 3], 5);
         Assert.Equal(original.Save(), restored.Save());
         Assert.Equal(original.Save(), clone.Save());
     }

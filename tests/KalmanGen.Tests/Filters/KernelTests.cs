@@ -6,20 +6,23 @@ namespace KalmanGen.Tests.Filters;
 [Trait("Hardware", "Vectors")]
 public class KernelTests
 {
-    private const string Unrolled = "an unrolled kernel", Rows = "a kernel in vector rows", Loops = "the runtime's loops";
+    private const string Unrolled = "an unrolled kernel",
+        Rows = "a kernel in vector rows",
+        Loops = "the runtime's loops";
 
-    public static TheoryData<int, int, bool, string> Shapes => new()
-    {
-        { 2, 1, false, Unrolled },
-        { 4, 2, false, Rows },
-        { 7, 2, false, Rows },
-        { 7, 2, true, Rows },
-        { 15, 3, false, Rows },
-        { 18, 2, true, Rows },
-        { 30, 29, false, Loops },
-        { 30, 29, true, Loops },
-        { 60, 59, false, Loops },
-    };
+    public static TheoryData<int, int, bool, string> Shapes =>
+        new()
+        {
+            { 2, 1, false, Unrolled },
+            { 4, 2, false, Rows },
+            { 7, 2, false, Rows },
+            { 7, 2, true, Rows },
+            { 15, 3, false, Rows },
+            { 18, 2, true, Rows },
+            { 30, 29, false, Loops },
+            { 30, 29, true, Loops },
+            { 60, 59, false, Loops },
+        };
 
     [Theory]
     [MemberData(nameof(Shapes))]
@@ -29,9 +32,17 @@ public class KernelTests
         Assert.Contains("stepped by " + kernel, model.GeneratedCode);
 
         // Well inside where the JIT stops optimising: 60,000 bytes of IL, and 1,024 locals that it tracks.
-        const BindingFlags All = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
-        IEnumerable<MethodInfo> generated = model.Create().GetType().Assembly.GetTypes().Where(type => type.IsNested).SelectMany(type => type.GetMethods(All));
-        Assert.DoesNotContain(generated, method => method.GetMethodBody() is { } body && (body.GetILAsByteArray()!.Length > 50_000 || body.LocalVariables.Count > 1000));
+        const BindingFlags All =
+            BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
+        IEnumerable<MethodInfo> generated = model
+            .Create()
+            .GetType()
+            .Assembly.GetTypes()
+            .Where(type => type.IsNested)
+            .SelectMany(type => type.GetMethods(All));
+        Assert.DoesNotContain(generated, method =>
+            method.GetMethodBody() is { } body && (body.GetILAsByteArray()!.Length > 50_000 || body.LocalVariables.Count > 1000)
+        );
         Compare(model, new Random(n).Covariance(n), n > 20 ? 8 : 40);
     }
 
@@ -64,7 +75,16 @@ public class KernelTests
     [Fact]
     public void AnExactReadingFixesItsNumberAndASecondIsSingular()
     {
-        IFilter filter = Model.Axes(1).Create([0, 0], new[,] { { 3, 1.1 }, { 1.1, 2 } });
+        IFilter filter = Model
+            .Axes(1)
+            .Create(
+                [0, 0],
+                new[,]
+                {
+                    { 3, 1.1 },
+                    { 1.1, 2 },
+                }
+            );
         Assert.Equal(UpdateStatus.Applied, filter.Measure([3], Close.Diagonal(0)).Status);
         Close.Numbers([3, 1.1, 0, 2 - 1.21 / 3], [.. filter.Mean, filter.Spread[0, 0], filter.Spread[1, 1]], 1e-14);
         Assert.Equal(UpdateStatus.Singular, filter.Measure([4], Close.Diagonal(0)).Status);
@@ -97,7 +117,10 @@ public class KernelTests
             Assert.True(filter.Advance(0.1));
             textbook.Predict(0.1);
             double[] z = random.Reading(filter, gaps: k % 4 == 1 ? 0.4 : 0);
-            double[,]? noise = k % 4 == 2 && correlatesNoise ? random.Covariance(model.M) : k % 4 == 3 ? Close.Diagonal([.. z.Select(_ => 0.1 + random.NextDouble())]) : null;
+            double[,]? noise =
+                k % 4 == 2 && correlatesNoise ? random.Covariance(model.M)
+                : k % 4 == 3 ? Close.Diagonal([.. z.Select(_ => 0.1 + random.NextDouble())])
+                : null;
             Outcome outcome = filter.Measure(z, noise);
             (double nis, double logLikelihood) = textbook.Update(z, noise);
             Close.Numbers([nis, logLikelihood], [outcome.Nis, outcome.LogLikelihood], 10 * tolerance);

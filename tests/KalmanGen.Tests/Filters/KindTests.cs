@@ -27,8 +27,22 @@ public partial class KindTests
     [Fact]
     public void TheUnscentedFilterEqualsItsWeightedSums()
     {
-        IFilter filter = new Model("s.X0 + dt * s.X1 * s.X1;Math.Sin(s.X0) + s.X1 * (1 + w) + w * w", "s.X0 * s.X1") { Kind = FilterKind.Unscented }.Create([0.5, -1], new[,] { { 0.3, 0.1 }, { 0.1, 0.2 } });
-        (Vector<double> x, Matrix<double> p, _) = Transform([.. filter.Mean, 0], filter.Spread.AsMatrix().DiagonalStack(Close.Diagonal(filter.Q).AsMatrix()), at => filter.Moved(at[..2], 0.5, at[2]));
+        IFilter filter = new Model("s.X0 + dt * s.X1 * s.X1;Math.Sin(s.X0) + s.X1 * (1 + w) + w * w", "s.X0 * s.X1")
+        {
+            Kind = FilterKind.Unscented,
+        }.Create(
+            [0.5, -1],
+            new[,]
+            {
+                { 0.3, 0.1 },
+                { 0.1, 0.2 },
+            }
+        );
+        (Vector<double> x, Matrix<double> p, _) = Transform(
+            [.. filter.Mean, 0],
+            filter.Spread.AsMatrix().DiagonalStack(Close.Diagonal(filter.Q).AsMatrix()),
+            at => filter.Moved(at[..2], 0.5, at[2])
+        );
         p += Close.Diagonal(0.01, 0.01).AsMatrix();
         filter.Advance(0.5);
         Close.Numbers(x, filter.Mean);
@@ -40,12 +54,26 @@ public partial class KindTests
         Close.Covariances((p - cross * cross.Transpose() / (s[0, 0] + filter.R)).ToArray(), filter.Spread);
 
         // α = 1, β = 2 and κ = 0: the centre has no weight in the mean and 2 in the covariance.
-        static (Vector<double>, Matrix<double>, Matrix<double>) Transform(double[] mean, Matrix<double> covariance, Func<double[], double[]> function)
+        static (Vector<double>, Matrix<double>, Matrix<double>) Transform(
+            double[] mean,
+            Matrix<double> covariance,
+            Func<double[], double[]> function
+        )
         {
-            Vector<double>[] offsets = [.. (covariance.Cholesky().Factor * Math.Sqrt(mean.Length)).EnumerateColumns().SelectMany(column => new[] { column, -column })];
-            Vector<double>[] images = [.. offsets.Select(offset => Vector<double>.Build.Dense(function([.. offset + Vector<double>.Build.Dense(mean)])))];
-            Vector<double> average = images.Aggregate((a, b) => a + b) / images.Length, centre = Vector<double>.Build.Dense(function(mean)) - average;
-            Matrix<double> Sum(Func<int, Vector<double>> left) => images.Select((image, i) => left(i).OuterProduct(image - average)).Aggregate((a, b) => a + b) / images.Length;
+            Vector<double>[] offsets =
+            [
+                .. (covariance.Cholesky().Factor * Math.Sqrt(mean.Length))
+                    .EnumerateColumns()
+                    .SelectMany(column => new[] { column, -column }),
+            ];
+            Vector<double>[] images =
+            [
+                .. offsets.Select(offset => Vector<double>.Build.Dense(function([.. offset + Vector<double>.Build.Dense(mean)]))),
+            ];
+            Vector<double> average = images.Aggregate((a, b) => a + b) / images.Length,
+                centre = Vector<double>.Build.Dense(function(mean)) - average;
+            Matrix<double> Sum(Func<int, Vector<double>> left) =>
+                images.Select((image, i) => left(i).OuterProduct(image - average)).Aggregate((a, b) => a + b) / images.Length;
             return (average, Sum(i => images[i] - average) + 2 * centre.OuterProduct(centre), Sum(i => offsets[i]));
         }
     }
@@ -56,10 +84,12 @@ public partial class KindTests
         var filter = new LineFit();
         Assert.Contains("not determined", Assert.Throws<InvalidOperationException>(() => filter.Estimate).Message);
         var history = filter.Record();
-        double[] times = [0, 1, 2, 3, 4], values = [1.2, 2.9, 5.3, 6.8, 9.1];
+        double[] times = [0, 1, 2, 3, 4],
+            values = [1.2, 2.9, 5.3, 6.8, 9.1];
         foreach (double value in values)
         {
-            if (value != values[0]) filter.Predict(1);
+            if (value != values[0])
+                filter.Predict(1);
             filter.Update(new Position(value));
             Assert.Equal(value != values[0], filter.IsDetermined);
         }
@@ -67,7 +97,10 @@ public partial class KindTests
         Close.Numbers(times.Select(time => start + slope * time), history.Smooth().Select(belief => belief.Estimate.X));
         Close.Numbers([slope, 0.1, 0.6], [filter.Estimate.V, filter.Covariance.Variance.V, history.Smooth()[0].Covariance.Variance.X]);
         Assert.True(double.IsNaN(history[0].Estimate.X));
-        Assert.Contains("singular", Assert.Throws<ArgumentException>(() => filter.Reset(default, Line.Covariance.FromVariances(0, 1))).Message);
+        Assert.Contains(
+            "singular",
+            Assert.Throws<ArgumentException>(() => filter.Reset(default, Line.Covariance.FromVariances(0, 1))).Message
+        );
     }
 
     [Theory]
@@ -77,9 +110,16 @@ public partial class KindTests
     [InlineData(1, 1, 0)]
     public void TheSteadyGainSolvesTheScalarRiccatiEquation(double a, double q, double r)
     {
-        var filter = new Steady(default, Steady.S.Covariance.FromVariances(1)) { A = a, Q = q, R = r };
+        var filter = new Steady(default, Steady.S.Covariance.FromVariances(1))
+        {
+            A = a,
+            Q = q,
+            R = r,
+        };
         filter.Predict();
-        double b = r * (1 - a * a) - q, root = Math.Sqrt(b * b + 4 * q * r), prior = b > 0 ? 2 * q * r / (b + root) : (root - b) / 2;
+        double b = r * (1 - a * a) - q,
+            root = Math.Sqrt(b * b + 4 * q * r),
+            prior = b > 0 ? 2 * q * r / (b + root) : (root - b) / 2;
         Close.Numbers([1, 1], [filter.Covariance[0, 0] / prior, filter.Gain[0, 0] * (prior + r) / prior]);
         filter.Update(new Position(1));
         Close.Numbers([prior / (prior + r)], [filter.Estimate.X]);
@@ -152,7 +192,10 @@ public partial class KindTests
     public void AReadingThatNoParticleExplainsIsGatedUntilItPersists()
     {
         var cloud = new Cloud(default, Line.Covariance.FromVariances(1, 1));
-        Assert.Equal([false, false, false, false, false, true, true], Enumerable.Range(0, 7).Select(_ => cloud.Update(new Position(1e4)).Applied));
+        Assert.Equal(
+            [false, false, false, false, false, true, true],
+            Enumerable.Range(0, 7).Select(_ => cloud.Update(new Position(1e4)).Applied)
+        );
         Close.Numbers([1e4], [cloud.Estimate.X], 1e-3);
     }
 
@@ -161,7 +204,8 @@ public partial class KindTests
     {
         IFilter filter = new Model("s.X0 + w", "s.X0 * s.X0") { Kind = FilterKind.Particle }.Create([0], Close.Diagonal(16));
         (filter.Q, filter.R) = (0, 4);
-        for (int k = 0; k < 10; k++) Assert.True(filter.Advance(1) && filter.Measure([25]).Status == UpdateStatus.Applied);
+        for (int k = 0; k < 10; k++)
+            Assert.True(filter.Advance(1) && filter.Measure([25]).Status == UpdateStatus.Applied);
         Assert.InRange(filter.Mean[0], -1, 1);
         Assert.InRange(filter.Spread[0, 0] + filter.Mean[0] * filter.Mean[0], 24.7, 25.3);
         Assert.InRange(filter.Measure([16], apply: false).Nis, 8, 81 / 4.0);
@@ -173,7 +217,12 @@ public partial class KindTests
         var filter = new Scaled(new(2), Scaled.S.Covariance.FromStdDevs(0.4));
         filter.Update(new Scaled.Z(3));
         double[] grid = [.. Enumerable.Range(1, 5000).Select(i => i * 1e-3)];
-        double[] density = [.. grid.Select(x => MathNet.Numerics.Distributions.Normal.PDF(2, 0.4, x) * MathNet.Numerics.Distributions.Normal.PDF(x, 0.2 * x, 3))];
+        double[] density =
+        [
+            .. grid.Select(x =>
+                MathNet.Numerics.Distributions.Normal.PDF(2, 0.4, x) * MathNet.Numerics.Distributions.Normal.PDF(x, 0.2 * x, 3)
+            ),
+        ];
         Close.Numbers([grid.Zip(density, (x, weight) => x * weight).Sum() / density.Sum()], [filter.Estimate.X], 0.005);
     }
 
@@ -204,7 +253,9 @@ public partial class KindTests
     [KalmanFilter(FilterKind.SteadyState)]
     private sealed partial class Steady
     {
-        public double A = 1, Q = 1, R = 1;
+        public double A = 1,
+            Q = 1,
+            R = 1;
 
         [State]
         public partial record struct S([Noise(Variance = nameof(Q))] double X);

@@ -18,8 +18,16 @@ public partial class RotationTests
         var rate = at.Bias + new Vec3(0, 0.6, 0.8) * angle;
         Body Moved(double[] e) => new(at.Q * Rotation.FromRotationVector(new(e[0], e[1], e[2])), at.Bias + new Vec3(e[3], e[4], e[5]));
         Body next = Attitude.Spin(at, 0.5, new(rate));
-        Close.Matrices(Close.Slopes(e => Difference(Attitude.Spin(Moved(e), 0.5, new(rate)), next), new double[6]), filter.SpinJacobian(at, 0.5, new(rate)), 1e-8);
-        Close.Matrices(Close.Slopes(e => [.. Of(Attitude.Angles(Moved(e)).Axis), .. Of(Attitude.Angles(Moved(e)).Euler)], new double[6]), filter.AnglesJacobian(at), 1e-7);
+        Close.Matrices(
+            Close.Slopes(e => Difference(Attitude.Spin(Moved(e), 0.5, new(rate)), next), new double[6]),
+            filter.SpinJacobian(at, 0.5, new(rate)),
+            1e-8
+        );
+        Close.Matrices(
+            Close.Slopes(e => [.. Of(Attitude.Angles(Moved(e)).Axis), .. Of(Attitude.Angles(Moved(e)).Euler)], new double[6]),
+            filter.AnglesJacobian(at),
+            1e-7
+        );
     }
 
     [Fact]
@@ -40,24 +48,28 @@ public partial class RotationTests
     [InlineData(FilterKind.Particle, 0.1)]
     public void EveryKindAgreesOnARotation(FilterKind kind, double tolerance)
     {
-        double[][] Run(FilterKind used) => (double[][])new Project($$"""
-            [KalmanFilter(FilterKind.{{used}}{{(used == FilterKind.Particle ? ", Particles = 20_000" : "")}})] public partial class F
-            {
-                [State] public partial record struct S([Noise(Density = 1e-3)] Rotation Q);
-                [Measurement] public partial record struct Z([Noise(StdDev = 0.05)] Rotation Q);
-                [Dynamics(Substeps = 3)] static S Rates(S s, Vec3 w) => new(s.Q * new Rotation(0, w.X / 2, w.Y / 2, w.Z / 2));
-                [Observation] static Z See(S s) => new(s.Q);
-                public static double[][] Run()
-                {
-                    Rotation start = Rotation.FromRotationVector(new(0, 3, 0)), end = start * Rotation.FromRotationVector(new(0.05, 0.5, 0));
-                    var f = new F(new(start), S.Covariance.FromStdDevs(new(0.05, 0.02, 0.08)));
-                    f.Predict(1, new(0, 0.45, 0));
-                    f.Update(new Z(new(-end.W, -end.X, -end.Y, -end.Z)));
-                    Vec3 error = (end.Inverse * f.Estimate.Q).ToRotationVector() * 20;
-                    return [[error.X, error.Y, error.Z], [.. f.Covariance.ToArray().Cast<double>().Select(entry => entry * 1e3)]];
-                }
-            }
-            """).Load().GetType("F")!.GetMethod("Run")!.Invoke(null, null)!;
+        double[][] Run(FilterKind used) => (double[][])new Project(
+                    $$"""
+                    [KalmanFilter(FilterKind.{{used}}{{(
+                        used == FilterKind.Particle ? ", Particles = 20_000" : ""
+                    )}})] public partial class F
+                    {
+                        [State] public partial record struct S([Noise(Density = 1e-3)] Rotation Q);
+                        [Measurement] public partial record struct Z([Noise(StdDev = 0.05)] Rotation Q);
+                        [Dynamics(Substeps = 3)] static S Rates(S s, Vec3 w) => new(s.Q * new Rotation(0, w.X / 2, w.Y / 2, w.Z / 2));
+                        [Observation] static Z See(S s) => new(s.Q);
+                        public static double[][] Run()
+                        {
+                            Rotation start = Rotation.FromRotationVector(new(0, 3, 0)), end = start * Rotation.FromRotationVector(new(0.05, 0.5, 0));
+                            var f = new F(new(start), S.Covariance.FromStdDevs(new(0.05, 0.02, 0.08)));
+                            f.Predict(1, new(0, 0.45, 0));
+                            f.Update(new Z(new(-end.W, -end.X, -end.Y, -end.Z)));
+                            Vec3 error = (end.Inverse * f.Estimate.Q).ToRotationVector() * 20;
+                            return [[error.X, error.Y, error.Z], [.. f.Covariance.ToArray().Cast<double>().Select(entry => entry * 1e3)]];
+                        }
+                    }
+                    """
+                ).Load().GetType("F")!.GetMethod("Run")!.Invoke(null, null)!;
         Close.Numbers(Run(FilterKind.Extended).SelectMany(part => part), Run(kind).SelectMany(part => part), tolerance);
     }
 
@@ -84,7 +96,8 @@ public partial class RotationTests
         for (int k = 0; k < 2_000_000; k++)
         {
             filter.Predict(0.01f);
-            if (k % 10 == 0) Assert.True(filter.Update(new Pose.Z(Vector3.Transform(Vector3.UnitZ, filter.Estimate.Q))).Applied);
+            if (k % 10 == 0)
+                Assert.True(filter.Update(new Pose.Z(Vector3.Transform(Vector3.UnitZ, filter.Estimate.Q))).Applied);
         }
         Close.Numbers([1], [filter.Estimate.Q.Length()], 3e-7);
     }
@@ -92,7 +105,10 @@ public partial class RotationTests
     [Fact]
     public void SmoothingCrossesHalfATurn()
     {
-        var filter = new Attitude(new(Rotation.FromRotationVector(new(0, 0, 3)), default), Body.Covariance.FromStdDevs(new(1, 1, 1), default));
+        var filter = new Attitude(
+            new(Rotation.FromRotationVector(new(0, 0, 3)), default),
+            Body.Covariance.FromStdDevs(new(1, 1, 1), default)
+        );
         var history = filter.Record();
         filter.Predict(1, new(new(0, 0, 0.3)));
         filter.Update(new Attitude.Camera(Rotation.FromRotationVector(new(0, 0, 3.4 - 2 * Math.PI))));
@@ -109,7 +125,10 @@ public partial class RotationTests
         Close.Numbers(Of(Vector3.Transform(new(1, 2, 3), (Quaternion)q)), Of(q.Rotate(new(1, 2, 3))), 1e-6);
         (yaw, pitch, roll) = Rotation.FromYawPitchRoll(1, Math.PI / 2, 0.3).ToYawPitchRoll();
         Close.Numbers([0.7, Math.PI / 2, 0], [yaw, pitch, roll]);
-        Assert.Equal([Math.PI, Math.PI, 180, -179], [FilterMath.Wrap(-Math.PI), FilterMath.Wrap(Math.PI), FilterMath.WrapDegrees(-540.0), FilterMath.WrapDegrees(901.0)]);
+        Assert.Equal(
+            [Math.PI, Math.PI, 180, -179],
+            [FilterMath.Wrap(-Math.PI), FilterMath.Wrap(Math.PI), FilterMath.WrapDegrees(-540.0), FilterMath.WrapDegrees(901.0)]
+        );
     }
 
     private static double[] Of(Vec3 v) => [v.X, v.Y, v.Z];

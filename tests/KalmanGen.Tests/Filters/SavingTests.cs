@@ -31,7 +31,8 @@ public class SavingTests
     public void EveryDamagedByteAndEveryCutIsRefused()
     {
         var filter = new Glider(new(1, 2), Line.Covariance.FromVariances(3, 4));
-        byte[] saved = new Glider(default, default).Save(), before = filter.Save();
+        byte[] saved = new Glider(default, default).Save(),
+            before = filter.Save();
         for (int i = 0; i < saved.Length; i++)
         {
             byte[] damaged = [.. saved];

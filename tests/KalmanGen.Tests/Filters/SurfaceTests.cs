@@ -9,10 +9,19 @@ public partial class SurfaceTests
     public void ACovarianceIsAValueWithNamedParts()
     {
         var spread = Mixed.Covariance.FromStdDevs(Height: 2, Place: new(1, 3), Turn: new(4, 5, 6), Heading: 7);
-        Assert.Equal((4f, new Vector2(1, 9), new Vec3(4, 5, 6), 49.0), (spread.Variance.Height, spread.Variance.Place, spread.StdDev.Turn, spread[6, 6]));
+        Assert.Equal(
+            (4f, new Vector2(1, 9), new Vec3(4, 5, 6), 49.0),
+            (spread.Variance.Height, spread.Variance.Place, spread.StdDev.Turn, spread[6, 6])
+        );
         Assert.Equal(spread, Mixed.Covariance.FromMatrix(spread.ToArray()));
         Assert.True(spread != default);
-        Assert.Equal("X V X 4 1.5 V 1.5 9", string.Join(' ', Line.Covariance.FromRows([4, 1.5], [1.5, 9]).ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
+        Assert.Equal(
+            "X V X 4 1.5 V 1.5 9",
+            string.Join(
+                ' ',
+                Line.Covariance.FromRows([4, 1.5], [1.5, 9]).ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            )
+        );
         Assert.Equal("X = 2, V = 3", Line.Covariance.FromVariances(4, 9).StdDev.ToString());
         Assert.Throws<ArgumentOutOfRangeException>(() => spread[0, 7]);
     }
@@ -28,8 +37,10 @@ public partial class SurfaceTests
     public void CovariancesAreCheckedAtAnyScale(double a, double b, double c, double d, string? reason)
     {
         Exception? failure = Record.Exception(() => Line.Covariance.FromRows([a, b], [c, d]));
-        if (reason is null) Assert.Null(failure);
-        else Assert.Contains(reason, Assert.IsType<ArgumentException>(failure).Message);
+        if (reason is null)
+            Assert.Null(failure);
+        else
+            Assert.Contains(reason, Assert.IsType<ArgumentException>(failure).Message);
     }
 
     [Fact]
@@ -39,10 +50,23 @@ public partial class SurfaceTests
         filter.Predict(new(1, 1), TimeSpan.FromSeconds(0.5));
 
         // Density·dt, the control's covariance through (3, 0; 1, 1), and the parameter's σ² through (0, 1).
-        Close.Matrices(new[,] { { 0.5 * 4 + 9 * 2, 3 * (2 + 1) }, { 3 * (2 + 1), 0.25 + (2 + 2 + 5) + 4 } }, filter.Covariance.ToArray());
+        Close.Matrices(
+            new[,]
+            {
+                { 0.5 * 4 + 9 * 2, 3 * (2 + 1) },
+                { 3 * (2 + 1), 0.25 + (2 + 2 + 5) + 4 },
+            },
+            filter.Covariance.ToArray()
+        );
         UpdateDetails details = filter.Inspect(new Noisy.Z { Value = 0 }, [10, 20]);
-        Close.Numbers([10, 20, 100 * 20 + 400 * 9 + 400 * 13.25 + 1 + 9 * 0.01], [.. details.Jacobian.Cast<double>(), details.InnovationCovariance[0, 0]]);
-        Close.Numbers([100 * 20 + 400 * 9 + 400 * 13.25 + 7], [filter.Inspect(new Noisy.Z { Value = 0 }, [10, 20], Noisy.Z.Covariance.FromVariances(7)).InnovationCovariance[0, 0]]);
+        Close.Numbers(
+            [10, 20, 100 * 20 + 400 * 9 + 400 * 13.25 + 1 + 9 * 0.01],
+            [.. details.Jacobian.Cast<double>(), details.InnovationCovariance[0, 0]]
+        );
+        Close.Numbers(
+            [100 * 20 + 400 * 9 + 400 * 13.25 + 7],
+            [filter.Inspect(new Noisy.Z { Value = 0 }, [10, 20], Noisy.Z.Covariance.FromVariances(7)).InnovationCovariance[0, 0]]
+        );
         Assert.Equal(1, filter.Update(new Noisy.Z { Value = 71 }, [10, 20]).Innovation.Value);
     }
 
@@ -56,7 +80,10 @@ public partial class SurfaceTests
         filter.Q = -1;
         Assert.Contains("noise figure Q", Assert.Throws<ArithmeticException>(() => filter.Predict(1)).Message);
         Assert.Contains("Call Reset", Assert.Throws<InvalidOperationException>(() => new Unstarted().Predict()).Message);
-        Assert.Contains("2×2 (X, V), but 1 rows", Assert.Throws<ArgumentException>(() => Line.Covariance.FromRows([.. Enumerable.Repeat(new double[2], 1)])).Message);
+        Assert.Contains(
+            "2×2 (X, V), but 1 rows",
+            Assert.Throws<ArgumentException>(() => Line.Covariance.FromRows([.. Enumerable.Repeat(new double[2], 1)])).Message
+        );
     }
 
     [Fact]
@@ -114,10 +141,12 @@ public partial class SurfaceTests
         public float Shake { get; set; }
 
         [Transition]
-        private S Move(S s, Push u, [Noise(StdDev = nameof(Shake))] double w, TimeSpan dt) => new(s.A + Gain * u.Left, s.B + u.Left + u.Right + w + 0 * dt.TotalSeconds);
+        private S Move(S s, Push u, [Noise(StdDev = nameof(Shake))] double w, TimeSpan dt) =>
+            new(s.A + Gain * u.Left, s.B + u.Left + u.Right + w + 0 * dt.TotalSeconds);
 
         [Observation]
-        private static Z See(in S s, ReadOnlySpan<double> weights, [Noise(Variance = 0.01)] double v) => new() { Value = weights[0] * s.A + weights[1] * s.B + v * s.A };
+        private static Z See(in S s, ReadOnlySpan<double> weights, [Noise(Variance = 0.01)] double v) =>
+            new() { Value = weights[0] * s.A + weights[1] * s.B + v * s.A };
     }
 
     [KalmanFilter]
@@ -129,7 +158,17 @@ public partial class SurfaceTests
         private static Line Move(Line s, int gear = 2)
         {
             ArgumentOutOfRangeException.ThrowIfNegative(gear);
-            return s with { X = s.X + s.V - gear switch { < 5 => gear, _ => throw new NotSupportedException($"No gear {gear}.") } };
+            return s with
+            {
+                X =
+                    s.X
+                    + s.V
+                    - gear switch
+                    {
+                        < 5 => gear,
+                        _ => throw new NotSupportedException($"No gear {gear}."),
+                    },
+            };
         }
 
         [Observation]

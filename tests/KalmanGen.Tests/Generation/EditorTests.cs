@@ -35,10 +35,20 @@ public class EditorTests
     public void OnlyAnEditThatChangesTheModelRegeneratesIt(string old, string edited, IncrementalStepRunReason expected)
     {
         const string Other = "class Unrelated { int x; } static class Help { public static double Twice(double x) => 2 * x; }";
-        Compilation before = Project.Compile([Other, Vectors, $"[KalmanFilter] partial class T {{ {F} [Observation] static Z H(S s) => new(Help.Twice(s.X)); }}"]);
-        Compilation after = before.ReplaceSyntaxTree(before.SyntaxTrees.First(), CSharpSyntaxTree.ParseText(Other.Replace(old, edited), Project.ParseOptions));
+        Compilation before = Project.Compile([
+            Other,
+            Vectors,
+            $"[KalmanFilter] partial class T {{ {F} [Observation] static Z H(S s) => new(Help.Twice(s.X)); }}",
+        ]);
+        Compilation after = before.ReplaceSyntaxTree(
+            before.SyntaxTrees.First(),
+            CSharpSyntaxTree.ParseText(Other.Replace(old, edited), Project.ParseOptions)
+        );
         GeneratorRunResult result = Project.NewDriver().RunGenerators(before).RunGenerators(after).GetRunResult().Results.Single();
-        IEnumerable<IncrementalStepRunReason> reasons = result.TrackedOutputSteps.SelectMany(pair => pair.Value).SelectMany(step => step.Outputs).Select(output => output.Reason);
+        IEnumerable<IncrementalStepRunReason> reasons = result
+            .TrackedOutputSteps.SelectMany(pair => pair.Value)
+            .SelectMany(step => step.Outputs)
+            .Select(output => output.Reason);
         Assert.Equal(new[] { IncrementalStepRunReason.Cached, IncrementalStepRunReason.Cached, expected }.Order(), reasons.Order());
     }
 
@@ -46,7 +56,8 @@ public class EditorTests
     public void AModelCutAtAnyTokenCrashesNothing()
     {
         Assert.Empty(new Project(Busy).Findings());
-        foreach (SyntaxToken token in SyntaxFactory.ParseTokens(Busy)) Survive(Busy[..token.Span.End]);
+        foreach (SyntaxToken token in SyntaxFactory.ParseTokens(Busy))
+            Survive(Busy[..token.Span.End]);
     }
 
     [Fact]
@@ -65,23 +76,28 @@ public class EditorTests
 
     [Fact]
     public void CancellationIsHonoured() =>
-        Assert.ThrowsAny<OperationCanceledException>(() => Project.NewDriver().RunGenerators(Project.Compile([Busy]), new CancellationToken(canceled: true)));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Project.NewDriver().RunGenerators(Project.Compile([Busy]), new CancellationToken(canceled: true))
+        );
 
     [Fact]
     public void TimeFollowsTheGraphAndNotTheTree()
     {
         // Each of these is a tree of 2⁴⁰ nodes or 10,000 levels.
         string sum = string.Join(" + ", Enumerable.Range(1, 10_000).Select(k => $"{k} * s.X"));
-        dynamic filter = Activator.CreateInstance(new Project(Vectors, $$"""
-            [KalmanFilter] public partial class T()
-            {
-                static double L0(double x) => x;
-                {{Model.Each(40, k => $"static double L{k + 1}(double x) => L{k}(x) + L{k}(x);", "\n")}}
-                [Transition] static S F(S s) { double v = s.V; for (int i = 0; i < 40; i++) v = v * v + v - v * v; return new(L40(s.X) + s.V, v); }
-                [Observation] static Z H(S s) => new({{sum}});
-                public double[] Slopes => [FJacobian(new(1, 0))[0, 0], FJacobian(new(1, 0))[1, 1], HJacobian(default)[0, 0]];
-            }
-            """).Load().GetType("T")!)!;
+        dynamic filter = Activator.CreateInstance(new Project(
+                Vectors,
+                $$"""
+                [KalmanFilter] public partial class T()
+                {
+                    static double L0(double x) => x;
+                    {{Model.Each(40, k => $"static double L{k + 1}(double x) => L{k}(x) + L{k}(x);", "\n")}}
+                    [Transition] static S F(S s) { double v = s.V; for (int i = 0; i < 40; i++) v = v * v + v - v * v; return new(L40(s.X) + s.V, v); }
+                    [Observation] static Z H(S s) => new({{sum}});
+                    public double[] Slopes => [FJacobian(new(1, 0))[0, 0], FJacobian(new(1, 0))[1, 1], HJacobian(default)[0, 0]];
+                }
+                """
+            ).Load().GetType("T")!)!;
         Assert.Equal([Math.Pow(2, 40), 1, 50_005_000], (double[])filter.Slopes);
     }
 
@@ -96,24 +112,42 @@ public class EditorTests
         string members = shape switch
         {
             "loop" => "static double G(double x) { for (int i = 0; i < 1_000_000_000; i++) x = x * x + i; return x; }",
-            "nested loops" => "static double G(double x) { for (int i = 0; i < 9999; i++) for (int j = 0; j < 9999; j++) x += 0; return x; }",
-            "doubling" => "static double L0(double x) => x; static double G(double x) => L40(x);" + Model.Each(40, k => $"static double L{k + 1}(double x) => L{k}(x + 1) * L{k}(Math.Sin(x));", ""),
-            "chain" => "static double L0(double x) => x; static double G(double x) => L3000(x);" + Model.Each(3000, k => $"static double L{k + 1}(double x) => L{k}(x + 1);", ""),
+            "nested loops" =>
+                "static double G(double x) { for (int i = 0; i < 9999; i++) for (int j = 0; j < 9999; j++) x += 0; return x; }",
+            "doubling" => "static double L0(double x) => x; static double G(double x) => L40(x);"
+                + Model.Each(40, k => $"static double L{k + 1}(double x) => L{k}(x + 1) * L{k}(Math.Sin(x));", ""),
+            "chain" => "static double L0(double x) => x; static double G(double x) => L3000(x);"
+                + Model.Each(3000, k => $"static double L{k + 1}(double x) => L{k}(x + 1);", ""),
             _ => "static double G(double x) { var a = new double[1_000_000_000]; a[0] = x; return a[0]; }",
         };
-        Assert.Equal("KG0022", Assert.Single(new Project(Vectors, $"[KalmanFilter] partial class T {{ {members} {F} [Observation] static Z H(S s) => new(G(s.X)); }}").Findings()).Id);
+        Assert.Equal(
+            "KG0022",
+            Assert
+                .Single(
+                    new Project(
+                        Vectors,
+                        $"[KalmanFilter] partial class T {{ {members} {F} [Observation] static Z H(S s) => new(G(s.X)); }}"
+                    ).Findings()
+                )
+                .Id
+        );
     }
 
     [Fact]
     public void AStateOf120NumbersRunsAndOneOf121DoesNot()
     {
         Assert.True(Model.Coupled(120, 2).Create().Advance(0.1));
-        Assert.Equal("KG0022", Assert.Single(new Project($"[State] partial record struct S({Model.Each(121, i => $"double X{i}", ", ")});").Findings()).Id);
+        Assert.Equal(
+            "KG0022",
+            Assert.Single(new Project($"[State] partial record struct S({Model.Each(121, i => $"double X{i}", ", ")});").Findings()).Id
+        );
     }
 
     private static void Survive(string source)
     {
         var project = new Project(source);
-        Project.AssertNone(project.Findings().Where(found => found.Id == "AD0001").Select(found => $"{found}\n{found.Descriptor.Description}\n{source}"));
+        Project.AssertNone(
+            project.Findings().Where(found => found.Id == "AD0001").Select(found => $"{found}\n{found.Descriptor.Description}\n{source}")
+        );
     }
 }

@@ -160,7 +160,13 @@ public class IdiomTests
         }
         """;
 
-    private static readonly double[][] Points = [[0.41, 1.32, 0.73], [-0.82, -0.61, 0.22], [1.71, 0.93, 1.14], [0.33, -1.24, -0.52]];
+    private static readonly double[][] Points =
+    [
+        [0.41, 1.32, 0.73],
+        [-0.82, -0.61, 0.22],
+        [1.71, 0.93, 1.14],
+        [0.33, -1.24, -0.52],
+    ];
 
     public static TheoryData<int> Indices => [.. Enumerable.Range(0, Bodies.Length + FloatBodies.Length)];
 
@@ -176,10 +182,27 @@ public class IdiomTests
         var random = new Random(seed);
         string[] forms =
         [
-            "({0} + {1})", "({0} - {1})", "({0} * {1})", "({0} * {0})", "({0} / (2 + Math.Sin({1})))", "-({0})", "Math.Cos({0})", "Math.Tanh({0})", "Math.Exp(Math.Sin({0}))", "Math.Log(2 + Math.Cos({0}))",
-            "Math.Sqrt(1 + Math.Pow({0}, 2))", "Math.Atan2({0}, 3 + Math.Atan({1}))", "Math.Max({0}, {1} + 0.137)", "(s.B > 0.5 ? {0} : {1})", "Math.Abs({0} + 0.0713)", "double.Hypot({0}, 1 + Math.Abs({1} + 0.031))",
+            "({0} + {1})",
+            "({0} - {1})",
+            "({0} * {1})",
+            "({0} * {0})",
+            "({0} / (2 + Math.Sin({1})))",
+            "-({0})",
+            "Math.Cos({0})",
+            "Math.Tanh({0})",
+            "Math.Exp(Math.Sin({0}))",
+            "Math.Log(2 + Math.Cos({0}))",
+            "Math.Sqrt(1 + Math.Pow({0}, 2))",
+            "Math.Atan2({0}, 3 + Math.Atan({1}))",
+            "Math.Max({0}, {1} + 0.137)",
+            "(s.B > 0.5 ? {0} : {1})",
+            "Math.Abs({0} + 0.0713)",
+            "double.Hypot({0}, 1 + Math.Abs({1} + 0.031))",
         ];
-        string Expression(int depth) => depth == 0 ? random.Pick("s.A", "s.B", "s.C", "s.A", "dt", "0.0", "1.0", "0.5", "2.0", "t") : string.Format(null, random.Pick(forms), Expression(depth - 1), Expression(random.Next(depth)));
+        string Expression(int depth) =>
+            depth == 0
+                ? random.Pick("s.A", "s.B", "s.C", "s.A", "dt", "0.0", "1.0", "0.5", "2.0", "t")
+                : string.Format(null, random.Pick(forms), Expression(depth - 1), Expression(random.Next(depth)));
         Check([.. Enumerable.Range(0, 40).Select(_ => $"double t = s.C; t = {Expression(3)}; return {Expression(4)};")], isFloat: false);
     }
 
@@ -189,14 +212,17 @@ public class IdiomTests
     [InlineData("(s.A > 2 ? 0u : 2u) - 1")]
     public void AnIntegerThatWouldOverflowRefusesTheStep(string factor)
     {
-        Assembly assembly = new Project(Helpers + $$"""
-            [KalmanFilter] public partial class Case()
-            {
-                [Transition] static S F(S s) => new(s.A, s.B * ({{factor}}), s.C);
-                [Observation] static Z H(S s) => new(s.A + s.B + s.C);
-                public bool Steps(double a) { Reset(new(a, 1, 1), default); return TryPredict(); }
-            }
-            """).Load();
+        Assembly assembly = new Project(
+            Helpers
+                + $$"""
+                [KalmanFilter] public partial class Case()
+                {
+                    [Transition] static S F(S s) => new(s.A, s.B * ({{factor}}), s.C);
+                    [Observation] static Z H(S s) => new(s.A + s.B + s.C);
+                    public bool Steps(double a) { Reset(new(a, 1, 1), default); return TryPredict(); }
+                }
+                """
+        ).Load();
         dynamic filter = Activator.CreateInstance(assembly.GetType("Case")!)!;
         Assert.True(filter.Steps(1.5));
         Assert.False(filter.Steps(3.5));
@@ -204,22 +230,30 @@ public class IdiomTests
 
     private static void Check(string[] bodies, bool isFloat)
     {
-        Assembly assembly = new Project(Helpers + string.Concat(bodies.Select((body, i) => $$"""
-            [KalmanFilter] public partial class Case{{i}}(double[] table)
-            {
-                {{(bodies.Length == 1 ? Members : "")}}
-                double G(S s, double dt, int row) { {{body}} }
-                [Transition] S F(S s, double dt, int row) => new(G(s, dt, row), s.A, s.B + s.C);
-                [Observation] static Z H(S s) => new(s.A + s.B + s.C);
-                public double Direct(double[] x) => G(new(x[0], x[1], x[2]), 0.25, 1);
-                public double[] Generated(double[] x)
-                {
-                    Reset(new(x[0], x[1], x[2]), default);
-                    double[,] slopes = FJacobian(Estimate, 0.25, 1);
-                    return [Forecast(0.25, 1).Estimate.A, slopes[0, 0], slopes[0, 1], slopes[0, 2]];
-                }
-            }
-            """))).Load();
+        Assembly assembly = new Project(
+            Helpers
+                + string.Concat(
+                    bodies.Select(
+                        (body, i) =>
+                            $$"""
+                                [KalmanFilter] public partial class Case{{i}}(double[] table)
+                                {
+                                    {{(bodies.Length == 1 ? Members : "")}}
+                                    double G(S s, double dt, int row) { {{body}} }
+                                    [Transition] S F(S s, double dt, int row) => new(G(s, dt, row), s.A, s.B + s.C);
+                                    [Observation] static Z H(S s) => new(s.A + s.B + s.C);
+                                    public double Direct(double[] x) => G(new(x[0], x[1], x[2]), 0.25, 1);
+                                    public double[] Generated(double[] x)
+                                    {
+                                        Reset(new(x[0], x[1], x[2]), default);
+                                        double[,] slopes = FJacobian(Estimate, 0.25, 1);
+                                        return [Forecast(0.25, 1).Estimate.A, slopes[0, 0], slopes[0, 1], slopes[0, 2]];
+                                    }
+                                }
+                                """
+                    )
+                )
+        ).Load();
         for (int i = 0; i < bodies.Length; i++)
         {
             dynamic filter = Activator.CreateInstance(assembly.GetType($"Case{i}")!, new double[] { 7, 0.25, -3 })!;
@@ -227,7 +261,11 @@ public class IdiomTests
             {
                 double[] got = filter.Generated(x);
                 Close.Numbers([(double)filter.Direct(x)], got[..1], isFloat ? 1e-5 : 1e-13);
-                Close.Numbers(Close.Slopes(at => [filter.Direct(at)], x, isFloat ? 4e-3 : 2e-5).Cast<double>(), got[1..], isFloat ? 2e-3 : 1e-7);
+                Close.Numbers(
+                    Close.Slopes(at => [filter.Direct(at)], x, isFloat ? 4e-3 : 2e-5).Cast<double>(),
+                    got[1..],
+                    isFloat ? 2e-3 : 1e-7
+                );
             }
         }
     }

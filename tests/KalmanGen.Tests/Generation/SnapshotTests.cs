@@ -57,20 +57,29 @@ public class SnapshotTests
     [InlineData(nameof(Attitude))]
     [InlineData(nameof(Swarm))]
     public Task Output(string model) =>
-        Verify(new Project((string)typeof(SnapshotTests).GetField(model)!.GetValue(null)!).Driver).UseDirectory("Snapshots").UseFileName(model);
+        Verify(new Project((string)typeof(SnapshotTests).GetField(model)!.GetValue(null)!).Driver)
+            .UseDirectory("Snapshots")
+            .UseFileName(model);
 
     /// <summary>A line that leaves this file, or changes, breaks a released program.</summary>
     [Fact]
     public Task Surface()
     {
-        string Filter(FilterKind kind) => $$"""
-            [KalmanFilter(FilterKind.{{kind}}{{(kind == FilterKind.Extended ? ", Bank = true" : "")}})] public partial class {{kind}}Filter
-            {
-                [Transition] static S Move(S s, double input) => new(s.X + s.V, s.V + input);
-                [Observation] static Z See(S s, int offset) => new(s.X + offset);
-            }
-            """;
-        Assembly assembly = new Project([Marked.Vectors, "[Control] public partial record struct Parts(float A, Vec3 B, Vector2 C, Vector3 D, Rotation E, Quaternion F);", .. Enum.GetValues<FilterKind>().Select(Filter)]).Load();
+        string Filter(FilterKind kind) =>
+            $$"""
+                [KalmanFilter(FilterKind.{{kind}}{{(
+                    kind == FilterKind.Extended ? ", Bank = true" : ""
+                )}})] public partial class {{kind}}Filter
+                {
+                    [Transition] static S Move(S s, double input) => new(s.X + s.V, s.V + input);
+                    [Observation] static Z See(S s, int offset) => new(s.X + offset);
+                }
+                """;
+        Assembly assembly = new Project([
+            Marked.Vectors,
+            "[Control] public partial record struct Parts(float A, Vec3 B, Vector2 C, Vector3 D, Rotation E, Quaternion F);",
+            .. Enum.GetValues<FilterKind>().Select(Filter),
+        ]).Load();
         const BindingFlags Declared = BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
         IEnumerable<string> lines =
             from type in assembly.GetExportedTypes().Where(type => type.IsNested || type.IsClass)

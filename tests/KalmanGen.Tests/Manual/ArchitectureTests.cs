@@ -16,14 +16,19 @@ public partial class ArchitectureTests
     [InlineData("Analyzers", "Models Reading Roslyn")]
     public void AFolderSeesOnlyWhatComesBeforeIt(string folder, string allowed)
     {
-        string[] files = Directory.GetFiles(Repository.PathOf("generator", "KalmanGen.Generator", folder), "*.cs", SearchOption.AllDirectories);
+        string[] files = Directory.GetFiles(
+            Repository.PathOf("generator", "KalmanGen.Generator", folder),
+            "*.cs",
+            SearchOption.AllDirectories
+        );
         Assert.NotEmpty(files);
         Assert.Empty(
             from file in files
             from Match mention in Mentions().Matches(File.ReadAllText(file))
             let seen = mention.Groups[1].Success ? mention.Groups[1].Value : "Roslyn"
             where seen != folder && !allowed.Split(' ').Contains(seen)
-            select $"{Path.GetFileName(file)} uses {seen}");
+            select $"{Path.GetFileName(file)} uses {seen}"
+        );
     }
 
     [Fact]
@@ -42,10 +47,14 @@ public partial class ArchitectureTests
 
             // Such a member returns a read-only reference: its signature has a required modifier, 0x1F, after the parameter count.
             Assert.DoesNotContain(metadata.MemberReferences.Select(metadata.GetMemberReference), member =>
-                metadata.GetString(member.Name) is "get_Item" or "get_Current" or "GetPinnableReference" && metadata.GetBlobBytes(member.Signature)[2] == 0x1F);
+                metadata.GetString(member.Name) is "get_Item" or "get_Current" or "GetPinnableReference"
+                && metadata.GetBlobBytes(member.Signature)[2] == 0x1F
+            );
         }
     }
 
-    [GeneratedRegex(@"Microsoft\.CodeAnalysis|(?:Generator\.|(?<![\w.])(?=\w+\.[A-Z]\w+\.))(Symbolic|Models|Reading|Kernels|Emit|Analyzers)\b")]
+    [GeneratedRegex(
+        @"Microsoft\.CodeAnalysis|(?:Generator\.|(?<![\w.])(?=\w+\.[A-Z]\w+\.))(Symbolic|Models|Reading|Kernels|Emit|Analyzers)\b"
+    )]
     private static partial Regex Mentions();
 }

@@ -11,11 +11,16 @@ namespace KalmanGen.Tests.Manual;
 /// </summary>
 public partial class ManualTests
 {
-    private static readonly string[] Files = ["README.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path)).Order()];
+    private static readonly string[] Files =
+    [
+        "README.md",
+        .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path)).Order(),
+    ];
 
     public static TheoryData<string> Pages => [.. Files];
 
-    public static TheoryData<string> PagesWithSamples => [.. Files.Where(page => page != "docs/diagnostics.md" && Samples(Read(page)).Length > 0)];
+    public static TheoryData<string> PagesWithSamples =>
+        [.. Files.Where(page => page != "docs/diagnostics.md" && Samples(Read(page)).Length > 0)];
 
     public static TheoryData<string> Ids => [.. new ModelAnalyzer().SupportedDiagnostics.Select(descriptor => descriptor.Id)];
 
@@ -26,7 +31,13 @@ public partial class ManualTests
         Project project = Program(Samples(Read(page)));
         Project.AssertNone(project.Findings().Select(Project.Describe));
         project.Load().EntryPoint!.Invoke(null, [Array.Empty<string>()]);
-        foreach (string line in Samples(Read(page), "csharp generated").SelectMany(sample => sample.Split('\n')).Select(line => line.Trim()).Where(line => line != "…")) Assert.Contains(line, project.GeneratedText);
+        foreach (
+            string line in Samples(Read(page), "csharp generated")
+                .SelectMany(sample => sample.Split('\n'))
+                .Select(line => line.Trim())
+                .Where(line => line != "…")
+        )
+            Assert.Contains(line, project.GeneratedText);
     }
 
     [Theory]
@@ -34,9 +45,11 @@ public partial class ManualTests
     public void EachIdHasAWrongAndARightExample(string id)
     {
         string[] sections = Read("docs/diagnostics.md").Split("\n## ");
-        string[] shared = Samples(sections[0]), samples = Samples(sections.Single(section => section.StartsWith(id + "\n", StringComparison.Ordinal)));
+        string[] shared = Samples(sections[0]),
+            samples = Samples(sections.Single(section => section.StartsWith(id + "\n", StringComparison.Ordinal)));
         Assert.Equal(2, samples.Length);
-        Project wrong = Program([.. shared, samples[0]]), right = Program([.. shared, samples[1]]);
+        Project wrong = Program([.. shared, samples[0]]),
+            right = Program([.. shared, samples[1]]);
         Diagnostic found = Assert.Single(wrong.Findings());
         Assert.Equal((id, "docs/diagnostics.md#" + id.ToLowerInvariant()), (found.Id, found.Descriptor.HelpLinkUri));
         Project.AssertNone(wrong.CompilerComplaints());
@@ -46,19 +59,34 @@ public partial class ManualTests
     [Theory]
     [MemberData(nameof(Pages))]
     public void LinksLeadSomewhere(string page) =>
-        Assert.All(Links().Matches(Read(page)), link => Assert.True(Path.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value));
+        Assert.All(Links().Matches(Read(page)), link =>
+            Assert.True(Path.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value)
+        );
 
     private static string Read(string page) => File.ReadAllText(Repository.PathOf(page));
 
-    private static string[] Samples(string text, string fence = "csharp") => [.. Regex.Matches(text, $"```{fence}\n(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value)];
+    private static string[] Samples(string text, string fence = "csharp") =>
+        [.. Regex.Matches(text, $"```{fence}\n(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value)];
 
     private static Project Program(string[] samples)
     {
-        var units = samples.Select(sample => Microsoft.CodeAnalysis.CSharp.SyntaxFactory.ParseCompilationUnit(sample, options: Project.ParseOptions)).ToArray();
-        IEnumerable<SyntaxNode> members = units.SelectMany(unit => unit.Members).OrderBy(member => member is not Microsoft.CodeAnalysis.CSharp.Syntax.GlobalStatementSyntax);
+        var units = samples
+            .Select(sample => Microsoft.CodeAnalysis.CSharp.SyntaxFactory.ParseCompilationUnit(sample, options: Project.ParseOptions))
+            .ToArray();
+        IEnumerable<SyntaxNode> members = units
+            .SelectMany(unit => unit.Members)
+            .OrderBy(member => member is not Microsoft.CodeAnalysis.CSharp.Syntax.GlobalStatementSyntax);
         Assert.DoesNotContain(units.SelectMany(unit => unit.GetDiagnostics()), found => found.Id != "CS8803");
         string usings = string.Concat(units.SelectMany(unit => unit.Usings).Select(directive => directive.ToString()).Distinct());
-        return new(Project.Compile([$"{usings}\n{{ }}\n{string.Concat(members.Select(member => member.ToFullString()))}", "global using System.IO; global using System.Threading.Tasks;"], OutputKind.ConsoleApplication));
+        return new(
+            Project.Compile(
+                [
+                    $"{usings}\n{{ }}\n{string.Concat(members.Select(member => member.ToFullString()))}",
+                    "global using System.IO; global using System.Threading.Tasks;",
+                ],
+                OutputKind.ConsoleApplication
+            )
+        );
     }
 
     [GeneratedRegex(@"\]\((?!http)([^)#]+)[^)]*\)")]

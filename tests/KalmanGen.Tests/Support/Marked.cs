@@ -22,7 +22,10 @@ internal static partial class Marked
         Diagnostic[] findings = project.Findings();
         Assert.True(findings.Length == 1, $"Found {findings.Length}:\n{string.Join('\n', findings.Select(Project.Describe))}");
         string marked = source[(source.IndexOf('⟦') + 1)..source.IndexOf('⟧')];
-        Assert.Equal((source.IndexOf('⟦'), marked), (findings[0].Location.SourceSpan.Start, findings[0].Location.SourceTree!.GetText().ToString(findings[0].Location.SourceSpan)));
+        Assert.Equal(
+            (source.IndexOf('⟦'), marked),
+            (findings[0].Location.SourceSpan.Start, findings[0].Location.SourceTree!.GetText().ToString(findings[0].Location.SourceSpan))
+        );
         return (project, findings[0]);
     }
 

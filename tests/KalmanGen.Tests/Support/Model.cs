@@ -31,31 +31,56 @@ internal sealed record Model(string F, string H)
     public string GeneratedCode => Build().Code;
 
     /// <summary>Independent axes of position and velocity, with the positions measured.</summary>
-    public static Model Axes(int axes) => new(Each(2 * axes, i => i < axes ? $"s.X{i} + 0.1 * s.X{i + axes}" : $"s.X{i}{(i == axes ? " + w" : "")}"), Each(axes, i => $"s.X{i}"));
+    public static Model Axes(int axes) =>
+        new(
+            Each(2 * axes, i => i < axes ? $"s.X{i} + 0.1 * s.X{i + axes}" : $"s.X{i}{(i == axes ? " + w" : "")}"),
+            Each(axes, i => $"s.X{i}")
+        );
 
     /// <summary>Each number is driven by its next few neighbours, and three readings each see as many.</summary>
     public static Model Coupled(int n, int reach, bool isLinear = false)
     {
-        string Mix(int row) => string.Join(" + ", Enumerable.Range(1, reach).Select(k => FormattableString.Invariant($"{Math.Sin(7 * row + k) / reach:F3} * s.X{(row + k) % n}")));
-        return new(Each(n, i => isLinear ? $"0.9 * s.X{i} + 0.1 * ({Mix(i)}) + 0.{1 + i % 3} * w" : $"s.X{i} + dt * Math.Sin({Mix(i)}) + 0.{1 + i % 3} * w"), Each(3, k => $"{Mix(3 * k + 1)} + {(isLinear ? "" : "Math.Atan")}(s.X{k % n})"));
+        string Mix(int row) =>
+            string.Join(
+                " + ",
+                Enumerable
+                    .Range(1, reach)
+                    .Select(k => FormattableString.Invariant($"{Math.Sin(7 * row + k) / reach:F3} * s.X{(row + k) % n}"))
+            );
+        return new(
+            Each(n, i =>
+                isLinear ? $"0.9 * s.X{i} + 0.1 * ({Mix(i)}) + 0.{1 + i % 3} * w" : $"s.X{i} + dt * Math.Sin({Mix(i)}) + 0.{1 + i % 3} * w"
+            ),
+            Each(3, k => $"{Mix(3 * k + 1)} + {(isLinear ? "" : "Math.Atan")}(s.X{k % n})")
+        );
     }
 
-    public static string Each(int count, Func<int, string> part, string separator = ";") => string.Join(separator, Enumerable.Range(0, count).Select(part));
+    public static string Each(int count, Func<int, string> part, string separator = ";") =>
+        string.Join(separator, Enumerable.Range(0, count).Select(part));
 
     public IFilter Create(double[]? mean = null, double[,]? covariance = null)
     {
         var filter = (IFilter)Activator.CreateInstance(Build().Type)!;
-        filter.Start(mean ?? [.. Enumerable.Range(0, N).Select(i => Math.Cos(i))], covariance ?? Close.Diagonal([.. Enumerable.Range(0, N).Select(i => 1.0 + i % 3)]));
+        filter.Start(
+            mean ?? [.. Enumerable.Range(0, N).Select(i => Math.Cos(i))],
+            covariance ?? Close.Diagonal([.. Enumerable.Range(0, N).Select(i => 1.0 + i % 3)])
+        );
         return filter;
     }
 
     public string Source()
     {
         string type = IsFloat ? "float" : "double";
-        string Components(int count, int angle, string noise) => Each(count, i => $"[Noise(Variance = \"{noise}\"){(i == angle ? ", Angle" : "")}] {type} X{i}", ", ");
+        string Components(int count, int angle, string noise) =>
+            Each(count, i => $"[Noise(Variance = \"{noise}\"){(i == angle ? ", Angle" : "")}] {type} X{i}", ", ");
         string New(string parts) => $"new({string.Join(", ", parts.Split(';').Select(part => $"({type})({part})"))})";
-        string options = Kind == FilterKind.Particle ? ", Particles = 20_000" : HasBank ? ", Bank = true" : "";
-        return string.Create(CultureInfo.InvariantCulture, $$"""
+        string options =
+            Kind == FilterKind.Particle ? ", Particles = 20_000"
+            : HasBank ? ", Bank = true"
+            : "";
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $$"""
             using KalmanGen.Tests.Support;
             [KalmanFilter(FilterKind.{{Kind}}{{options}})]
             public partial class Subject() : IFilter
@@ -95,17 +120,28 @@ internal sealed record Model(string F, string H)
                     {
                         _ = (TryPredict(k % 7 == 6 ? -1 : 0.1), Forecast(0.1).Estimate, Evaluate(ToZ(z)).Nis, Covariance[0, 0], Estimate);
                         Z reading = ToZ(z) with { X0 = k % 5 == 1 ? {{type}}.NaN : k % 11 == 3 ? {{type}}.PositiveInfinity : ({{type}})z[0] };
-                        applied += (k % 4 == 2 ? Update(reading, Z.Covariance.FromVariances({{Each(M, _ => "1e-12", ", ")}})) : Update(reading)).Applied ? 1 : 0;
+                        applied += (k % 4 == 2 ? Update(reading, Z.Covariance.FromVariances({{Each(
+                M,
+                _ => "1e-12",
+                ", "
+            )}})) : Update(reading)).Applied ? 1 : 0;
                     }
                     return applied;
                 }
                 public Func<(double[] Mean, double[,] Covariance)[]> Remember(int? lag)
                 {
-                    {{(Kind == FilterKind.Particle ? "throw new NotSupportedException();" : "var history = lag is null ? Record() : Record(lag.Value); return () => [.. history.Smooth().Select(Of)];")}}
+                    {{(
+                Kind == FilterKind.Particle
+                    ? "throw new NotSupportedException();"
+                    : "var history = lag is null ? Record() : Record(lag.Value); return () => [.. history.Smooth().Select(Of)];"
+            )}}
                 }
-                public IBank Many(int count) => {{(HasBank ? "new Lanes(new Bank(this, count));" + BankAdapter : "throw new NotSupportedException();")}}
+                public IBank Many(int count) => {{(
+                HasBank ? "new Lanes(new Bank(this, count));" + BankAdapter : "throw new NotSupportedException();"
+            )}}
             }
-            """);
+            """
+        );
     }
 
     private const string BankAdapter = """
@@ -128,9 +164,12 @@ internal sealed record Model(string F, string H)
         }
         """;
 
-    private (Type Type, string Code) Build() => Built.GetOrAdd(this, model => new(() =>
-    {
-        var project = new Project(model.Source());
-        return (project.Load().GetType("Subject")!, project.GeneratedText);
-    })).Value;
+    private (Type Type, string Code) Build() =>
+        Built
+            .GetOrAdd(this, model => new(() =>
+                {
+                    var project = new Project(model.Source());
+                    return (project.Load().GetType("Subject")!, project.GeneratedText);
+                }))
+            .Value;
 }

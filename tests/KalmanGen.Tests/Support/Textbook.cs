@@ -14,7 +14,8 @@ internal sealed class Textbook(IFilter model, double[] mean, double[,] covarianc
     public void Predict(double dt)
     {
         double[] x = [.. X];
-        Matrix<double> f = Close.Slopes(at => model.Moved(at, dt), x).AsMatrix(), g = Close.Slopes(w => model.Moved(x, dt, w[0]), [0]).AsMatrix();
+        Matrix<double> f = Close.Slopes(at => model.Moved(at, dt), x).AsMatrix(),
+            g = Close.Slopes(w => model.Moved(x, dt, w[0]), [0]).AsMatrix();
         Vector<double> ahead = Vector<double>.Build.Dense(model.Moved(x, dt));
         Matrix<double> wider = f * P * f.Transpose() + model.Q * (g * g.Transpose() + Matrix<double>.Build.DenseIdentity(x.Length) / 10);
         _past.Add((X, P, f, ahead, wider));
@@ -24,13 +25,16 @@ internal sealed class Textbook(IFilter model, double[] mean, double[,] covarianc
     public (double Nis, double LogLikelihood) Update(double[] z, double[,]? noise = null)
     {
         int[] present = [.. Enumerable.Range(0, z.Length).Where(i => !double.IsNaN(z[i]))];
-        if (present.Length == 0) return (0, 0);
+        if (present.Length == 0)
+            return (0, 0);
         Matrix<double> pick = Matrix<double>.Build.Dense(present.Length, z.Length, (i, j) => present[i] == j ? 1 : 0);
         Matrix<double> h = pick * Close.Slopes(model.Expected, [.. X]).AsMatrix();
         Matrix<double> r = pick * (noise?.AsMatrix() ?? model.R * Matrix<double>.Build.DenseIdentity(z.Length)) * pick.Transpose();
         double[] expected = model.Expected([.. X]);
         Vector<double> y = Vector<double>.Build.Dense([.. present.Select(i => z[i] - expected[i])]);
-        Matrix<double> s = h * P * h.Transpose() + r, gain = P * h.Transpose() * s.Inverse(), rest = Matrix<double>.Build.DenseIdentity(X.Count) - gain * h;
+        Matrix<double> s = h * P * h.Transpose() + r,
+            gain = P * h.Transpose() * s.Inverse(),
+            rest = Matrix<double>.Build.DenseIdentity(X.Count) - gain * h;
         (X, P) = (X + gain * y, rest * P * rest.Transpose() + gain * r * gain.Transpose());
         double nis = y * s.Solve(y);
         return (nis, -0.5 * (y.Count * Math.Log(2 * Math.PI) + Math.Log(s.Determinant()) + nis));

@@ -10,22 +10,32 @@ var options = new CSharpParseOptions(LanguageVersion.CSharp9);
 Compilation input = CSharpCompilation.Create(
     Path.GetFileNameWithoutExtension(output),
     Directory.GetFiles(sources, "*.cs").Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), options, path)),
-    Directory.GetFiles(framework, "*.dll").Append(Path.Combine(package, "lib/netstandard2.1/KalmanGen.dll")).Select(path => MetadataReference.CreateFromFile(path)));
+    Directory
+        .GetFiles(framework, "*.dll")
+        .Append(Path.Combine(package, "lib/netstandard2.1/KalmanGen.dll"))
+        .Select(path => MetadataReference.CreateFromFile(path))
+);
 
 var generator = new AnalyzerFileReference(Path.Combine(package, "analyzers/dotnet/cs/KalmanGen.Generator.dll"), new Loader());
 ImmutableArray<DiagnosticAnalyzer> analyzers = generator.GetAnalyzers(LanguageNames.CSharp);
-CSharpGeneratorDriver.Create(generator.GetGenerators(LanguageNames.CSharp), parseOptions: options).RunGeneratorsAndUpdateCompilation(input, out Compilation whole, out ImmutableArray<Diagnostic> crashes);
+CSharpGeneratorDriver
+    .Create(generator.GetGenerators(LanguageNames.CSharp), parseOptions: options)
+    .RunGeneratorsAndUpdateCompilation(input, out Compilation whole, out ImmutableArray<Diagnostic> crashes);
 ImmutableArray<Diagnostic> findings = await whole.WithAnalyzers(analyzers).GetAnalyzerDiagnosticsAsync().ConfigureAwait(false);
 
-Diagnostic[] complaints = [.. crashes.Concat(findings).Concat(whole.Emit(output).Diagnostics).Where(found => found.Severity >= DiagnosticSeverity.Warning)];
-foreach (Diagnostic complaint in complaints) Console.WriteLine(complaint);
-return complaints.Length == 0 && analyzers.Length == 2 && typeof(CSharpCompilation).Assembly.GetName().Version is { Major: 4, Minor: 3 } ? 0 : 1;
+Diagnostic[] complaints =
+[
+    .. crashes.Concat(findings).Concat(whole.Emit(output).Diagnostics).Where(found => found.Severity >= DiagnosticSeverity.Warning),
+];
+foreach (Diagnostic complaint in complaints)
+    Console.WriteLine(complaint);
+return complaints.Length == 0 && analyzers.Length == 2 && typeof(CSharpCompilation).Assembly.GetName().Version is { Major: 4, Minor: 3 }
+    ? 0
+    : 1;
 
 internal sealed class Loader : IAnalyzerAssemblyLoader
 {
-    public void AddDependencyLocation(string fullPath)
-    {
-    }
+    public void AddDependencyLocation(string fullPath) { }
 
     public Assembly LoadFromPath(string fullPath) => Assembly.LoadFrom(fullPath);
 }

@@ -70,7 +70,8 @@ return failures;
 
 void Expect(string name, double expected, double actual, double tolerance)
 {
-    if (Math.Abs(actual - expected) <= tolerance) return;
+    if (Math.Abs(actual - expected) <= tolerance)
+        return;
     Console.Error.WriteLine($"{name} is {actual}, and should be {expected}");
     failures++;
 }

@@ -13,7 +13,14 @@ internal sealed class SourceNotes
 }
 
 /// <summary>An f or an h as a graph.</summary>
-internal sealed record Body(Method Method, Vector State, Node[] Outputs, IReadOnlyList<Node> Checks, IReadOnlyList<(string Name, SyntaxNode At)> Unset, SourceNotes Notes)
+internal sealed record Body(
+    Method Method,
+    Vector State,
+    Node[] Outputs,
+    IReadOnlyList<Node> Checks,
+    IReadOnlyList<(string Name, SyntaxNode At)> Unset,
+    SourceNotes Notes
+)
 {
     public Dependencies Dependencies { get; } = new(Outputs);
 
@@ -38,7 +45,8 @@ internal static class BodyReader
         catch (UnreadableException stop)
         {
             bool matters = isRequired || stop.ConcernsAllKinds;
-            if (matters) problems.Add(stop.Problem);
+            if (matters)
+                problems.Add(stop.Problem);
             return null;
         }
     }
@@ -58,30 +66,50 @@ internal static class BodyReader
             Value passed = new Scalar(graph.Input(index, parameter.NodeType, symbol.Name, parameter.TypeName));
             arguments.Add(
                 parameter.Noise is null ? passed
-                : method.Vectors[index] is { } vector ? Compose(vector, (component, member) => Disturb(component, member.MemberType()!, parameter.IsPassed ? interpreter.Field(passed, new(member)) : null))
-                : SpatialTypes.Compose(symbol.Type, Disturb(parameter.Component!, symbol.Type, null)));
+                : method.Vectors[index] is { } vector
+                    ? Compose(vector, (component, member) =>
+                        Disturb(component, member.MemberType()!, parameter.IsPassed ? interpreter.Field(passed, new(member)) : null)
+                    )
+                : SpatialTypes.Compose(symbol.Type, Disturb(parameter.Component!, symbol.Type, null))
+            );
         }
 
         Value result = interpreter.Run(arguments);
         var unset = new List<(string, SyntaxNode)>();
         var outputs = new List<Node>();
-        foreach ((ComponentModel component, ISymbol member) in method.Output.Model.Components.Zip(method.Output.Members, (component, member) => (component, member)))
+        foreach (
+            (ComponentModel component, ISymbol member) in method.Output.Model.Components.Zip(method.Output.Members, (component, member) =>
+                (component, member)
+            )
+        )
         {
             Value value = interpreter.Field(result, new(member));
-            if (value.UnsetAt is { } at) unset.Add((component.Name, at));
-            outputs.AddRange(interpreter.Parts(value, member.MemberType()!).Select(number => interpreter.Failure.Choose(number.Like(double.NaN), number)));
+            if (value.UnsetAt is { } at)
+                unset.Add((component.Name, at));
+            outputs.AddRange(
+                interpreter.Parts(value, member.MemberType()!).Select(number => interpreter.Failure.Choose(number.Like(double.NaN), number))
+            );
         }
         var body = new Body(method, state, [.. outputs], interpreter.Checks, unset, interpreter.Notes);
         return body.Dependencies.JacobianWork <= Limits.JacobianOperations
             ? body
-            : throw new UnreadableException(Rule.TooLarge, method.Symbol.Where(), FormattableString.Invariant($"The Jacobian of {method.Symbol.Name} takes about {body.Dependencies.JacobianWork} operations, and the limit is {Limits.JacobianOperations}."));
+            : throw new UnreadableException(
+                Rule.TooLarge,
+                method.Symbol.Where(),
+                FormattableString.Invariant(
+                    $"The Jacobian of {method.Symbol.Name} takes about {body.Dependencies.JacobianWork} operations, and the limit is {Limits.JacobianOperations}."
+                )
+            );
 
         // mean ⊕ noise.
         Node[] Disturb(ComponentModel component, ITypeSymbol type, Value? mean)
         {
             Node[] noise = [.. component.Axes.Select(_ => Next(component.NumberType))];
-            if (component.IsRotation) noise = Spatial.Exp(noise);
-            return mean is null ? noise : component.IsRotation ? Spatial.Product(interpreter.Parts(mean, type), noise) : Spatial.Add(interpreter.Parts(mean, type), noise);
+            if (component.IsRotation)
+                noise = Spatial.Exp(noise);
+            return mean is null ? noise
+                : component.IsRotation ? Spatial.Product(interpreter.Parts(mean, type), noise)
+                : Spatial.Add(interpreter.Parts(mean, type), noise);
         }
     }
 

@@ -22,15 +22,19 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
 
     public SortedSet<string> ExtensionClasses { get; } = new(StringComparer.Ordinal);
 
-    public SemanticModel Model(SyntaxTree tree) => _models.TryGetValue(tree, out SemanticModel? model) ? model : _models[tree] = compilation.GetSemanticModel(tree);
+    public SemanticModel Model(SyntaxTree tree) =>
+        _models.TryGetValue(tree, out SemanticModel? model) ? model : _models[tree] = compilation.GetSemanticModel(tree);
 
-    public bool CanReach(ISymbol symbol) => symbol switch
-    {
-        ITypeSymbol type => type.IsNameable() && (type is ITypeParameterSymbol || compilation.IsSymbolAccessibleWithin(type, Filter)),
-        IMethodSymbol { MethodKind: MethodKind.LocalFunction or MethodKind.LambdaMethod } or IParameterSymbol or IFieldSymbol { AssociatedSymbol: not null } => false,
-        IPropertySymbol { GetMethod: { } getter } => CanReach(getter),
-        _ => compilation.IsSymbolAccessibleWithin(symbol, Filter) && symbol.ContainingType?.IsFileLocal() != true,
-    };
+    public bool CanReach(ISymbol symbol) =>
+        symbol switch
+        {
+            ITypeSymbol type => type.IsNameable() && (type is ITypeParameterSymbol || compilation.IsSymbolAccessibleWithin(type, Filter)),
+            IMethodSymbol { MethodKind: MethodKind.LocalFunction or MethodKind.LambdaMethod }
+            or IParameterSymbol
+            or IFieldSymbol { AssociatedSymbol: not null } => false,
+            IPropertySymbol { GetMethod: { } getter } => CanReach(getter),
+            _ => compilation.IsSymbolAccessibleWithin(symbol, Filter) && symbol.ContainingType?.IsFileLocal() != true,
+        };
 
     public bool HasSource(ISymbol symbol) => symbol.OriginalDefinition.ContainingAssembly.Same(compilation.Assembly);
 
@@ -38,13 +42,19 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
     public IOperation? Body(ISymbol symbol)
     {
         symbol = symbol.OriginalDefinition;
-        if (_bodies.TryGetValue(symbol, out IOperation? known)) return known;
-        SyntaxNode? syntax = HasSource(symbol) ? ((symbol as IMethodSymbol)?.PartialImplementationPart ?? symbol).DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(Cancellation) : null;
+        if (_bodies.TryGetValue(symbol, out IOperation? known))
+            return known;
+        SyntaxNode? syntax = HasSource(symbol)
+            ? ((symbol as IMethodSymbol)?.PartialImplementationPart ?? symbol)
+                .DeclaringSyntaxReferences.FirstOrDefault()
+                ?.GetSyntax(Cancellation)
+            : null;
         syntax = syntax switch
         {
             VariableDeclaratorSyntax field => field.Initializer,
             PropertyDeclarationSyntax property => property.Initializer,
-            BaseMethodDeclarationSyntax or AccessorDeclarationSyntax or ArrowExpressionClauseSyntax or LocalFunctionStatementSyntax => syntax,
+            BaseMethodDeclarationSyntax or AccessorDeclarationSyntax or ArrowExpressionClauseSyntax or LocalFunctionStatementSyntax =>
+                syntax,
             _ => null,
         };
         return _bodies[symbol] = (syntax is null ? null : Model(syntax.SyntaxTree).GetOperation(syntax, Cancellation)) switch
@@ -59,13 +69,24 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
     /// <summary>The initializer of a readonly field or get-only property that no constructor assigns.</summary>
     public IOperation? FixedValue(ISymbol member)
     {
-        if (member is not (IFieldSymbol { IsReadOnly: true } or IPropertySymbol { IsReadOnly: true }) || member.CanBeOverridden() || !HasSource(member)) return null;
+        if (
+            member is not (IFieldSymbol { IsReadOnly: true } or IPropertySymbol { IsReadOnly: true })
+            || member.CanBeOverridden()
+            || !HasSource(member)
+        )
+            return null;
         if (!_fixed.TryGetValue(member, out bool isFixed))
         {
-            _fixed[member] = isFixed = !member.ContainingType.GetMembers().OfType<IMethodSymbol>()
+            _fixed[member] = isFixed = !member
+                .ContainingType.GetMembers()
+                .OfType<IMethodSymbol>()
                 .Where(method => method.MethodKind is MethodKind.Constructor or MethodKind.StaticConstructor || method.IsInitOnly)
-                .SelectMany(method => method.DeclaringSyntaxReferences).Select(reference => reference.GetSyntax(Cancellation))
-                .Any(syntax => syntax is BaseMethodDeclarationSyntax or AccessorDeclarationSyntax && syntax.DescendantTokens().Any(token => token.ValueText == member.Name));
+                .SelectMany(method => method.DeclaringSyntaxReferences)
+                .Select(reference => reference.GetSyntax(Cancellation))
+                .Any(syntax =>
+                    syntax is BaseMethodDeclarationSyntax or AccessorDeclarationSyntax
+                    && syntax.DescendantTokens().Any(token => token.ValueText == member.Name)
+                );
         }
         return isFixed ? Body(member) : null;
     }
@@ -74,31 +95,44 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
     public string? Accessor(ISymbol member)
     {
         INamedTypeSymbol owner = member.ContainingType;
-        if (member.MemberType() is not { } type || !CanReach(type) || !CanReach(owner)) return null;
-        if (member is IParameterSymbol && owner.Same(Filter)) return $"{Snippet.Hole(0)}.{Declare(member, name => $"private {type.Code()} {name} => {member.Code()};")}";
+        if (member.MemberType() is not { } type || !CanReach(type) || !CanReach(owner))
+            return null;
+        if (member is IParameterSymbol && owner.Same(Filter))
+            return $"{Snippet.Hole(0)}.{Declare(member, name => $"private {type.Code()} {name} => {member.Code()};")}";
 
-        string field = member is IParameterSymbol ? $"<{member.Name}>P" : member is IPropertySymbol ? $"<{member.Name}>k__BackingField" : member.Name;
+        string field =
+            member is IParameterSymbol ? $"<{member.Name}>P"
+            : member is IPropertySymbol ? $"<{member.Name}>k__BackingField"
+            : member.Name;
         if (member is IFieldSymbol { IsStatic: true, IsReadOnly: true } or IPropertySymbol { IsStatic: true, IsReadOnly: true })
         {
             const string Flags = "global::System.Reflection.BindingFlags";
-            string value = $"({type.Code()})typeof({owner.BareCode()}).GetField(\"{field}\", {Flags}.NonPublic | {Flags}.Static)!.GetValue(null)!";
-            return Declare(member, name => $"private static class {name} {{ internal static readonly {type.Code()} Value = {value}; }}") + ".Value";
+            string value =
+                $"({type.Code()})typeof({owner.BareCode()}).GetField(\"{field}\", {Flags}.NonPublic | {Flags}.Static)!.GetValue(null)!";
+            return Declare(member, name => $"private static class {name} {{ internal static readonly {type.Code()} Value = {value}; }}")
+                + ".Value";
         }
 
         const string Attribute = "System.Runtime.CompilerServices.UnsafeAccessor";
         bool generic = owner.AndContainers().Concat(Filter.AndContainers()).Any(part => part.Arity > 0);
-        if (owner.IsStatic || generic || compilation.GetTypeByMetadataName(Attribute + "Attribute") is null) return null;
-        string kind = member.IsStatic ? "StaticField" : "Field", passing = owner.IsValueType && !member.IsStatic ? "in " : "";
-        string accessor = Declare(member, name => $"[global::{Attribute}(global::{Attribute}Kind.{kind}, Name = \"{field}\")] private static extern ref {type.Code()} {name}({passing}{owner.BareCode()} owner);");
+        if (owner.IsStatic || generic || compilation.GetTypeByMetadataName(Attribute + "Attribute") is null)
+            return null;
+        string kind = member.IsStatic ? "StaticField" : "Field",
+            passing = owner.IsValueType && !member.IsStatic ? "in " : "";
+        string accessor = Declare(member, name =>
+            $"[global::{Attribute}(global::{Attribute}Kind.{kind}, Name = \"{field}\")] private static extern ref {type.Code()} {name}({passing}{owner.BareCode()} owner);"
+        );
         return $"{accessor}({(member.IsStatic ? "default!" : Snippet.Hole(0))})";
     }
 
     private string Declare(ISymbol member, Func<string, string> declaration)
     {
-        if (_accessorNames.TryGetValue(member, out string? name)) return name;
+        if (_accessorNames.TryGetValue(member, out string? name))
+            return name;
         string stem = "KalmanRead" + new string([.. member.Name.Where(char.IsLetterOrDigit)]);
         name = stem;
-        for (int twin = 2; _accessorNames.ContainsValue(name) || Filter.GetMembers(name).Any(other => !other.IsOurs()); twin++) name = stem + twin.ToString(CultureInfo.InvariantCulture);
+        for (int twin = 2; _accessorNames.ContainsValue(name) || Filter.GetMembers(name).Any(other => !other.IsOurs()); twin++)
+            name = stem + twin.ToString(CultureInfo.InvariantCulture);
         Accessors.Add(declaration(name));
         return _accessorNames[member] = name;
     }

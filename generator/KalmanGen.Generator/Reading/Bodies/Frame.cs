@@ -31,7 +31,8 @@ internal readonly record struct Reached(Node Exact, Node Loose)
         : condition.Op switch
         {
             Op.Not => Loosen(condition[0], !holds, depth),
-            Op.And or Op.Or when condition.Op == Op.And == holds => Loosen(condition[0], holds, depth + 1) & Loosen(condition[1], holds, depth + 1),
+            Op.And or Op.Or when condition.Op == Op.And == holds => Loosen(condition[0], holds, depth + 1)
+                & Loosen(condition[1], holds, depth + 1),
             Op.And or Op.Or => Loosen(condition[0], holds, depth + 1) | Loosen(condition[1], holds, depth + 1),
             _ => condition.Graph.True,
         };
@@ -50,9 +51,11 @@ internal sealed class Frame(IMethodSymbol method, Frame? caller, Reached outer)
     /// <summary>When the call itself is reached.</summary>
     public Reached Outer { get; } = outer;
 
-    public ImmutableDictionary<ISymbol, Place> Variables { get; set; } = ImmutableDictionary.Create<ISymbol, Place>(SymbolEqualityComparer.Default);
+    public ImmutableDictionary<ISymbol, Place> Variables { get; set; } =
+        ImmutableDictionary.Create<ISymbol, Place>(SymbolEqualityComparer.Default);
 
-    public ImmutableDictionary<ITypeSymbol, ITypeSymbol> TypeArguments { get; set; } = ImmutableDictionary.Create<ITypeSymbol, ITypeSymbol>(SymbolEqualityComparer.Default);
+    public ImmutableDictionary<ITypeSymbol, ITypeSymbol> TypeArguments { get; set; } =
+        ImmutableDictionary.Create<ITypeSymbol, ITypeSymbol>(SymbolEqualityComparer.Default);
 
     public Place? This { get; set; }
 
@@ -69,5 +72,10 @@ internal sealed class Frame(IMethodSymbol method, Frame? caller, Reached outer)
 
     /// <summary>A frame that sees what this one sees now.</summary>
     public Frame Inner(IMethodSymbol inner, Frame? calledFrom, Reached reached) =>
-        new(inner, calledFrom, reached) { Variables = Variables, TypeArguments = TypeArguments, This = This };
+        new(inner, calledFrom, reached)
+        {
+            Variables = Variables,
+            TypeArguments = TypeArguments,
+            This = This,
+        };
 }

@@ -11,17 +11,23 @@ internal sealed partial class Interpreter
     /// <summary>Copies of structs that live outside the body. A call that changes one would have changed the original.</summary>
     private readonly Dictionary<int, IOperation> _borrowed = [];
 
-    private static bool HasRefReceiver(INamedTypeSymbol extension) => extension.DeclaringSyntaxReferences.SelectMany(reference => reference.GetSyntax().ChildNodes())
-        .OfType<ParameterListSyntax>().SelectMany(list => list.Parameters).Any(parameter => parameter.Modifiers.Any(modifier => modifier.ValueText is "ref" or "in"));
+    private static bool HasRefReceiver(INamedTypeSymbol extension) =>
+        extension
+            .DeclaringSyntaxReferences.SelectMany(reference => reference.GetSyntax().ChildNodes())
+            .OfType<ParameterListSyntax>()
+            .SelectMany(list => list.Parameters)
+            .Any(parameter => parameter.Modifiers.Any(modifier => modifier.ValueText is "ref" or "in"));
 
     // A struct's method works on the variable itself, unless it might change one that is read-only.
     private Place? Receiver(IOperation? instance, IMethodSymbol method)
     {
-        if (instance is null || method.MethodKind == MethodKind.LocalFunction) return null;
+        if (instance is null || method.MethodKind == MethodKind.LocalFunction)
+            return null;
 
         // An extension block sits in a type without a name. Its receiver is a copy unless it is declared ref or in.
         bool byValue = method.ContainingType.Name.Length == 0 && _scope.HasSource(method) && !HasRefReceiver(method.ContainingType);
-        if (byValue || Resolve(instance.Type)?.IsValueType != true || !(method.IsReadOnly ? instance.IsVariable() : instance.IsWritable())) return Temporary(Evaluate(instance));
+        if (byValue || Resolve(instance.Type)?.IsValueType != true || !(method.IsReadOnly ? instance.IsVariable() : instance.IsWritable()))
+            return Temporary(Evaluate(instance));
         return PlaceOf(instance) ?? Borrow(Evaluate(instance), instance);
     }
 
@@ -33,22 +39,32 @@ internal sealed partial class Interpreter
     }
 
     /// <summary>The variable behind an argument that is passed by read-only reference.</summary>
-    private Place? View(IOperation argument, IParameterSymbol? parameter) => parameter is { RefKind: not RefKind.None } && argument.IsVariable() ? PlaceOf(argument) : null;
+    private Place? View(IOperation argument, IParameterSymbol? parameter) =>
+        parameter is { RefKind: not RefKind.None } && argument.IsVariable() ? PlaceOf(argument) : null;
 
     private Argument[] Arguments(ImmutableArray<IArgumentOperation> given, int count)
     {
         var arguments = new Argument[count];
         foreach (IArgumentOperation argument in given)
         {
-            if (argument.Parameter is not { } parameter || parameter.Ordinal >= count) throw Unbound(argument);
-            arguments[parameter.Ordinal] = parameter.RefKind is RefKind.Ref or RefKind.Out ? new(Value.Nothing, PlaceOf(argument.Value) ?? throw SideEffects.Write(argument.Value, _root))
+            if (argument.Parameter is not { } parameter || parameter.Ordinal >= count)
+                throw Unbound(argument);
+            arguments[parameter.Ordinal] =
+                parameter.RefKind is RefKind.Ref or RefKind.Out
+                    ? new(Value.Nothing, PlaceOf(argument.Value) ?? throw SideEffects.Write(argument.Value, _root))
                 : View(argument.Value, parameter) is { } viewed ? new(Value.Nothing, Viewed: viewed)
                 : new(Evaluate(argument.Value));
         }
-        if (arguments.Any(argument => argument.Value is null)) throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} does not compile.");
+        if (arguments.Any(argument => argument.Value is null))
+            throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} does not compile.");
 
         // A variable is read last, as a later argument may have changed it.
-        return [.. arguments.Select(argument => (argument.Place ?? argument.Viewed) is { } place ? argument with { Value = Read(place) } : argument)];
+        return
+        [
+            .. arguments.Select(argument =>
+                (argument.Place ?? argument.Viewed) is { } place ? argument with { Value = Read(place) } : argument
+            ),
+        ];
     }
 
     /// <summary>An argument.</summary>

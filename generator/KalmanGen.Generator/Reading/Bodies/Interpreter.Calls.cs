@@ -13,15 +13,21 @@ internal sealed partial class Interpreter
     private Value? Call(IInvocationOperation call)
     {
         IMethodSymbol method = Implementation(call.TargetMethod, call.Instance);
-        if (method.IsOurs()) throw Generated(call, method);
-        if (method.MethodKind == MethodKind.DelegateInvoke) return call.Instance is null ? null : CallDelegate(call, call.Instance);
+        if (method.IsOurs())
+            throw Generated(call, method);
+        if (method.MethodKind == MethodKind.DelegateInvoke)
+            return call.Instance is null ? null : CallDelegate(call, call.Instance);
         if (method.Name == "GetLength" && call is { Instance: { Type: IArrayTypeSymbol } array, Arguments: [var dimension] })
         {
-            return Lengths(Evaluate(array)) is { } lengths && Number(Evaluate(dimension.Value)) is { IsConstant: true, Number: >= 0 } rank && rank.Number < lengths.Length
+            return
+                Lengths(Evaluate(array)) is { } lengths
+                && Number(Evaluate(dimension.Value)) is { IsConstant: true, Number: >= 0 } rank
+                && rank.Number < lengths.Length
                 ? new Scalar(Graph.Constant(lengths[(int)rank.Number]))
                 : null;
         }
-        if (!_scope.HasSource(method) && !IsLibrary(method) && method.Attribute("Derivative") is null) return null;
+        if (!_scope.HasSource(method) && !IsLibrary(method) && method.Attribute("Derivative") is null)
+            return null;
         Place? receiver = Receiver(call.Instance, method);
         return Invoke(method, receiver, Arguments(call.Arguments, method.Parameters.Length), call, isVirtual: call.IsVirtual);
     }
@@ -30,12 +36,26 @@ internal sealed partial class Interpreter
     {
         IMethodSymbol method = call.TargetMethod;
         Value target = Evaluate(instance);
-        if (target is Closure closure) return Call(closure, Arguments(call.Arguments, method.Parameters.Length), call);
+        if (target is Closure closure)
+            return Call(closure, Arguments(call.Arguments, method.Parameters.Length), call);
 
         // The call of another class's private delegate cannot be kept as written, but the delegate can be fetched.
-        if (instance is not IMemberReferenceOperation access || _scope.CanReach(access.Member) || method.ReturnsVoid || method.Parameters.Any(parameter => parameter.RefKind != RefKind.None)) return null;
-        List<(Value, ITypeSymbol)> holes = [.. Arguments(call.Arguments, method.Parameters.Length).Select((argument, i) => (argument.Value, method.Parameters[i].Type))];
-        return Written($"{Snippet.Hole(holes.Count)}({string.Join(", ", holes.Select((_, i) => Snippet.Hole(i)))})", method.ReturnType, [.. holes, (target, method.ContainingType)]);
+        if (
+            instance is not IMemberReferenceOperation access
+            || _scope.CanReach(access.Member)
+            || method.ReturnsVoid
+            || method.Parameters.Any(parameter => parameter.RefKind != RefKind.None)
+        )
+            return null;
+        List<(Value, ITypeSymbol)> holes =
+        [
+            .. Arguments(call.Arguments, method.Parameters.Length).Select((argument, i) => (argument.Value, method.Parameters[i].Type)),
+        ];
+        return Written(
+            $"{Snippet.Hole(holes.Count)}({string.Join(", ", holes.Select((_, i) => Snippet.Hole(i)))})",
+            method.ReturnType,
+            [.. holes, (target, method.ContainingType)]
+        );
     }
 
     private Value? Call(Closure closure, Argument[] arguments, IOperation at)
@@ -44,13 +64,21 @@ internal sealed partial class Interpreter
         {
             return Invoke(closure.Method, closure.Receiver is null ? null : Borrow(closure.Receiver, closure.Source), arguments, at);
         }
-        IOperation? body = closure.Source is IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda } ? lambda.Body : _scope.Body(closure.Method);
-        return body is null ? null : Enter(closure.Method, NewFrame(closure.Method, at, closure.Frame), closure.Frame.This, arguments, () => Execute(body));
+        IOperation? body = closure.Source is IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda }
+            ? lambda.Body
+            : _scope.Body(closure.Method);
+        return body is null
+            ? null
+            : Enter(closure.Method, NewFrame(closure.Method, at, closure.Frame), closure.Frame.This, arguments, () => Execute(body));
     }
 
     /// <summary>The method behind an interface's, where a generic helper was given a struct or a sealed class.</summary>
     private IMethodSymbol Implementation(IMethodSymbol method, IOperation? instance) =>
-        method.ContainingType.TypeKind == TypeKind.Interface && Resolve(instance?.Type) is { IsSealed: true } type && type.FindImplementationForInterfaceMember(method) is IMethodSymbol found ? found : method;
+        method.ContainingType.TypeKind == TypeKind.Interface
+        && Resolve(instance?.Type) is { IsSealed: true } type
+        && type.FindImplementationForInterfaceMember(method) is IMethodSymbol found
+            ? found
+            : method;
 
     private Closure? CreateClosure(IDelegateCreationOperation creation)
     {
@@ -59,8 +87,12 @@ internal sealed partial class Interpreter
         return creation.Target switch
         {
             IAnonymousFunctionOperation lambda => new(lambda.Symbol, creation, seen, null),
-            IMethodReferenceOperation group when group.Instance is null || !group.Method.IsStatic =>
-                new(group.Method, creation, seen, group.Instance is null || group.Method.MethodKind == MethodKind.LocalFunction ? null : Evaluate(group.Instance)),
+            IMethodReferenceOperation group when group.Instance is null || !group.Method.IsStatic => new(
+                group.Method,
+                creation,
+                seen,
+                group.Instance is null || group.Method.MethodKind == MethodKind.LocalFunction ? null : Evaluate(group.Instance)
+            ),
             _ => null,
         };
     }
@@ -68,34 +100,52 @@ internal sealed partial class Interpreter
     private Value? Invoke(IMethodSymbol method, Place? receiver, Argument[] arguments, IOperation at, bool isVirtual = true)
     {
         Value? self = receiver is null ? null : Read(receiver);
-        if (arguments.Length != method.Parameters.Length) throw Unbound(at);
-        if (method.Attribute("Derivative") is { } attribute && !_now.ValuesOnly) return CallSupplied(method, attribute, receiver, arguments, at);
-        if (!_scope.HasSource(method)) return Library(method, self, arguments, at);
-        if (isVirtual && method.CanBeOverridden()) return null;
-        if (method.IsAutoAccessor()) return AutoAccessor(method, receiver, arguments, at);
-        if (_scope.Body(method) is not { } body) return null;
+        if (arguments.Length != method.Parameters.Length)
+            throw Unbound(at);
+        if (method.Attribute("Derivative") is { } attribute && !_now.ValuesOnly)
+            return CallSupplied(method, attribute, receiver, arguments, at);
+        if (!_scope.HasSource(method))
+            return Library(method, self, arguments, at);
+        if (isVirtual && method.CanBeOverridden())
+            return null;
+        if (method.IsAutoAccessor())
+            return AutoAccessor(method, receiver, arguments, at);
+        if (_scope.Body(method) is not { } body)
+            return null;
 
         bool isLocal = method.MethodKind == MethodKind.LocalFunction;
         Value[] given = [.. arguments.Select(argument => argument.Value), .. self is null ? [] : new[] { self }];
-        bool isPure = (!isLocal || method.IsStatic) && Frame.TypeArguments.IsEmpty && arguments.All(argument => argument.Place is null) && given.All(value => value.IsPlain);
-        EquatableArray<object> key = isPure ? (object[])[method, Guard, _now.ValuesOnly, .. given.Select(value => value is Scalar scalar ? scalar.Node : (object)value)] : default(EquatableArray<object>);
-        if (isPure && _calls.TryGetValue(key, out Value? known)) return known;
+        bool isPure =
+            (!isLocal || method.IsStatic)
+            && Frame.TypeArguments.IsEmpty
+            && arguments.All(argument => argument.Place is null)
+            && given.All(value => value.IsPlain);
+        EquatableArray<object> key = isPure
+            ? (object[])[method, Guard, _now.ValuesOnly, .. given.Select(value => value is Scalar scalar ? scalar.Node : (object)value)]
+            : default(EquatableArray<object>);
+        if (isPure && _calls.TryGetValue(key, out Value? known))
+            return known;
 
         Machine before = _now;
         Frame frame = NewFrame(method, at, isLocal ? Frame : null);
         frame.Given = given;
         Value result = Enter(method, frame, isLocal ? Frame.This : receiver, arguments, () => Execute(body));
-        bool changedReceiver = receiver is not null && Read(receiver) != self && !(self is Scalar old && Read(receiver) is Scalar now && old.Node == now.Node);
-        if (changedReceiver && _borrowed.TryGetValue(receiver!.Slot, out IOperation? original)) throw SideEffects.Write(original, _root);
-        if (isPure && result.IsPlain && !changedReceiver && _now.Failure == before.Failure && _now.Checks == before.Checks) _calls[key] = result;
+        bool changedReceiver =
+            receiver is not null && Read(receiver) != self && !(self is Scalar old && Read(receiver) is Scalar now && old.Node == now.Node);
+        if (changedReceiver && _borrowed.TryGetValue(receiver!.Slot, out IOperation? original))
+            throw SideEffects.Write(original, _root);
+        if (isPure && result.IsPlain && !changedReceiver && _now.Failure == before.Failure && _now.Checks == before.Checks)
+            _calls[key] = result;
         return result;
     }
 
     private Value? AutoAccessor(IMethodSymbol accessor, Place? receiver, Argument[] arguments, IOperation at)
     {
         var member = new Member(accessor.AssociatedSymbol!);
-        if (accessor.MethodKind == MethodKind.PropertyGet) return Field(receiver is null ? null : Read(receiver), member, at);
-        if (Inside(receiver, accessor.ContainingType) is not { } fields) return null;
+        if (accessor.MethodKind == MethodKind.PropertyGet)
+            return Field(receiver is null ? null : Read(receiver), member, at);
+        if (Inside(receiver, accessor.ContainingType) is not { } fields)
+            return null;
         Write(fields.Child(member), arguments[0].Value);
         return arguments[0].Value;
     }
@@ -106,15 +156,25 @@ internal sealed partial class Interpreter
         {
             if (caller.Method.OriginalDefinition.Same(method.OriginalDefinition))
             {
-                throw Unreadable(at, $"{method.Name} calls itself on a value that depends on the state, so it cannot be unrolled. Write it as a loop with a constant bound.", Rule.TooLarge);
+                throw Unreadable(
+                    at,
+                    $"{method.Name} calls itself on a value that depends on the state, so it cannot be unrolled. Write it as a loop with a constant bound.",
+                    Rule.TooLarge
+                );
             }
         }
         Reached reached = Frame.Outer.And(_now.Reached);
         Frame frame = lexical?.Inner(method, Frame, reached) ?? new(method, Frame, reached);
         var parameters = method.OriginalDefinition.TypeParameters.Concat(method.ContainingType.OriginalDefinition.TypeParameters);
-        foreach ((ITypeParameterSymbol parameter, ITypeSymbol actual) in parameters.Zip(method.TypeArguments.Concat(method.ContainingType.TypeArguments), (a, b) => (a, Resolve(b)!)))
+        foreach (
+            (ITypeParameterSymbol parameter, ITypeSymbol actual) in parameters.Zip(
+                method.TypeArguments.Concat(method.ContainingType.TypeArguments),
+                (a, b) => (a, Resolve(b)!)
+            )
+        )
         {
-            if (!parameter.Same(actual)) frame.TypeArguments = frame.TypeArguments.SetItem(parameter, actual);
+            if (!parameter.Same(actual))
+                frame.TypeArguments = frame.TypeArguments.SetItem(parameter, actual);
         }
         return frame;
     }
@@ -125,16 +185,22 @@ internal sealed partial class Interpreter
         _now = _now with { Frame = frame, Reached = Always, Exits = ImmutableList<Exit>.Empty };
         frame.This = receiver;
         IMethodSymbol declared = method.OriginalDefinition.PartialImplementationPart ?? method.OriginalDefinition;
-        foreach ((IParameterSymbol parameter, Argument argument) in declared.Parameters.Zip(arguments, (parameter, argument) => (parameter, argument)))
+        foreach (
+            (IParameterSymbol parameter, Argument argument) in declared.Parameters.Zip(arguments, (parameter, argument) =>
+                (parameter, argument)
+            )
+        )
         {
             frame.Variables = frame.Variables.SetItem(parameter, argument.Place ?? argument.Viewed ?? Temporary(argument.Value));
         }
 
         Machine start = _now;
         run();
-        if (!_now.Reached.Never && !method.ReturnsVoid) throw new UnreadableException(Rule.AlreadyReported, method.Where(), $"{method.Name} does not always return a value.");
+        if (!_now.Reached.Never && !method.ReturnsVoid)
+            throw new UnreadableException(Rule.AlreadyReported, method.Where(), $"{method.Name} does not always return a value.");
         Value result = Land(null, start);
-        if (!frame.IsCaptured) _now.Store = _now.Store.RemoveRange(frame.Slots);
+        if (!frame.IsCaptured)
+            _now.Store = _now.Store.RemoveRange(frame.Slots);
         _now = _now with { Frame = caller.Frame, Exits = caller.Exits, Reached = _now.Reached.Never ? _now.Reached : caller.Reached };
         return result;
     }
@@ -143,31 +209,61 @@ internal sealed partial class Interpreter
     {
         var problems = new Problems();
         SuppliedSlope[] slopes = DerivativeReader.Read(wrapper, attribute, problems)
-            ?? throw new UnreadableException(_scope.HasSource(wrapper) ? Rule.AlreadyReported : Rule.NotDifferentiable, at.Syntax.GetLocation(), problems.FirstError!);
-        IEnumerable<Value> undifferentiated = wrapper.Parameters.Where(parameter => !parameter.Type.IsNumber() && parameter.Type.AsNodeType() != NodeType.Bool).Select(parameter => arguments[parameter.Ordinal].Value);
+            ?? throw new UnreadableException(
+                _scope.HasSource(wrapper) ? Rule.AlreadyReported : Rule.NotDifferentiable,
+                at.Syntax.GetLocation(),
+                problems.FirstError!
+            );
+        IEnumerable<Value> undifferentiated = wrapper
+            .Parameters.Where(parameter => !parameter.Type.IsNumber() && parameter.Type.AsNodeType() != NodeType.Bool)
+            .Select(parameter => arguments[parameter.Ordinal].Value);
         if (undifferentiated.Concat(receiver is null ? [] : [Read(receiver)]).Any(value => Varies(value)))
         {
-            throw new UnreadableException(Rule.NotDifferentiable, at.Syntax.GetLocation(), $"[Derivative] gives the slopes of {wrapper.Name} by its doubles and floats only, and here another argument depends on the state. Pass its numbers one by one.") { IsFinal = true };
+            throw new UnreadableException(
+                Rule.NotDifferentiable,
+                at.Syntax.GetLocation(),
+                $"[Derivative] gives the slopes of {wrapper.Name} by its doubles and floats only, and here another argument depends on the state. Pass its numbers one by one."
+            )
+            {
+                IsFinal = true,
+            };
         }
         SuppliedSlope[] needed = [.. slopes.Where(slope => Varies(arguments[slope.Parameter.Ordinal].Value))];
-        if (needed.Length == 0 && !arguments.Any(argument => Varies(argument.Value))) return WrittenCall(wrapper, receiver, arguments);
+        if (needed.Length == 0 && !arguments.Any(argument => Varies(argument.Value)))
+            return WrittenCall(wrapper, receiver, arguments);
 
         _now.ValuesOnly = true;
         Node value = Number(ValueOf(wrapper));
-        (Node, Node)[] pairs = [.. needed.Select(slope => (Number(arguments[slope.Parameter.Ordinal].Value), Number(slope.Item is null ? ValueOf(slope.Method) : Field(ValueOf(slope.Method), new(slope.Item)))))];
+        (Node, Node)[] pairs =
+        [
+            .. needed.Select(slope =>
+                (
+                    Number(arguments[slope.Parameter.Ordinal].Value),
+                    Number(slope.Item is null ? ValueOf(slope.Method) : Field(ValueOf(slope.Method), new(slope.Item)))
+                )
+            ),
+        ];
         _now.ValuesOnly = false;
         return new Scalar(Graph.Supplied(value, pairs));
 
-        Value ValueOf(IMethodSymbol method) => WrittenCall(method, method.IsStatic ? null : receiver, arguments) ?? Invoke(method, method.IsStatic ? null : receiver, arguments, at)
-            ?? throw Unreadable(at, $"The generated code of {_scope.Filter.Name} cannot call {method.ContainingType.Name}.{method.Name}. Make it internal or public.");
+        Value ValueOf(IMethodSymbol method) =>
+            WrittenCall(method, method.IsStatic ? null : receiver, arguments)
+            ?? Invoke(method, method.IsStatic ? null : receiver, arguments, at)
+            ?? throw Unreadable(
+                at,
+                $"The generated code of {_scope.Filter.Name} cannot call {method.ContainingType.Name}.{method.Name}. Make it internal or public."
+            );
     }
 
     private Scalar? WrittenCall(IMethodSymbol method, Place? receiver, Argument[] arguments)
     {
-        if (!_scope.CanReach(method) || method.IsGenericMethod) return null;
+        if (!_scope.CanReach(method) || method.IsGenericMethod)
+            return null;
         List<(Value, ITypeSymbol)> holes = [.. arguments.Select((argument, i) => (argument.Value, method.Parameters[i].Type))];
-        string list = string.Join(", ", holes.Select((_, i) => Snippet.Hole(i))), target = receiver is null ? method.ContainingType.BareCode() : Snippet.Hole(holes.Count);
-        if (receiver is not null) holes.Add((Read(receiver), method.ContainingType));
+        string list = string.Join(", ", holes.Select((_, i) => Snippet.Hole(i))),
+            target = receiver is null ? method.ContainingType.BareCode() : Snippet.Hole(holes.Count);
+        if (receiver is not null)
+            holes.Add((Read(receiver), method.ContainingType));
         return Written($"{target}.{method.Code()}({list})", method.ReturnType, holes);
     }
 }

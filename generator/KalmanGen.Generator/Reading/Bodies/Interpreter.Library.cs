@@ -6,28 +6,43 @@ namespace KalmanGen.Generator.Reading.Bodies;
 // Calls of the methods whose formulas the generator knows, since it cannot see their source.
 internal sealed partial class Interpreter
 {
-    private static bool IsLibrary(IMethodSymbol method) => IsMath(method.ContainingType) || SpatialTypes.Members(method.ContainingType) is not null;
+    private static bool IsLibrary(IMethodSymbol method) =>
+        IsMath(method.ContainingType) || SpatialTypes.Members(method.ContainingType) is not null;
 
     // Generic math reaches the same functions through the interfaces of System.Numerics.
-    private static bool IsMath(INamedTypeSymbol type) => type.IsNumber() || type.Is("System", "Math") || type.Is("System", "MathF") || type.Is("KalmanGen", "FilterMath")
+    private static bool IsMath(INamedTypeSymbol type) =>
+        type.IsNumber()
+        || type.Is("System", "Math")
+        || type.Is("System", "MathF")
+        || type.Is("KalmanGen", "FilterMath")
         || (type.TypeKind == TypeKind.Interface && type.NamespaceName() == "System.Numerics");
 
     private Value? Library(IMethodSymbol method, Value? receiver, Argument[] arguments, IOperation at)
     {
-        if (!IsLibrary(method) || arguments.Any(argument => argument.Place is not null)) return null;
-        List<(Value Value, ITypeSymbol Type)> given = [.. arguments.Select((argument, i) => (argument.Value, Resolve(method.Parameters[i].Type)!))];
-        if (receiver is not null) given.Insert(0, (receiver, method.ContainingType));
-        if (!given.All(each => each.Type.IsNumber() || SpatialTypes.Members(each.Type) is not null)) return null;
+        if (!IsLibrary(method) || arguments.Any(argument => argument.Place is not null))
+            return null;
+        List<(Value Value, ITypeSymbol Type)> given =
+        [
+            .. arguments.Select((argument, i) => (argument.Value, Resolve(method.Parameters[i].Type)!)),
+        ];
+        if (receiver is not null)
+            given.Insert(0, (receiver, method.ContainingType));
+        if (!given.All(each => each.Type.IsNumber() || SpatialTypes.Members(each.Type) is not null))
+            return null;
 
         Node[][] x = [.. given.Select(each => Parts(each.Value, each.Type))];
         ITypeSymbol type = method.MethodKind == MethodKind.Constructor ? method.ContainingType : Resolve(method.ReturnType)!;
-        if (!IsMath(method.ContainingType)) return Pack(SpatialFunctions.Apply(Graph, method, x), type);
-        if (receiver is not null) return null;
+        if (!IsMath(method.ContainingType))
+            return Pack(SpatialFunctions.Apply(Graph, method, x), type);
+        if (receiver is not null)
+            return null;
 
         Node[] numbers = [.. x.Select(parts => parts[0])];
-        if (given.Any(each => each.Type.IsInteger()) && numbers.All(number => !number.Varies) && !numbers.All(number => number.IsConstant)) return null;
+        if (given.Any(each => each.Type.IsInteger()) && numbers.All(number => !number.Varies) && !numbers.All(number => number.IsConstant))
+            return null;
         Node[]? result = MathFunctions.Apply(Graph, method.Name, numbers, type.AsNodeType()) ?? Stepwise(method, arguments, numbers);
-        if (result is not null && method.Name == "Atan2") Notes.Bearings[result[0]] = at.Syntax.GetLocation();
+        if (result is not null && method.Name == "Atan2")
+            Notes.Bearings[result[0]] = at.Syntax.GetLocation();
         return Pack(result, type);
     }
 
@@ -35,20 +50,26 @@ internal sealed partial class Interpreter
     private Node[]? Stepwise(IMethodSymbol method, Argument[] arguments, Node[] x)
     {
         bool isFlat = method.Name is "Round" or "ILogB" || method.ReturnType.AsNodeType() == NodeType.Bool;
-        if (x.All(number => !number.Varies) || (!isFlat && method.Name is not ("BitIncrement" or "BitDecrement" or "RootN"))) return null;
+        if (x.All(number => !number.Varies) || (!isFlat && method.Name is not ("BitIncrement" or "BitDecrement" or "RootN")))
+            return null;
         bool wasValuesOnly = _now.ValuesOnly;
         _now.ValuesOnly = true;
         Scalar? call = WrittenCall(method, null, arguments);
         _now.ValuesOnly = wasValuesOnly;
-        if (call is null) return null;
+        if (call is null)
+            return null;
         Node y = Number(call);
         return isFlat ? [y] : [Graph.Supplied(y, [(x[0], method.Name == "RootN" ? y / (x[1] * x[0]) : y.Like(1))])];
     }
 
     private static Value? Pack(Node[]? numbers, ITypeSymbol type)
     {
-        if (numbers is null) return null;
-        if (type is INamedTypeSymbol { IsTupleType: true } tuple) return Tuple(tuple, [.. numbers.Select(number => new Scalar(number))]);
-        return type.IsInteger() ? new Scalar(numbers[0].To(NodeType.Double)) : numbers.Length == (SpatialTypes.Members(type)?.Length ?? 1) ? SpatialTypes.Compose(type, numbers) : null;
+        if (numbers is null)
+            return null;
+        if (type is INamedTypeSymbol { IsTupleType: true } tuple)
+            return Tuple(tuple, [.. numbers.Select(number => new Scalar(number))]);
+        return type.IsInteger() ? new Scalar(numbers[0].To(NodeType.Double))
+            : numbers.Length == (SpatialTypes.Members(type)?.Length ?? 1) ? SpatialTypes.Compose(type, numbers)
+            : null;
     }
 }

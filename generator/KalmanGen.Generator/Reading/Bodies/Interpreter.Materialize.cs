@@ -12,20 +12,33 @@ internal sealed partial class Interpreter
     /// <param name="objects">The objects made so far, by slot. Each is made once, however often it is used.</param>
     private Node? Materialize(Value value, ITypeSymbol? type, Dictionary<int, Node?>? objects = null)
     {
-        if (Resolve(type) is not { } wanted || !_scope.CanReach(wanted)) return null;
+        if (Resolve(type) is not { } wanted || !_scope.CanReach(wanted))
+            return null;
         objects ??= [];
         _now.Depth++;
         Spend(1);
         Node? node = value switch
         {
-            Scalar { Node: { IsConstant: true } constant } when wanted.IsInteger() => Fixed(Symbols.Literal((long)constant.Number, wanted), wanted).Node,
-            Scalar { Node: { IsNumeric: true } number } when wanted.IsInteger() => Make($"({wanted.Code()}){Snippet.Hole(0)}", wanted, [number], isPrimary: false),
+            Scalar { Node: { IsConstant: true } constant } when wanted.IsInteger() => Fixed(
+                Symbols.Literal((long)constant.Number, wanted),
+                wanted
+            ).Node,
+            Scalar { Node: { IsNumeric: true } number } when wanted.IsInteger() => Make(
+                $"({wanted.Code()}){Snippet.Hole(0)}",
+                wanted,
+                [number],
+                isPrimary: false
+            ),
             Scalar scalar => scalar.Node,
-            Reference reference => objects.TryGetValue(reference.Slot, out Node? made) ? made : objects[reference.Slot] = Materialize(Read(new(reference.Slot)), wanted, objects),
+            Reference reference => objects.TryGetValue(reference.Slot, out Node? made)
+                ? made
+                : objects[reference.Slot] = Materialize(Read(new(reference.Slot)), wanted, objects),
             Elements array => MaterializeArray(array, objects),
             Composite composite => composite.Origin?.Invoke(objects) ?? MaterializeFields(composite, objects),
             Closure closure => Elsewhere(_now with { Frame = closure.Frame }, closure.Source, objects),
-            Choice choice when Materialize(choice.WhenTrue, wanted, objects) is { } a && Materialize(choice.WhenFalse, wanted, objects) is { } b => choice.Condition.Choose(a, b),
+            Choice choice
+                when Materialize(choice.WhenTrue, wanted, objects) is { } a && Materialize(choice.WhenFalse, wanted, objects) is { } b =>
+                choice.Condition.Choose(a, b),
             _ when value == Value.Nothing => Fixed($"default({wanted.Code()})", wanted).Node,
             _ => null,
         };
@@ -34,14 +47,24 @@ internal sealed partial class Interpreter
     }
 
     private Node? Make(string code, ITypeSymbol type, Node?[] holes, bool isPrimary = true) =>
-        holes.Contains(null) ? null : Graph.Opaque(new(code, type.Code(), isPrimary), type.AsNodeType(), Graph.True, holes!, type.IsReferenceType ? ++_serial : 0);
+        holes.Contains(null)
+            ? null
+            : Graph.Opaque(new(code, type.Code(), isPrimary), type.AsNodeType(), Graph.True, holes!, type.IsReferenceType ? ++_serial : 0);
 
     private Node? MaterializeArray(Elements array, Dictionary<int, Node?> objects)
     {
         Node?[] items = [.. array.Items.Select(item => Materialize(item, array.ElementType, objects))];
-        if (items.Contains(null) || !_scope.CanReach(array.ElementType) || (array.ElementType is IArrayTypeSymbol && array.Lengths.Length > 1)) return null;
+        if (
+            items.Contains(null)
+            || !_scope.CanReach(array.ElementType)
+            || (array.ElementType is IArrayTypeSymbol && array.Lengths.Length > 1)
+        )
+            return null;
         int next = 0;
-        string Level(int rank) => rank == array.Lengths.Length ? Snippet.Hole(next++) : $"{{ {string.Join(", ", Enumerable.Range(0, array.Lengths[rank]).Select(_ => Level(rank + 1)))} }}";
+        string Level(int rank) =>
+            rank == array.Lengths.Length
+                ? Snippet.Hole(next++)
+                : $"{{ {string.Join(", ", Enumerable.Range(0, array.Lengths[rank]).Select(_ => Level(rank + 1)))} }}";
         string type = $"{array.ElementType.Code()}[{new string(',', array.Lengths.Length - 1)}]";
         return Graph.Opaque(new($"new {type} {Level(0)}", type, false), NodeType.Other, Graph.True, items!, ++_serial);
     }
@@ -54,31 +77,51 @@ internal sealed partial class Interpreter
         IMethodSymbol? primary = (type as INamedTypeSymbol)?.PrimaryConstructor();
         (ISymbol Member, bool IsPositional)[] members =
         [
-            .. type.GetMembers().OfType<IFieldSymbol>().Where(field => !field.IsStatic).Select(field => field.AssociatedSymbol ?? field)
+            .. type.GetMembers()
+                .OfType<IFieldSymbol>()
+                .Where(field => !field.IsStatic)
+                .Select(field => field.AssociatedSymbol ?? field)
                 .Select(member => (member, primary?.Parameters.Any(parameter => parameter.Where() == member.Where()) == true)),
         ];
-        bool settable = members.All(each => IsStorage(each.Member) && (each.IsPositional || each.Member switch
-        {
-            IFieldSymbol field => !field.IsReadOnly && _scope.CanReach(field),
-            _ => each.Member is IPropertySymbol { SetMethod: { } setter } && _scope.CanReach(setter),
-        }));
+        bool settable = members.All(each =>
+            IsStorage(each.Member)
+            && (
+                each.IsPositional
+                || each.Member switch
+                {
+                    IFieldSymbol field => !field.IsReadOnly && _scope.CanReach(field),
+                    _ => each.Member is IPropertySymbol { SetMethod: { } setter } && _scope.CanReach(setter),
+                }
+            )
+        );
         return settable && (primary?.Parameters.Length ?? 0) == members.Count(each => each.IsPositional) ? members : null;
     }
 
     private Node? MaterializeFields(Composite value, Dictionary<int, Node?> objects)
     {
         ITypeSymbol type = value.Type;
-        if (value.Fields.IsEmpty && type.IsValueType) return value.Base is { } whole ? Materialize(whole, type, objects) : Fixed($"default({type.Code()})", type).Node;
+        if (value.Fields.IsEmpty && type.IsValueType)
+            return value.Base is { } whole ? Materialize(whole, type, objects) : Fixed($"default({type.Code()})", type).Node;
 
         (ISymbol Member, bool IsPositional)[]? members =
             type is INamedTypeSymbol { IsTupleType: true } tuple ? [.. tuple.TupleElements.Select(item => ((ISymbol)item, true))]
             : SpatialTypes.Members(type) is { } parts ? [.. parts.Select(part => (part.Symbol, false))]
             : HasPlainForm(type) ? PlainMembers(type)
             : null;
-        if (members is null) return null;
+        if (members is null)
+            return null;
         string arguments = string.Join(", ", members.Select((each, i) => each.IsPositional ? Snippet.Hole(i) : null).OfType<string>());
-        string settings = string.Join(", ", members.Select((each, i) => each.IsPositional ? null : $"{each.Member.Code()} = {Snippet.Hole(i)}").OfType<string>());
-        string code = type.IsTupleType ? $"(({type.Code()})({arguments}))" : $"new {type.BareCode()}({arguments}){(settings.Length > 0 ? $" {{ {settings} }}" : "")}";
-        return Make(code, type, [.. members.Select(each => Materialize(Field(value, new(each.Member)), each.Member.MemberType(), objects))]);
+        string settings = string.Join(
+            ", ",
+            members.Select((each, i) => each.IsPositional ? null : $"{each.Member.Code()} = {Snippet.Hole(i)}").OfType<string>()
+        );
+        string code = type.IsTupleType
+            ? $"(({type.Code()})({arguments}))"
+            : $"new {type.BareCode()}({arguments}){(settings.Length > 0 ? $" {{ {settings} }}" : "")}";
+        return Make(
+            code,
+            type,
+            [.. members.Select(each => Materialize(Field(value, new(each.Member)), each.Member.MemberType(), objects))]
+        );
     }
 }

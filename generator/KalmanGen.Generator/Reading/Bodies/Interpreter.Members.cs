@@ -8,78 +8,133 @@ namespace KalmanGen.Generator.Reading.Bodies;
 internal sealed partial class Interpreter
 {
     /// <summary>Reads a field, or a property that stands for one. A static member has no receiver.</summary>
-    public Value Field(Value? receiver, Member member, IOperation? at = null) => receiver switch
-    {
-        Composite composite => composite.Fields.TryGetValue(member, out Value? value) ? value
+    public Value Field(Value? receiver, Member member, IOperation? at = null) =>
+        receiver switch
+        {
+            Composite composite => composite.Fields.TryGetValue(member, out Value? value) ? value
             : composite.Base is { } rest ? Field(rest, member, at)
             : Default(member.Type, composite.MadeAt, isUnset: true),
-        Reference reference when Deref<Composite>(reference) is { } place => Field(Read(place), member, at),
-        Choice choice => Distribute(choice, side => Field(side, member, at)),
-        Scalar or null => OpaqueField((Scalar?)receiver, member, at),
-        _ when receiver == Value.Nothing => receiver,
-        _ when receiver == Value.Lost => throw NotKept(member, at),
-        _ => throw CannotReach(member, at),
-    };
+            Reference reference when Deref<Composite>(reference) is { } place => Field(Read(place), member, at),
+            Choice choice => Distribute(choice, side => Field(side, member, at)),
+            Scalar or null => OpaqueField((Scalar?)receiver, member, at),
+            _ when receiver == Value.Nothing => receiver,
+            _ when receiver == Value.Lost => throw NotKept(member, at),
+            _ => throw CannotReach(member, at),
+        };
 
     private static Composite Tuple(INamedTypeSymbol type, Value[] items) =>
-        type.TupleElements.Zip(items, (element, item) => (element, item)).Aggregate(new Composite(type), (tuple, next) => tuple.With(new(next.element), next.item));
+        type
+            .TupleElements.Zip(items, (element, item) => (element, item))
+            .Aggregate(new Composite(type), (tuple, next) => tuple.With(new(next.element), next.item));
 
-    private static bool MayOverlap(ISymbol field) => field.GetAttributes().Any(attribute => attribute.AttributeClass.Is("System.Runtime.InteropServices", "FieldOffsetAttribute"));
+    private static bool MayOverlap(ISymbol field) =>
+        field.GetAttributes().Any(attribute => attribute.AttributeClass.Is("System.Runtime.InteropServices", "FieldOffsetAttribute"));
 
-    private bool IsStorage(ISymbol member) => (member is IFieldSymbol && !MayOverlap(member))
-        || (member is IPropertySymbol { IsIndexer: false } property && !property.CanBeOverridden()
-            && (_scope.HasSource(property) ? property.IsAuto() : SpatialTypes.Members(property.ContainingType)?.Any(part => part.Name == property.Name) == true));
+    private bool IsStorage(ISymbol member) =>
+        (member is IFieldSymbol && !MayOverlap(member))
+        || (
+            member is IPropertySymbol { IsIndexer: false } property
+            && !property.CanBeOverridden()
+            && (
+                _scope.HasSource(property)
+                    ? property.IsAuto()
+                    : SpatialTypes.Members(property.ContainingType)?.Any(part => part.Name == property.Name) == true
+            )
+        );
 
     private Value? ReadMember(IMemberReferenceOperation access)
     {
         ISymbol member = access.Member;
-        if (member.IsOurs()) throw Generated(access, member);
-        if (IsStorage(member)) return Field(access.Instance is null ? null : Evaluate(access.Instance), new(member), access);
-        if (access is not IPropertyReferenceOperation { Property.GetMethod: { } getter } property) return null;
-        if (Indexing(access) is not null) return ReadElement(access);
+        if (member.IsOurs())
+            throw Generated(access, member);
+        if (IsStorage(member))
+            return Field(access.Instance is null ? null : Evaluate(access.Instance), new(member), access);
+        if (access is not IPropertyReferenceOperation { Property.GetMethod: { } getter } property)
+            return null;
+        if (Indexing(access) is not null)
+            return ReadElement(access);
         if (member.Name == "Length" && property.Instance is { } array && IsArrayLike(array.Type))
         {
-            return Lengths(Evaluate(array)) is { } lengths ? new Scalar(Graph.Constant(lengths.Aggregate(1, (product, length) => product * length))) : null;
+            return Lengths(Evaluate(array)) is { } lengths
+                ? new Scalar(Graph.Constant(lengths.Aggregate(1, (product, length) => product * length)))
+                : null;
         }
         getter = Implementation(getter, property.Instance);
         return Invoke(getter, Receiver(property.Instance, getter), Arguments(property.Arguments, getter.Parameters.Length), access);
     }
 
     private static UnreadableException Generated(IOperation at, ISymbol member) =>
-        new(Rule.NotDifferentiable, at.Syntax.GetLocation(), $"{member.Name} is generated from the model, so the model cannot use it. Use the state parameter, or pass the value in.") { IsFinal = true, ConcernsAllKinds = true };
+        new(
+            Rule.NotDifferentiable,
+            at.Syntax.GetLocation(),
+            $"{member.Name} is generated from the model, so the model cannot use it. Use the state parameter, or pass the value in."
+        )
+        {
+            IsFinal = true,
+            ConcernsAllKinds = true,
+        };
 
-    private UnreadableException NotKept(Member member, IOperation? at) => new(Rule.Member, at?.Syntax.GetLocation() ?? _root.Where(),
-        $"{member.Symbol.ContainingType.Name}.{member.Symbol.Name} is not public, so it is no component and the filter does not keep its value. Make it public, or move it to the filter.")
-    { IsFinal = true, ConcernsAllKinds = true };
+    private UnreadableException NotKept(Member member, IOperation? at) =>
+        new(
+            Rule.Member,
+            at?.Syntax.GetLocation() ?? _root.Where(),
+            $"{member.Symbol.ContainingType.Name}.{member.Symbol.Name} is not public, so it is no component and the filter does not keep its value. Make it public, or move it to the filter."
+        )
+        {
+            IsFinal = true,
+            ConcernsAllKinds = true,
+        };
 
-    private UnreadableException CannotReach(Member member, IOperation? at) => new(Rule.NotDifferentiable, at?.Syntax.GetLocation() ?? _root.Where(),
-        $"The generated code of {_scope.Filter.Name} cannot read {member.Symbol.ContainingType.Name}.{member.Symbol.Name}. Make it const, internal or public.");
+    private UnreadableException CannotReach(Member member, IOperation? at) =>
+        new(
+            Rule.NotDifferentiable,
+            at?.Syntax.GetLocation() ?? _root.Where(),
+            $"The generated code of {_scope.Filter.Name} cannot read {member.Symbol.ContainingType.Name}.{member.Symbol.Name}. Make it const, internal or public."
+        );
 
     private Value OpaqueField(Scalar? receiver, Member member, IOperation? at)
     {
-        ISymbol symbol = member.Symbol is IFieldSymbol { AssociatedSymbol: IPropertySymbol property } && property.IsAuto() ? property : member.Symbol;
+        ISymbol symbol =
+            member.Symbol is IFieldSymbol { AssociatedSymbol: IPropertySymbol property } && property.IsAuto() ? property : member.Symbol;
 
         // A struct can be made without its initializers.
         IOperation? initializer = symbol.IsStatic || symbol.ContainingType.IsReferenceType ? _scope.FixedValue(symbol) : null;
-        if (initializer is not null && member.Type.IsValueType && ConstantInitializer(initializer) is { } constant) return constant;
+        if (initializer is not null && member.Type.IsValueType && ConstantInitializer(initializer) is { } constant)
+            return constant;
 
-        string? code = _scope.CanReach(symbol) && _scope.CanReach(member.Type)
-            ? $"{(receiver is null ? symbol.ContainingType.BareCode() : Snippet.Hole(0))}.{(symbol.ContainingType.IsTupleType ? member.Name : symbol.Code())}"
-            : IsInsideIndependentCall() ? null : _scope.Accessor(symbol);
-        if (code is null) throw CannotReach(member, at);
+        string? code =
+            _scope.CanReach(symbol) && _scope.CanReach(member.Type)
+                ? $"{(receiver is null ? symbol.ContainingType.BareCode() : Snippet.Hole(0))}.{(symbol.ContainingType.IsTupleType ? member.Name : symbol.Code())}"
+            : IsInsideIndependentCall() ? null
+            : _scope.Accessor(symbol);
+        if (code is null)
+            throw CannotReach(member, at);
 
         // Only a reference other than the filter can be null, so only it needs the guard.
         bool safe = receiver is null || receiver.Node == _filter.Node || symbol.ContainingType.IsValueType;
-        Node node = Graph.Opaque(new(code, member.Type.Code(), true), member.Type.AsNodeType(), safe ? Graph.True : Guard, receiver is null ? [] : [receiver.Node]);
-        if (initializer is not null && DeclaredLengths(initializer) is { } lengths) _lengths[node] = lengths;
+        Node node = Graph.Opaque(
+            new(code, member.Type.Code(), true),
+            member.Type.AsNodeType(),
+            safe ? Graph.True : Guard,
+            receiver is null ? [] : [receiver.Node]
+        );
+        if (initializer is not null && DeclaredLengths(initializer) is { } lengths)
+            _lengths[node] = lengths;
         return new Scalar(node.Named(member.Name.Trim('<', '>', '_')));
     }
 
     // A readonly member that is set to constants is as good as const: it can bound a loop, and its zeros fold.
     private Value? ConstantInitializer(IOperation initializer)
     {
-        if (initializer.ConstantValue.HasValue) return Constant(initializer.ConstantValue.Value, initializer.Type);
-        return initializer.DescendantsAndSelf().All(part => part.ConstantValue.HasValue || part is IArgumentOperation or IConversionOperation { OperatorMethod: null } || (part is IObjectCreationOperation { Type: { } made } && SpatialTypes.Members(made) is not null))
+        if (initializer.ConstantValue.HasValue)
+            return Constant(initializer.ConstantValue.Value, initializer.Type);
+        return initializer
+            .DescendantsAndSelf()
+            .All(part =>
+                part.ConstantValue.HasValue
+                || part is IArgumentOperation or IConversionOperation { OperatorMethod: null }
+                || (part is IObjectCreationOperation { Type: { } made } && SpatialTypes.Members(made) is not null)
+            )
             ? Evaluate(initializer)
             : null;
     }
@@ -88,24 +143,31 @@ internal sealed partial class Interpreter
     {
         for (Frame frame = Frame; frame.Caller is not null && !_now.ValuesOnly; frame = frame.Caller)
         {
-            if (_scope.CanReach(frame.Method) && frame.Given.All(value => !Varies(value))) return true;
+            if (_scope.CanReach(frame.Method) && frame.Given.All(value => !Varies(value)))
+                return true;
         }
         return false;
     }
 
     private Value? Create(IObjectCreationOperation creation)
     {
-        if (creation is not { Constructor: { } constructor, Type: INamedTypeSymbol type }) return null;
-        bool isSpatial = SpatialTypes.Members(type) is not null, zeroes = type.IsValueType && constructor.IsImplicitlyDeclared;
-        if (!isSpatial && !(_scope.HasSource(type) && (type.IsValueType || type.BaseType?.SpecialType == SpecialType.System_Object))) return null;
+        if (creation is not { Constructor: { } constructor, Type: INamedTypeSymbol type })
+            return null;
+        bool isSpatial = SpatialTypes.Members(type) is not null,
+            zeroes = type.IsValueType && constructor.IsImplicitlyDeclared;
+        if (!isSpatial && !(_scope.HasSource(type) && (type.IsValueType || type.BaseType?.SpecialType == SpecialType.System_Object)))
+            return null;
 
         Machine before = _now;
         Frame frame = Frame.Inner(Frame.Method, Frame.Caller, Frame.Outer);
         Argument[] arguments = Arguments(creation.Arguments, constructor.Parameters.Length);
-        Place self = type.IsValueType ? Temporary(Default(type, creation.Syntax)) : Temporary(new Reference(Allocate(new Composite(type)).Slot));
+        Place self = type.IsValueType
+            ? Temporary(Default(type, creation.Syntax))
+            : Temporary(new Reference(Allocate(new Composite(type)).Slot));
         if (isSpatial && !zeroes)
         {
-            if (Library(constructor, null, arguments, creation) is not { } made) return null;
+            if (Library(constructor, null, arguments, creation) is not { } made)
+                return null;
             Write(self, made);
         }
         else if (!zeroes && Construct(constructor, self, arguments, creation) is null)
@@ -119,7 +181,10 @@ internal sealed partial class Interpreter
         if (!isSpatial && !HasPlainForm(type) && Read(content) is Composite fields)
         {
             Machine made = _now;
-            Write(content, fields.From(objects => IsAsItWas(fields, made, []) ? Elsewhere(before with { Frame = frame }, creation, objects) : null));
+            Write(
+                content,
+                fields.From(objects => IsAsItWas(fields, made, []) ? Elsewhere(before with { Frame = frame }, creation, objects) : null)
+            );
         }
         return Read(self);
     }
@@ -128,13 +193,22 @@ internal sealed partial class Interpreter
     {
         INamedTypeSymbol type = constructor.ContainingType;
         var body = _scope.Body(constructor) as IConstructorBodyOperation;
-        if (body is null && !constructor.IsImplicitlyDeclared && !constructor.IsPrimaryConstructor()) return null;
+        if (body is null && !constructor.IsImplicitlyDeclared && !constructor.IsPrimaryConstructor())
+            return null;
         return Enter(constructor, NewFrame(constructor, at), self, arguments, () =>
         {
-            if ((body?.Initializer as IExpressionStatementOperation)?.Operation is IInvocationOperation chained && chained.TargetMethod.ContainingType.OriginalDefinition.Same(type.OriginalDefinition))
+            if (
+                (body?.Initializer as IExpressionStatementOperation)?.Operation is IInvocationOperation chained
+                && chained.TargetMethod.ContainingType.OriginalDefinition.Same(type.OriginalDefinition)
+            )
             {
                 bool zeroes = chained.TargetMethod.IsImplicitlyDeclared;
-                if (!zeroes && Construct(chained.TargetMethod, self, Arguments(chained.Arguments, chained.TargetMethod.Parameters.Length), chained) is null) throw Explain(chained, true);
+                if (
+                    !zeroes
+                    && Construct(chained.TargetMethod, self, Arguments(chained.Arguments, chained.TargetMethod.Parameters.Length), chained)
+                        is null
+                )
+                    throw Explain(chained, true);
             }
             else
             {
@@ -147,14 +221,22 @@ internal sealed partial class Interpreter
     private void RunInitializers(IMethodSymbol constructor, Place fields, Argument[] arguments)
     {
         INamedTypeSymbol type = constructor.ContainingType;
-        foreach (IParameterSymbol parameter in constructor.IsPrimaryConstructor() ? constructor.Parameters : Enumerable.Empty<IParameterSymbol>())
+        foreach (
+            IParameterSymbol parameter in constructor.IsPrimaryConstructor() ? constructor.Parameters : Enumerable.Empty<IParameterSymbol>()
+        )
         {
-            ISymbol? positional = type.IsRecord ? type.GetMembers(parameter.Name).FirstOrDefault(member => member.Where() == parameter.Where()) : null;
+            ISymbol? positional = type.IsRecord
+                ? type.GetMembers(parameter.Name).FirstOrDefault(member => member.Where() == parameter.Where())
+                : null;
             Write(fields.Child(new(positional ?? parameter)), arguments[parameter.Ordinal].Value);
         }
-        foreach (ISymbol member in type.GetMembers().Where(member => member is IFieldSymbol { IsImplicitlyDeclared: false } or IPropertySymbol && !member.IsStatic))
+        foreach (
+            ISymbol member in type.GetMembers()
+                .Where(member => member is IFieldSymbol { IsImplicitlyDeclared: false } or IPropertySymbol && !member.IsStatic)
+        )
         {
-            if (_scope.Body(member) is { } initializer) Write(fields.Child(new(member)), Evaluate(initializer));
+            if (_scope.Body(member) is { } initializer)
+                Write(fields.Child(new(member)), Evaluate(initializer));
         }
     }
 
@@ -164,8 +246,10 @@ internal sealed partial class Interpreter
         foreach (IOperation part in initializer?.Initializers ?? Enumerable.Empty<IOperation>())
         {
             Frame.Initialized = self;
-            if (part is IMemberInitializerOperation nested && PlaceOf(nested.InitializedMember) is { } inner) Initialize(inner, nested.Initializer);
-            else if (Compute(part) is null) throw Explain(part, true);
+            if (part is IMemberInitializerOperation nested && PlaceOf(nested.InitializedMember) is { } inner)
+                Initialize(inner, nested.Initializer);
+            else if (Compute(part) is null)
+                throw Explain(part, true);
         }
         Frame.Initialized = outer;
     }
@@ -173,10 +257,20 @@ internal sealed partial class Interpreter
     private Value? With(IWithOperation copy)
     {
         Value original = Evaluate(copy.Operand);
-        if (copy.Type is not { } type || type.IsAnonymousType) return null;
+        if (copy.Type is not { } type || type.IsAnonymousType)
+            return null;
         if (!type.IsValueType)
         {
-            if (Deref<Composite>(original) is not { } fields || type.GetMembers().OfType<IMethodSymbol>().Any(method => method is { MethodKind: MethodKind.Constructor, IsImplicitlyDeclared: false, Parameters: [var only] } && only.Type.Same(type))) return null;
+            if (
+                Deref<Composite>(original) is not { } fields
+                || type.GetMembers()
+                    .OfType<IMethodSymbol>()
+                    .Any(method =>
+                        method is { MethodKind: MethodKind.Constructor, IsImplicitlyDeclared: false, Parameters: [var only] }
+                        && only.Type.Same(type)
+                    )
+            )
+                return null;
             original = new Reference(Allocate(Read(fields)).Slot);
         }
         Place self = Temporary(original);

@@ -29,7 +29,8 @@ internal sealed partial class Interpreter
     private Node MatchArm(Value value, IPatternOperation pattern, IOperation? guard)
     {
         Node matches = Match(value, pattern);
-        if (guard is not null) matches = Under(matches, () => Truth(Evaluate(guard)));
+        if (guard is not null)
+            matches = Under(matches, () => Truth(Evaluate(guard)));
         Notes.Branches[matches] = pattern.Syntax.GetLocation();
         return matches;
     }
@@ -38,17 +39,23 @@ internal sealed partial class Interpreter
     {
         _now.Depth++;
         Spend(1, pattern);
-        ITypeSymbol input = Resolve(pattern.InputType)!, narrowed = Resolve(pattern.NarrowedType)!;
+        ITypeSymbol input = Resolve(pattern.InputType)!,
+            narrowed = Resolve(pattern.NarrowedType)!;
         Node matches = pattern switch
         {
             IDiscardPatternOperation => Graph.True,
             IDeclarationPatternOperation { MatchesNull: true } any => Bind(any.DeclaredSymbol, value),
             IConstantPatternOperation constant => MatchConstant(value, input, constant.Value),
             INegatedPatternOperation not => !Match(value, not.Pattern),
-            IBinaryPatternOperation { OperatorKind: BinaryOperatorKind.Or } either => Match(value, either.LeftPattern) | Match(value, either.RightPattern),
-            IBinaryPatternOperation both => Under(Match(value, both.LeftPattern), () => Match(Narrow(value, input, both.RightPattern.InputType), both.RightPattern)),
-            IRelationalPatternOperation or IDeclarationPatternOperation or ITypePatternOperation or IRecursivePatternOperation =>
-                Under(HasType(value, input, narrowed) ?? throw Explain(pattern, Varies(value)), () => MatchNarrowed(Narrow(value, input, narrowed), narrowed, pattern)),
+            IBinaryPatternOperation { OperatorKind: BinaryOperatorKind.Or } either => Match(value, either.LeftPattern)
+                | Match(value, either.RightPattern),
+            IBinaryPatternOperation both => Under(Match(value, both.LeftPattern), () =>
+                Match(Narrow(value, input, both.RightPattern.InputType), both.RightPattern)
+            ),
+            IRelationalPatternOperation or IDeclarationPatternOperation or ITypePatternOperation or IRecursivePatternOperation => Under(
+                HasType(value, input, narrowed) ?? throw Explain(pattern, Varies(value)),
+                () => MatchNarrowed(Narrow(value, input, narrowed), narrowed, pattern)
+            ),
             _ => throw Explain(pattern, Varies(value)),
         };
         _now.Depth--;
@@ -58,21 +65,28 @@ internal sealed partial class Interpreter
     }
 
     private Node? HasType(Value value, ITypeSymbol input, ITypeSymbol wanted) =>
-        input.Same(wanted) && (input.IsValueType || value is Reference) ? Graph.True : _scope.CanReach(wanted) ? Test(value, input, $"is {wanted.BareCode()}") : null;
+        input.Same(wanted) && (input.IsValueType || value is Reference) ? Graph.True
+        : _scope.CanReach(wanted) ? Test(value, input, $"is {wanted.BareCode()}")
+        : null;
 
     private Node MatchNarrowed(Value value, ITypeSymbol type, IPatternOperation pattern)
     {
         if (pattern is IRelationalPatternOperation relation)
         {
-            return type.IsNumber() && Operators.Arithmetic(relation.OperatorKind, Number(value), Number(Evaluate(relation.Value))) is { } holds ? holds : throw Explain(pattern, Varies(value));
+            return
+                type.IsNumber() && Operators.Arithmetic(relation.OperatorKind, Number(value), Number(Evaluate(relation.Value))) is { } holds
+                ? holds
+                : throw Explain(pattern, Varies(value));
         }
-        if (pattern is not IRecursivePatternOperation recursive) return Bind((pattern as IDeclarationPatternOperation)?.DeclaredSymbol, value);
+        if (pattern is not IRecursivePatternOperation recursive)
+            return Bind((pattern as IDeclarationPatternOperation)?.DeclaredSymbol, value);
 
         Node matches = Bind(recursive.DeclaredSymbol, value);
         if (recursive.DeconstructionSubpatterns is { Length: > 0 } positions)
         {
             (Value Value, ITypeSymbol)[] parts = Split(value, type, positions.Length, pattern) ?? throw Explain(pattern, Varies(value));
-            foreach ((IPatternOperation part, Value item) in positions.Zip(parts, (part, item) => (part, item.Value))) matches = Under(matches, () => Match(item, part));
+            foreach ((IPatternOperation part, Value item) in positions.Zip(parts, (part, item) => (part, item.Value)))
+                matches = Under(matches, () => Match(item, part));
         }
         foreach (IPropertySubpatternOperation part in recursive.PropertySubpatterns)
         {
@@ -82,19 +96,26 @@ internal sealed partial class Interpreter
         return matches;
     }
 
-    private Value? MemberOf(Value value, ITypeSymbol type, ISymbol member, IOperation at) => IsStorage(member)
-        ? Field(value, new(member), at)
+    private Value? MemberOf(Value value, ITypeSymbol type, ISymbol member, IOperation at) =>
+        IsStorage(member) ? Field(value, new(member), at)
         : member is IPropertySymbol { GetMethod: { } getter } property
-            ? Invoke(getter, Temporary(value), [], at) ?? (_scope.CanReach(property) ? Written($"{Snippet.Hole(0)}.{property.Code()}", property.Type, [(value, type)]) : null)
-            : null;
+            ? Invoke(getter, Temporary(value), [], at)
+                ?? (_scope.CanReach(property) ? Written($"{Snippet.Hole(0)}.{property.Code()}", property.Type, [(value, type)]) : null)
+        : null;
 
     private Node MatchConstant(Value value, ITypeSymbol? type, IOperation constant)
     {
-        while (!constant.ConstantValue.HasValue && constant is IConversionOperation conversion) constant = conversion.Operand;
-        if (!constant.ConstantValue.HasValue || Resolve(type) is not { } input) throw Unbound(constant);
-        if (input.AsNodeType() != NodeType.Other || (input.IsInteger() && (!Integers.IsWide(input) || value is Scalar { Node.Type: NodeType.Double })))
+        while (!constant.ConstantValue.HasValue && constant is IConversionOperation conversion)
+            constant = conversion.Operand;
+        if (!constant.ConstantValue.HasValue || Resolve(type) is not { } input)
+            throw Unbound(constant);
+        if (
+            input.AsNodeType() != NodeType.Other
+            || (input.IsInteger() && (!Integers.IsWide(input) || value is Scalar { Node.Type: NodeType.Double }))
+        )
         {
-            Node actual = Number(value), wanted = Number(Evaluate(constant));
+            Node actual = Number(value),
+                wanted = Number(Evaluate(constant));
             return wanted.IsConstant && double.IsNaN(wanted.Number) ? !actual.EqualTo(actual) : actual.EqualTo(wanted);
         }
         string literal = constant.ConstantValue.Value is { } known ? Symbols.Literal(known, constant.Type!) : "null";
@@ -102,43 +123,84 @@ internal sealed partial class Interpreter
     }
 
     private Node? Test(Value value, ITypeSymbol type, string test) =>
-        Materialize(value, type) is { } node && (!node.Varies || _now.ValuesOnly) ? Graph.Opaque(new($"{Snippet.Hole(0)} {test}", "bool", false), NodeType.Bool, Guard, [node]) : null;
+        Materialize(value, type) is { } node && (!node.Varies || _now.ValuesOnly)
+            ? Graph.Opaque(new($"{Snippet.Hole(0)} {test}", "bool", false), NodeType.Bool, Guard, [node])
+            : null;
 
     private Node Bind(ISymbol? variable, Value value)
     {
-        if (variable is not null) Declare(variable, value);
+        if (variable is not null)
+            Declare(variable, value);
         return Graph.True;
     }
 
     private Value? Deconstruction(IDeconstructionAssignmentOperation assignment)
     {
         IOperation source = assignment.Value;
-        while (source is IConversionOperation { IsImplicit: true, OperatorMethod: null } conversion && conversion.Operand.Type is not null) source = conversion.Operand;
+        while (source is IConversionOperation { IsImplicit: true, OperatorMethod: null } conversion && conversion.Operand.Type is not null)
+            source = conversion.Operand;
 
         // C# finds every target before it computes or assigns anything.
-        Dictionary<IOperation, Place?> places = SideEffects.Targets(assignment).Where(target => target is not (ILocalReferenceOperation or IDiscardOperation)).ToDictionary(target => target, PlaceOf);
+        Dictionary<IOperation, Place?> places = SideEffects
+            .Targets(assignment)
+            .Where(target => target is not (ILocalReferenceOperation or IDiscardOperation))
+            .ToDictionary(target => target, PlaceOf);
         Value value = Evaluate(source);
         return Deconstruct(assignment.Target, value, source.Type, assignment, places) ? value : null;
     }
 
-    private bool Deconstruct(IOperation target, Value value, ITypeSymbol? type, IOperation at, Dictionary<IOperation, Place?>? places = null)
+    private bool Deconstruct(
+        IOperation target,
+        Value value,
+        ITypeSymbol? type,
+        IOperation at,
+        Dictionary<IOperation, Place?>? places = null
+    )
     {
-        while (target is IDeclarationExpressionOperation declaration) target = declaration.Expression;
-        if (target is not ITupleOperation targets) return target is IDiscardOperation || Assign(target, _ => Convert(value, type, target.Type), places is not null && places.TryGetValue(target, out Place? found) ? found : null) is not null;
-        return Resolve(type) is { } whole && Split(value, whole, targets.Elements.Length, at) is { } parts
+        while (target is IDeclarationExpressionOperation declaration)
+            target = declaration.Expression;
+        if (target is not ITupleOperation targets)
+            return target is IDiscardOperation
+                || Assign(
+                    target,
+                    _ => Convert(value, type, target.Type),
+                    places is not null && places.TryGetValue(target, out Place? found) ? found : null
+                )
+                    is not null;
+        return Resolve(type) is { } whole
+            && Split(value, whole, targets.Elements.Length, at) is { } parts
             && targets.Elements.Zip(parts, (element, part) => Deconstruct(element, part.Value, part.Type, at, places)).All(done => done);
     }
 
     private (Value Value, ITypeSymbol Type)[]? Split(Value value, ITypeSymbol type, int count, IOperation at)
     {
-        if (type is INamedTypeSymbol { IsTupleType: true } tuple) return tuple.TupleElements.Length == count ? [.. tuple.TupleElements.Select(item => (Field(value, new(item)), item.Type))] : null;
-        if (type.GetMembers("Deconstruct").OfType<IMethodSymbol>().FirstOrDefault(method => method.Parameters.Length == count) is not { } deconstruct) return null;
+        if (type is INamedTypeSymbol { IsTupleType: true } tuple)
+            return tuple.TupleElements.Length == count
+                ? [.. tuple.TupleElements.Select(item => (Field(value, new(item)), item.Type))]
+                : null;
+        if (
+            type.GetMembers("Deconstruct").OfType<IMethodSymbol>().FirstOrDefault(method => method.Parameters.Length == count)
+            is not { } deconstruct
+        )
+            return null;
         if (deconstruct.IsImplicitlyDeclared || SpatialTypes.Members(type) is not null)
         {
-            Value?[] members = [.. deconstruct.Parameters.Select(parameter => type.GetMembers(parameter.Name).FirstOrDefault() is { } member ? MemberOf(value, type, member, at) : null)];
+            Value?[] members =
+            [
+                .. deconstruct.Parameters.Select(parameter =>
+                    type.GetMembers(parameter.Name).FirstOrDefault() is { } member ? MemberOf(value, type, member, at) : null
+                ),
+            ];
             return members.Contains(null) ? null : [.. members.Select((member, i) => (member!, deconstruct.Parameters[i].Type))];
         }
-        Argument[] outputs = [.. deconstruct.Parameters.Select(parameter => Temporary(Default(parameter.Type))).Select(place => new Argument(Read(place), place))];
-        return Invoke(deconstruct, Temporary(value), outputs, at) is null ? null : [.. outputs.Select((output, i) => (Read(output.Place!), deconstruct.Parameters[i].Type))];
+        Argument[] outputs =
+        [
+            .. deconstruct
+                .Parameters.Select(parameter => Temporary(Default(parameter.Type)))
+                .Select(place => new Argument(Read(place), place)),
+        ];
+        return Invoke(deconstruct, Temporary(value), outputs, at) is null
+            ? null
+            : [.. outputs.Select((output, i) => (Read(output.Place!), deconstruct.Parameters[i].Type))];
     }
 }

@@ -9,7 +9,8 @@ namespace KalmanGen.Generator.Reading.Bodies;
 internal sealed partial class Interpreter
 {
     /// <summary>A loop that does not depend on the state is kept as written rather than unrolled past these turns or steps.</summary>
-    private const int LongLoop = 4000, LongLoopSteps = Limits.ReadingSteps / 4;
+    private const int LongLoop = 4000,
+        LongLoopSteps = Limits.ReadingSteps / 4;
 
     /// <summary>Runs a statement, or returns false for a kind that is not on the list.</summary>
     private bool Follow(IOperation statement)
@@ -17,10 +18,13 @@ internal sealed partial class Interpreter
         switch (statement)
         {
             case IBlockOperation block:
-                foreach (IOperation inner in block.Operations) Execute(inner);
+                foreach (IOperation inner in block.Operations)
+                    Execute(inner);
                 return true;
-            case IVariableDeclarationGroupOperation group when group.Syntax is not LocalDeclarationStatementSyntax { UsingKeyword.RawKind: not 0 }:
-                foreach (IVariableDeclaratorOperation variable in group.Declarations.SelectMany(declaration => declaration.Declarators)) DeclareLocal(variable);
+            case IVariableDeclarationGroupOperation group
+                when group.Syntax is not LocalDeclarationStatementSyntax { UsingKeyword.RawKind: not 0 }:
+                foreach (IVariableDeclaratorOperation variable in group.Declarations.SelectMany(declaration => declaration.Declarators))
+                    DeclareLocal(variable);
                 return true;
             case IExpressionStatementOperation { Operation: var expression }:
                 return Perform(expression);
@@ -62,22 +66,36 @@ internal sealed partial class Interpreter
     private void DeclareLocal(IVariableDeclaratorOperation variable)
     {
         IOperation? initial = variable.GetVariableInitializer()?.Value;
-        if (variable.Symbol.IsRef && PlaceOf(initial) is { } aliased) Frame.Variables = Frame.Variables.SetItem(variable.Symbol, aliased);
-        else if (variable.Symbol.RefKind == RefKind.Ref) throw Unreadable(variable, $"'{Quote(variable)}' is a writable reference that may reach outside the method. Copy the value instead.", Rule.SideEffect);
-        else if (variable.Symbol.IsRef && initial?.DescendantsAndSelf().Any(MayReferIntoBody) == true) throw Explain(variable, true);
-        else Declare(variable.Symbol, initial is null ? Default(variable.Symbol.Type) : Evaluate(initial));
+        if (variable.Symbol.IsRef && PlaceOf(initial) is { } aliased)
+            Frame.Variables = Frame.Variables.SetItem(variable.Symbol, aliased);
+        else if (variable.Symbol.RefKind == RefKind.Ref)
+            throw Unreadable(
+                variable,
+                $"'{Quote(variable)}' is a writable reference that may reach outside the method. Copy the value instead.",
+                Rule.SideEffect
+            );
+        else if (variable.Symbol.IsRef && initial?.DescendantsAndSelf().Any(MayReferIntoBody) == true)
+            throw Explain(variable, true);
+        else
+            Declare(variable.Symbol, initial is null ? Default(variable.Symbol.Type) : Evaluate(initial));
 
         // A copy of what such a reference points to would miss later writes.
-        bool MayReferIntoBody(IOperation part) => ((part as IInvocationOperation)?.TargetMethod ?? (part as IPropertyReferenceOperation)?.Property.GetMethod) is { RefKind: not RefKind.None } method && _scope.HasSource(method);
+        bool MayReferIntoBody(IOperation part) =>
+            ((part as IInvocationOperation)?.TargetMethod ?? (part as IPropertyReferenceOperation)?.Property.GetMethod)
+                is { RefKind: not RefKind.None } method
+            && _scope.HasSource(method);
     }
 
     private bool Perform(IOperation expression)
     {
-        if (expression is IInvocationOperation optional && _scope.HasSource(optional.TargetMethod) && SideEffects.IsLeftOut(optional)) return true;
+        if (expression is IInvocationOperation optional && _scope.HasSource(optional.TargetMethod) && SideEffects.IsLeftOut(optional))
+            return true;
         if (expression is IInvocationOperation call && _scope.Body(call.TargetMethod) is null)
         {
-            if (SideEffects.IsAssertion(call.TargetMethod)) return true;
-            if (SideEffects.IsArgumentCheck(call.TargetMethod)) return Check(call, "");
+            if (SideEffects.IsAssertion(call.TargetMethod))
+                return true;
+            if (SideEffects.IsArgumentCheck(call.TargetMethod))
+                return Check(call, "");
         }
         if (expression is not (IInvocationOperation or IConditionalAccessOperation))
         {
@@ -92,8 +110,11 @@ internal sealed partial class Interpreter
     private Value? Throw(IThrowOperation thrown)
     {
         Node reached = IsReached;
-        IOperation? exception = thrown.Exception is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : thrown.Exception;
-        if (reached.Varies || exception is null || !Check(exception, "throw ")) _now.Failure |= reached;
+        IOperation? exception = thrown.Exception is IConversionOperation { IsImplicit: true } conversion
+            ? conversion.Operand
+            : thrown.Exception;
+        if (reached.Varies || exception is null || !Check(exception, "throw "))
+            _now.Failure |= reached;
         _now.Reached = new(Graph.False, Graph.False);
         return Value.Nothing;
     }
@@ -101,16 +122,22 @@ internal sealed partial class Interpreter
     private bool Continues(ILoopOperation loop, IOperation? condition)
     {
         Node holds = condition is null ? Graph.True : Number(Evaluate(condition));
-        if (holds.IsConstant) return !holds.IsZero;
-        throw Unreadable(loop, holds.Varies
-            ? "How often this loop runs depends on the state. Give it a constant bound; a break inside it may depend on the state."
-            : "This loop works on the state, so it is unrolled and needs a constant bound. Use a constant, and skip the turns that are not needed with an if.", Rule.TooLarge);
+        if (holds.IsConstant)
+            return !holds.IsZero;
+        throw Unreadable(
+            loop,
+            holds.Varies
+                ? "How often this loop runs depends on the state. Give it a constant bound; a break inside it may depend on the state."
+                : "This loop works on the state, so it is unrolled and needs a constant bound. Use a constant, and skip the turns that are not needed with an if.",
+            Rule.TooLarge
+        );
     }
 
     private bool Loop(ILoopOperation loop, IEnumerable<IOperation> before, Func<int, bool> continues, IEnumerable<IOperation> after)
     {
         (Machine start, int firstStep, bool triedAsWritten) = (_now, _steps, false);
-        foreach (IOperation statement in before) Execute(statement);
+        foreach (IOperation statement in before)
+            Execute(statement);
         for (int turn = 0; !_now.Reached.Never && continues(turn); turn++)
         {
             if (!triedAsWritten && (turn == LongLoop || _steps - firstStep > LongLoopSteps))
@@ -118,15 +145,24 @@ internal sealed partial class Interpreter
                 triedAsWritten = true;
                 Machine unrolled = _now;
                 _now = start;
-                if (AsWritten(loop, isStatement: true, [], out _) is not null) return true;
+                if (AsWritten(loop, isStatement: true, [], out _) is not null)
+                    return true;
                 _now = unrolled;
             }
-            if (turn == Limits.LoopTurns) throw Unreadable(loop, FormattableString.Invariant($"This loop works on the state and runs more than {Limits.LoopTurns} times, which is too many to unroll."), Rule.TooLarge);
+            if (turn == Limits.LoopTurns)
+                throw Unreadable(
+                    loop,
+                    FormattableString.Invariant(
+                        $"This loop works on the state and runs more than {Limits.LoopTurns} times, which is too many to unroll."
+                    ),
+                    Rule.TooLarge
+                );
 
             Machine top = _now;
             Execute(loop.Body);
             Land(loop.ContinueLabel, top);
-            foreach (IOperation statement in after) Execute(statement);
+            foreach (IOperation statement in after)
+                Execute(statement);
         }
         Land(loop.ExitLabel, start);
         return true;
@@ -137,49 +173,68 @@ internal sealed partial class Interpreter
         IOperation source = loop.Collection is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : loop.Collection;
         if (Items(Evaluate(source), source.Type) is not var (items, itemType))
         {
-            throw Unreadable(loop, "This loop works on the state, so it is unrolled and needs a collection of constant length, such as an array made in the method or a readonly one.", Rule.TooLarge);
+            throw Unreadable(
+                loop,
+                "This loop works on the state, so it is unrolled and needs a collection of constant length, such as an array made in the method or a readonly one.",
+                Rule.TooLarge
+            );
         }
-        if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol.RefKind: RefKind.Ref }) return false;
-        return Loop(loop, [], turn =>
-        {
-            if (turn == items.Count) return false;
-            Value item = items.At(turn);
-            if (loop.LoopControlVariable is IVariableDeclaratorOperation variable) Declare(variable.Symbol, Convert(item, itemType, variable.Symbol.Type) ?? throw Explain(loop, true));
-            else if (!Deconstruct(loop.LoopControlVariable, item, itemType, loop)) throw Explain(loop, true);
-            return true;
-        }, []);
+        if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol.RefKind: RefKind.Ref })
+            return false;
+        return Loop(
+            loop,
+            [],
+            turn =>
+            {
+                if (turn == items.Count)
+                    return false;
+                Value item = items.At(turn);
+                if (loop.LoopControlVariable is IVariableDeclaratorOperation variable)
+                    Declare(variable.Symbol, Convert(item, itemType, variable.Symbol.Type) ?? throw Explain(loop, true));
+                else if (!Deconstruct(loop.LoopControlVariable, item, itemType, loop))
+                    throw Explain(loop, true);
+                return true;
+            },
+            []
+        );
     }
 
     private void Switch(ISwitchOperation choice)
     {
         Machine start = _now;
         Value value = Evaluate(choice.Value);
-        ISwitchCaseOperation? fallback = choice.Cases.FirstOrDefault(section => section.Clauses.Any(clause => clause.CaseKind == CaseKind.Default));
+        ISwitchCaseOperation? fallback = choice.Cases.FirstOrDefault(section =>
+            section.Clauses.Any(clause => clause.CaseKind == CaseKind.Default)
+        );
         Section(0);
         Land(choice.ExitLabel, start);
 
         Value Section(int index)
         {
-            if (index == choice.Cases.Length) return Body(fallback);
+            if (index == choice.Cases.Length)
+                return Body(fallback);
             _now.Depth++;
             Spend(1, choice);
             Node matches = Graph.False;
-            foreach (ICaseClauseOperation clause in choice.Cases[index].Clauses) matches |= Under(!matches, () => Matches(clause));
+            foreach (ICaseClauseOperation clause in choice.Cases[index].Clauses)
+                matches |= Under(!matches, () => Matches(clause));
             Branch(matches, () => Body(choice.Cases[index]), () => Section(index + 1));
             _now.Depth--;
             return Value.Nothing;
         }
 
-        Node Matches(ICaseClauseOperation clause) => clause switch
-        {
-            ISingleValueCaseClauseOperation single => MatchConstant(value, choice.Value.Type, single.Value),
-            IPatternCaseClauseOperation pattern => MatchArm(value, pattern.Pattern, pattern.Guard),
-            _ => Graph.False,
-        };
+        Node Matches(ICaseClauseOperation clause) =>
+            clause switch
+            {
+                ISingleValueCaseClauseOperation single => MatchConstant(value, choice.Value.Type, single.Value),
+                IPatternCaseClauseOperation pattern => MatchArm(value, pattern.Pattern, pattern.Guard),
+                _ => Graph.False,
+            };
 
         Value Body(ISwitchCaseOperation? section)
         {
-            foreach (IOperation statement in section?.Body ?? Enumerable.Empty<IOperation>()) Execute(statement);
+            foreach (IOperation statement in section?.Body ?? Enumerable.Empty<IOperation>())
+                Execute(statement);
             return Value.Nothing;
         }
     }

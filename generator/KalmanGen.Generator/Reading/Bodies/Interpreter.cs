@@ -25,7 +25,16 @@ internal sealed partial class Interpreter
     {
         (_scope, _root) = (scope, root);
         _filter = new(Graph.Input(FunctionModel.FilterInput, NodeType.Other, "filter", scope.Filter.BareCode()));
-        _now = new(new(root, null, Always), ImmutableDictionary<int, Value>.Empty, Always, ImmutableList<Exit>.Empty, Graph.False, ImmutableList<Node>.Empty, 0, false);
+        _now = new(
+            new(root, null, Always),
+            ImmutableDictionary<int, Value>.Empty,
+            Always,
+            ImmutableList<Exit>.Empty,
+            Graph.False,
+            ImmutableList<Node>.Empty,
+            0,
+            false
+        );
     }
 
     public Graph Graph { get; } = new();
@@ -49,30 +58,43 @@ internal sealed partial class Interpreter
 
     public Value Run(IReadOnlyList<Value> arguments)
     {
-        IOperation body = _scope.Body(_root) ?? throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} has no body.");
-        return Enter(_root, new(_root, null, Always), _root.IsStatic ? null : Allocate(_filter), [.. arguments.Select(value => new Argument(value))], () => Execute(body));
+        IOperation body = _scope.Body(_root)
+            ?? throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} has no body.");
+        return Enter(
+            _root,
+            new(_root, null, Always),
+            _root.IsStatic ? null : Allocate(_filter),
+            [.. arguments.Select(value => new Argument(value))],
+            () => Execute(body)
+        );
     }
 
-    private static UnreadableException Unreadable(IOperation at, string message, Rule rule = Rule.NotDifferentiable) => new(rule, at.Syntax.GetLocation(), message);
+    private static UnreadableException Unreadable(IOperation at, string message, Rule rule = Rule.NotDifferentiable) =>
+        new(rule, at.Syntax.GetLocation(), message);
 
     private static UnreadableException Unbound(IOperation at) =>
         Unreadable(at, $"'{Quote(at)}' does not compile without generated code, which a model cannot use.", Rule.AlreadyReported);
 
     private static string Quote(IOperation operation)
     {
-        string text = operation.Syntax.Span.Length > 400 ? operation.Syntax.GetFirstToken().Text + " …" : string.Join(" ", operation.Syntax.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        string text =
+            operation.Syntax.Span.Length > 400
+                ? operation.Syntax.GetFirstToken().Text + " …"
+                : string.Join(" ", operation.Syntax.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         return text.Length > 60 ? text.Substring(0, 57) + "…" : text;
     }
 
     private Value Evaluate(IOperation operation)
     {
-        if (operation.ConstantValue.HasValue && Constant(operation.ConstantValue.Value, operation.Type) is { } constant) return constant;
+        if (operation.ConstantValue.HasValue && Constant(operation.ConstantValue.Value, operation.Type) is { } constant)
+            return constant;
         return Attempt(operation, isStatement: false);
     }
 
     private void Execute(IOperation? statement)
     {
-        if (statement is not null && !_now.Reached.Never) Attempt(statement, isStatement: true);
+        if (statement is not null && !_now.Reached.Never)
+            Attempt(statement, isStatement: true);
     }
 
     private Value Attempt(IOperation operation, bool isStatement)
@@ -83,7 +105,16 @@ internal sealed partial class Interpreter
         UnreadableException? failure = null;
         try
         {
-            if ((isStatement ? Follow(operation) ? Value.Nothing : null : Compute(operation)) is { } value)
+            if (
+                (
+                    isStatement
+                        ? Follow(operation)
+                            ? Value.Nothing
+                            : null
+                        : Compute(operation)
+                ) is
+                { } value
+            )
             {
                 _now.Depth--;
                 return value;
@@ -96,8 +127,10 @@ internal sealed partial class Interpreter
 
         // An array that is too large is no use as written either, unless the code around it is too.
         _now = before;
-        if (failure?.Problem.Rule == Rule.TooLarge && operation is IArrayCreationOperation) throw failure;
-        if (AsWritten(operation, isStatement, [], out bool dependsOnState) is { } written) return written;
+        if (failure?.Problem.Rule == Rule.TooLarge && operation is IArrayCreationOperation)
+            throw failure;
+        if (AsWritten(operation, isStatement, [], out bool dependsOnState) is { } written)
+            return written;
         failure ??= Explain(operation, dependsOnState);
         failure.IsFinal = dependsOnState;
         throw failure;
@@ -105,15 +138,37 @@ internal sealed partial class Interpreter
 
     private UnreadableException Explain(IOperation operation, bool dependsOnState)
     {
-        if (!dependsOnState) return Unreadable(operation, $"'{Quote(operation)}' uses something that the generated code cannot reach. Make what it uses internal or public, or move it into a method of the filter.");
+        if (!dependsOnState)
+            return Unreadable(
+                operation,
+                $"'{Quote(operation)}' uses something that the generated code cannot reach. Make what it uses internal or public, or move it into a method of the filter."
+            );
         const string Supply = "Call it through a method marked [Derivative], or use FilterKind.Unscented, which needs no derivatives.";
         return operation switch
         {
-            IInvocationOperation call => new(new Problem(Rule.NotDifferentiable, call.Syntax.GetLocation(), $"Cannot differentiate '{Quote(call)}': {WhyOpaque(call.TargetMethod)}. {Supply}") { Fix = "Derivative" }),
-            IArrayElementReferenceOperation or IPropertyReferenceOperation { Arguments.Length: > 0 } => Unreadable(operation, $"Cannot differentiate '{Quote(operation)}', a lookup that depends on the state. {Supply}"),
-            _ when ((operation as IAssignmentOperation)?.Target ?? operation) is IFieldReferenceOperation { Field: var field } && MayOverlap(field) =>
-                Unreadable(operation, $"Cannot differentiate '{Quote(operation)}': {field.Name} has a [FieldOffset], so it may overlap another field. Use a type without one, or FilterKind.Unscented."),
-            _ => Unreadable(operation, $"Cannot differentiate '{Quote(operation)}': the generator does not follow this kind of code where it depends on the state. Rewrite it with plain arithmetic, or use FilterKind.Unscented."),
+            IInvocationOperation call => new(
+                new Problem(
+                    Rule.NotDifferentiable,
+                    call.Syntax.GetLocation(),
+                    $"Cannot differentiate '{Quote(call)}': {WhyOpaque(call.TargetMethod)}. {Supply}"
+                )
+                {
+                    Fix = "Derivative",
+                }
+            ),
+            IArrayElementReferenceOperation or IPropertyReferenceOperation { Arguments.Length: > 0 } => Unreadable(
+                operation,
+                $"Cannot differentiate '{Quote(operation)}', a lookup that depends on the state. {Supply}"
+            ),
+            _ when ((operation as IAssignmentOperation)?.Target ?? operation) is IFieldReferenceOperation { Field: var field }
+                    && MayOverlap(field) => Unreadable(
+                operation,
+                $"Cannot differentiate '{Quote(operation)}': {field.Name} has a [FieldOffset], so it may overlap another field. Use a type without one, or FilterKind.Unscented."
+            ),
+            _ => Unreadable(
+                operation,
+                $"Cannot differentiate '{Quote(operation)}': the generator does not follow this kind of code where it depends on the state. Rewrite it with plain arithmetic, or use FilterKind.Unscented."
+            ),
         };
     }
 
@@ -129,11 +184,23 @@ internal sealed partial class Interpreter
         string? excess =
             (_steps += steps) > Limits.ReadingSteps ? FormattableString.Invariant($"takes more than {Limits.ReadingSteps} steps to unroll")
             : Graph.Count > Limits.Operations ? FormattableString.Invariant($"unrolls to more than {Limits.Operations} operations")
-            : _now.Depth > Limits.Depth || (_now.Depth % 8 == 0 && !HasStack()) ? FormattableString.Invariant($"nests calls and expressions more than {Limits.Depth} deep")
+            : _now.Depth > Limits.Depth || (_now.Depth % 8 == 0 && !HasStack())
+                ? FormattableString.Invariant($"nests calls and expressions more than {Limits.Depth} deep")
             : null;
-        if (excess is null) return;
-        Location location = at is not null && _now.Depth > Limits.Depth && at.Syntax.SyntaxTree == _root.Where().SourceTree && Frame.Caller is null ? at.Syntax.GetLocation() : _root.Where();
-        throw new UnreadableException(Rule.TooLarge, location, $"{_root.Name} {excess}, which is past the limit. Simplify it, or use FilterKind.Unscented, which calls it as written.") { IsFinal = true };
+        if (excess is null)
+            return;
+        Location location =
+            at is not null && _now.Depth > Limits.Depth && at.Syntax.SyntaxTree == _root.Where().SourceTree && Frame.Caller is null
+                ? at.Syntax.GetLocation()
+                : _root.Where();
+        throw new UnreadableException(
+            Rule.TooLarge,
+            location,
+            $"{_root.Name} {excess}, which is past the limit. Simplify it, or use FilterKind.Unscented, which calls it as written."
+        )
+        {
+            IsFinal = true,
+        };
 
         static bool HasStack()
         {
@@ -149,7 +216,8 @@ internal sealed partial class Interpreter
         }
     }
 
-    private ITypeSymbol? Resolve(ITypeSymbol? type) => type is ITypeParameterSymbol && Frame.TypeArguments.TryGetValue(type, out ITypeSymbol? actual) ? actual : type;
+    private ITypeSymbol? Resolve(ITypeSymbol? type) =>
+        type is ITypeParameterSymbol && Frame.TypeArguments.TryGetValue(type, out ITypeSymbol? actual) ? actual : type;
 
     /// <summary>All that running code changes. It is a value, so that a failed attempt is undone by assigning the old one.</summary>
     /// <param name="Frame">The current call.</param>
@@ -161,5 +229,13 @@ internal sealed partial class Interpreter
     /// <param name="Depth">How deep calls and expressions nest here.</param>
     /// <param name="ValuesOnly">Whether this code's derivative is supplied, so that snippets may depend on the state.</param>
     private record struct Machine(
-        Frame Frame, ImmutableDictionary<int, Value> Store, Reached Reached, ImmutableList<Exit> Exits, Node Failure, ImmutableList<Node> Checks, int Depth, bool ValuesOnly);
+        Frame Frame,
+        ImmutableDictionary<int, Value> Store,
+        Reached Reached,
+        ImmutableList<Exit> Exits,
+        Node Failure,
+        ImmutableList<Node> Checks,
+        int Depth,
+        bool ValuesOnly
+    );
 }

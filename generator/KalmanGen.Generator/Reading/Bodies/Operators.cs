@@ -7,48 +7,51 @@ namespace KalmanGen.Generator.Reading.Bodies;
 /// <summary>C#'s built-in binary operators on nodes.</summary>
 internal static class Operators
 {
-    public static Node? Arithmetic(BinaryOperatorKind kind, Node a, Node b) => kind switch
-    {
-        BinaryOperatorKind.Add => a + b,
-        BinaryOperatorKind.Subtract => a - b,
-        BinaryOperatorKind.Multiply => a * b,
-        BinaryOperatorKind.Divide => a / b,
-        BinaryOperatorKind.Remainder => a.Graph.Remainder(a, b),
-        BinaryOperatorKind.Equals => a.EqualTo(b),
-        BinaryOperatorKind.NotEquals => !a.EqualTo(b),
-        BinaryOperatorKind.LessThan => a.Below(b),
-        BinaryOperatorKind.LessThanOrEqual => a.AtMost(b),
-        BinaryOperatorKind.GreaterThan => b.Below(a),
-        BinaryOperatorKind.GreaterThanOrEqual => b.AtMost(a),
-        _ => null,
-    };
+    public static Node? Arithmetic(BinaryOperatorKind kind, Node a, Node b) =>
+        kind switch
+        {
+            BinaryOperatorKind.Add => a + b,
+            BinaryOperatorKind.Subtract => a - b,
+            BinaryOperatorKind.Multiply => a * b,
+            BinaryOperatorKind.Divide => a / b,
+            BinaryOperatorKind.Remainder => a.Graph.Remainder(a, b),
+            BinaryOperatorKind.Equals => a.EqualTo(b),
+            BinaryOperatorKind.NotEquals => !a.EqualTo(b),
+            BinaryOperatorKind.LessThan => a.Below(b),
+            BinaryOperatorKind.LessThanOrEqual => a.AtMost(b),
+            BinaryOperatorKind.GreaterThan => b.Below(a),
+            BinaryOperatorKind.GreaterThanOrEqual => b.AtMost(a),
+            _ => null,
+        };
 
-    public static Node? Logic(BinaryOperatorKind kind, Node a, Node b) => kind switch
-    {
-        BinaryOperatorKind.And => a & b,
-        BinaryOperatorKind.Or => a | b,
-        BinaryOperatorKind.Equals => a.EqualTo(b),
-        BinaryOperatorKind.NotEquals or BinaryOperatorKind.ExclusiveOr => !a.EqualTo(b),
-        _ => null,
-    };
+    public static Node? Logic(BinaryOperatorKind kind, Node a, Node b) =>
+        kind switch
+        {
+            BinaryOperatorKind.And => a & b,
+            BinaryOperatorKind.Or => a | b,
+            BinaryOperatorKind.Equals => a.EqualTo(b),
+            BinaryOperatorKind.NotEquals or BinaryOperatorKind.ExclusiveOr => !a.EqualTo(b),
+            _ => null,
+        };
 
-    public static string? Symbol(BinaryOperatorKind kind) => kind switch
-    {
-        BinaryOperatorKind.Add => "+",
-        BinaryOperatorKind.Subtract => "-",
-        BinaryOperatorKind.Multiply => "*",
-        BinaryOperatorKind.Divide => "/",
-        BinaryOperatorKind.Remainder => "%",
-        BinaryOperatorKind.And => "&",
-        BinaryOperatorKind.Or => "|",
-        BinaryOperatorKind.Equals => "==",
-        BinaryOperatorKind.NotEquals => "!=",
-        BinaryOperatorKind.LessThan => "<",
-        BinaryOperatorKind.LessThanOrEqual => "<=",
-        BinaryOperatorKind.GreaterThan => ">",
-        BinaryOperatorKind.GreaterThanOrEqual => ">=",
-        _ => null,
-    };
+    public static string? Symbol(BinaryOperatorKind kind) =>
+        kind switch
+        {
+            BinaryOperatorKind.Add => "+",
+            BinaryOperatorKind.Subtract => "-",
+            BinaryOperatorKind.Multiply => "*",
+            BinaryOperatorKind.Divide => "/",
+            BinaryOperatorKind.Remainder => "%",
+            BinaryOperatorKind.And => "&",
+            BinaryOperatorKind.Or => "|",
+            BinaryOperatorKind.Equals => "==",
+            BinaryOperatorKind.NotEquals => "!=",
+            BinaryOperatorKind.LessThan => "<",
+            BinaryOperatorKind.LessThanOrEqual => "<=",
+            BinaryOperatorKind.GreaterThan => ">",
+            BinaryOperatorKind.GreaterThanOrEqual => ">=",
+            _ => null,
+        };
 }
 
 /// <summary>Integer constants, with C#'s truncation and wrapping. Null stands for a result that is left to run time.</summary>
@@ -80,32 +83,37 @@ internal static class Integers
     }
 
     /// <summary>A cast, where the value fits. What a double that does not fit becomes depends on the runtime.</summary>
-    public static long? Narrow(double value, ITypeSymbol type) => Math.Abs(value) < Exact && Wrap((long)value, type) == (long)value ? (long)value : null;
+    public static long? Narrow(double value, ITypeSymbol type) =>
+        Math.Abs(value) < Exact && Wrap((long)value, type) == (long)value ? (long)value : null;
 
     /// <summary>The values that both the type and a double hold.</summary>
-    public static (double Least, double Most) Range(ITypeSymbol type) => Underlying(type) switch
-    {
-        SpecialType.System_SByte => (sbyte.MinValue, sbyte.MaxValue),
-        SpecialType.System_Byte => (0, byte.MaxValue),
-        SpecialType.System_Int16 => (short.MinValue, short.MaxValue),
-        SpecialType.System_UInt16 or SpecialType.System_Char => (0, ushort.MaxValue),
-        SpecialType.System_Int32 => (int.MinValue, int.MaxValue),
-        SpecialType.System_UInt32 => (0, uint.MaxValue),
-        SpecialType.System_UInt64 => (0, Exact - 1),
-        _ => (1 - Exact, Exact - 1),
-    };
+    public static (double Least, double Most) Range(ITypeSymbol type) =>
+        Underlying(type) switch
+        {
+            SpecialType.System_SByte => (sbyte.MinValue, sbyte.MaxValue),
+            SpecialType.System_Byte => (0, byte.MaxValue),
+            SpecialType.System_Int16 => (short.MinValue, short.MaxValue),
+            SpecialType.System_UInt16 or SpecialType.System_Char => (0, ushort.MaxValue),
+            SpecialType.System_Int32 => (int.MinValue, int.MaxValue),
+            SpecialType.System_UInt32 => (0, uint.MaxValue),
+            SpecialType.System_UInt64 => (0, Exact - 1),
+            _ => (1 - Exact, Exact - 1),
+        };
 
     private static SpecialType Underlying(ITypeSymbol type) => ((type as INamedTypeSymbol)?.EnumUnderlyingType ?? type).SpecialType;
 
-    private static long? Wrap(long value, ITypeSymbol type) => unchecked(Underlying(type) switch
-    {
-        SpecialType.System_SByte => (sbyte)value,
-        SpecialType.System_Byte => (byte)value,
-        SpecialType.System_Int16 => (short)value,
-        SpecialType.System_UInt16 or SpecialType.System_Char => (ushort)value,
-        SpecialType.System_Int32 => (int)value,
-        SpecialType.System_UInt32 => (uint)value,
-        SpecialType.System_UInt64 when value < 0 => null,
-        _ => Math.Abs((double)value) < Exact ? value : (long?)null,
-    });
+    private static long? Wrap(long value, ITypeSymbol type) =>
+        unchecked(
+            Underlying(type) switch
+            {
+                SpecialType.System_SByte => (sbyte)value,
+                SpecialType.System_Byte => (byte)value,
+                SpecialType.System_Int16 => (short)value,
+                SpecialType.System_UInt16 or SpecialType.System_Char => (ushort)value,
+                SpecialType.System_Int32 => (int)value,
+                SpecialType.System_UInt32 => (uint)value,
+                SpecialType.System_UInt64 when value < 0 => null,
+                _ => Math.Abs((double)value) < Exact ? value : (long?)null,
+            }
+        );
 }

@@ -22,15 +22,24 @@ internal sealed class RegionPrinter(Region region, FilterScope scope, Func<IType
     public string? Print(IReadOnlyList<string> uses, IReadOnlyList<string> escaping, Func<string, string> returning)
     {
         _returning = returning;
-        foreach ((IOperation use, string text) in region.Uses.Zip(uses, (use, text) => (use, text))) (use is IInstanceReferenceOperation { IsImplicit: true } ? _receivers : _replaced)[use.Syntax] = text;
+        foreach ((IOperation use, string text) in region.Uses.Zip(uses, (use, text) => (use, text)))
+            (use is IInstanceReferenceOperation { IsImplicit: true } ? _receivers : _replaced)[use.Syntax] = text;
         foreach (IOperation part in region.Operations)
         {
-            if (part is ILocalReferenceOperation local && Array.FindIndex(region.Escaping, other => other.Local.Same(local.Local)) is var index and >= 0)
+            if (
+                part is ILocalReferenceOperation local
+                && Array.FindIndex(region.Escaping, other => other.Local.Same(local.Local)) is var index and >= 0
+            )
             {
                 _replaced[local.Syntax] = escaping[index];
-                if (local.Syntax.FirstAncestorOrSelf<DeclarationExpressionSyntax>() is { } declaration && local.IsDeclaration) _replaced[declaration.Type] = "";
+                if (local.Syntax.FirstAncestorOrSelf<DeclarationExpressionSyntax>() is { } declaration && local.IsDeclaration)
+                    _replaced[declaration.Type] = "";
             }
-            else if (part is INameOfOperation or IFieldReferenceOperation && part is { ConstantValue.HasValue: true, Type: { } type } && (part is not IFieldReferenceOperation field || !scope.CanReach(field.Field)))
+            else if (
+                part is INameOfOperation or IFieldReferenceOperation
+                && part is { ConstantValue.HasValue: true, Type: { } type }
+                && (part is not IFieldReferenceOperation field || !scope.CanReach(field.Field))
+            )
             {
                 _replaced[part.Syntax] = $"({Symbols.Literal(part.ConstantValue.Value, type)})";
             }
@@ -38,7 +47,8 @@ internal sealed class RegionPrinter(Region region, FilterScope scope, Func<IType
             {
                 _reachable &= scope.CanReach(constructor);
             }
-            if (part is IInvocationOperation { TargetMethod: { IsExtensionMethod: true } extension }) Import(extension);
+            if (part is IInvocationOperation { TargetMethod: { IsExtensionMethod: true } extension })
+                Import(extension);
         }
         Write(region.Root.Syntax);
         return _reachable ? _text.ToString().Trim() : null;
@@ -47,7 +57,8 @@ internal sealed class RegionPrinter(Region region, FilterScope scope, Func<IType
     private void Import(ISymbol member)
     {
         _reachable &= scope.CanReach(member);
-        if (_reachable) scope.ExtensionClasses.Add(member.ContainingType.AndContainers().Last().BareCode());
+        if (_reachable)
+            scope.ExtensionClasses.Add(member.ContainingType.AndContainers().Last().BareCode());
     }
 
     private void Write(SyntaxNode node)
@@ -61,48 +72,64 @@ internal sealed class RegionPrinter(Region region, FilterScope scope, Func<IType
         if (node is ReturnStatementSyntax exit && region.Returns.Any(own => own.Syntax == exit))
         {
             int start = _text.Length;
-            if (exit.Expression is not null) Write(exit.Expression);
+            if (exit.Expression is not null)
+                Write(exit.Expression);
             string value = _text.ToString(start, _text.Length - start);
             _text.Length = start;
             _text.Append("return ").Append(_returning(value)).Append("; ");
             return;
         }
-        if (node is SimpleNameSyntax name) _text.Append(Qualifier(name));
+        if (node is SimpleNameSyntax name)
+            _text.Append(Qualifier(name));
         foreach (SyntaxNodeOrToken child in node.ChildNodesAndTokens())
         {
-            if (child.AsNode() is { } inner) Write(inner);
-            else Append(node is SimpleNameSyntax || child.AsToken().RawKind == (int)Microsoft.CodeAnalysis.CSharp.SyntaxKind.IdentifierToken ? Identifier(child.AsToken()) : child.AsToken().Text, child.AsToken());
+            if (child.AsNode() is { } inner)
+                Write(inner);
+            else
+                Append(
+                    node is SimpleNameSyntax || child.AsToken().RawKind == (int)Microsoft.CodeAnalysis.CSharp.SyntaxKind.IdentifierToken
+                        ? Identifier(child.AsToken())
+                        : child.AsToken().Text,
+                    child.AsToken()
+                );
         }
     }
 
-    private static string Identifier(SyntaxToken token) => Models.LibraryNames.Namespaces.ContainsKey(token.Text) ? "@" + token.Text : token.Text;
+    private static string Identifier(SyntaxToken token) =>
+        Models.LibraryNames.Namespaces.ContainsKey(token.Text) ? "@" + token.Text : token.Text;
 
     // Comments and directives are dropped, and each run of trivia becomes one space.
     private void Append(string text, SyntaxToken last) => _text.Append(text).Append(last.HasTrailingTrivia ? " " : "");
 
     private string? Replacement(SyntaxNode node)
     {
-        if (_replaced.TryGetValue(node, out string? text)) return text;
-        if (node is not (NameSyntax or MemberAccessExpressionSyntax) || node is IdentifierNameSyntax { IsVar: true } || IsRightSide(node)) return null;
-        if (resolve(_model.GetSymbolInfo(node, scope.Cancellation).Symbol as ITypeSymbol) is not { } type) return null;
+        if (_replaced.TryGetValue(node, out string? text))
+            return text;
+        if (node is not (NameSyntax or MemberAccessExpressionSyntax) || node is IdentifierNameSyntax { IsVar: true } || IsRightSide(node))
+            return null;
+        if (resolve(_model.GetSymbolInfo(node, scope.Cancellation).Symbol as ITypeSymbol) is not { } type)
+            return null;
         _reachable &= scope.CanReach(type) && !HasOpenParameter(type);
         return type.BareCode();
     }
 
-    private bool HasOpenParameter(ITypeSymbol type) => type switch
-    {
-        ITypeParameterSymbol parameter => !scope.Filter.AndContainers().Any(owner => owner.Same(parameter.ContainingSymbol)) && !region.Declares(parameter),
-        IArrayTypeSymbol array => HasOpenParameter(array.ElementType),
-        _ => type is INamedTypeSymbol named && named.TypeArguments.Any(HasOpenParameter),
-    };
+    private bool HasOpenParameter(ITypeSymbol type) =>
+        type switch
+        {
+            ITypeParameterSymbol parameter => !scope.Filter.AndContainers().Any(owner => owner.Same(parameter.ContainingSymbol))
+                && !region.Declares(parameter),
+            IArrayTypeSymbol array => HasOpenParameter(array.ElementType),
+            _ => type is INamedTypeSymbol named && named.TypeArguments.Any(HasOpenParameter),
+        };
 
-    private static bool IsRightSide(SyntaxNode name) => name.Parent switch
-    {
-        MemberAccessExpressionSyntax access => access.Name == name,
-        QualifiedNameSyntax qualified => qualified.Right == name,
-        MemberBindingExpressionSyntax or NameColonSyntax or NameEqualsSyntax => true,
-        _ => false,
-    };
+    private static bool IsRightSide(SyntaxNode name) =>
+        name.Parent switch
+        {
+            MemberAccessExpressionSyntax access => access.Name == name,
+            QualifiedNameSyntax qualified => qualified.Right == name,
+            MemberBindingExpressionSyntax or NameColonSyntax or NameEqualsSyntax => true,
+            _ => false,
+        };
 
     private string Qualifier(SimpleNameSyntax name)
     {
@@ -112,8 +139,13 @@ internal sealed class RegionPrinter(Region region, FilterScope scope, Func<IType
             _reachable &= symbol.ContainingType.IsAnonymousType || scope.CanReach(symbol);
 
             // An extension member of C# 14 sits in a nameless type inside its class.
-            if (symbol.ContainingType is { Name.Length: 0, IsAnonymousType: false, IsTupleType: false } || symbol is IMethodSymbol { ReducedFrom: not null }) Import(symbol);
-            if (symbol.IsStatic && !IsRightSide(name)) return symbol.ContainingType.BareCode() + ".";
+            if (
+                symbol.ContainingType is { Name.Length: 0, IsAnonymousType: false, IsTupleType: false }
+                || symbol is IMethodSymbol { ReducedFrom: not null }
+            )
+                Import(symbol);
+            if (symbol.IsStatic && !IsRightSide(name))
+                return symbol.ContainingType.BareCode() + ".";
         }
         return _receivers.TryGetValue(name, out string? receiver) ? receiver + "." : "";
     }

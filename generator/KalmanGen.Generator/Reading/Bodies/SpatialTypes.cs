@@ -19,16 +19,23 @@ internal static class SpatialTypes
             "Matrix4x4" => "M11 M12 M13 M14 M21 M22 M23 M24 M31 M32 M33 M34 M41 M42 M43 M44",
             _ => null,
         };
-        if (names is null || type.NamespaceName() != (type.Name is "Vec3" or "Rotation" ? "KalmanGen" : "System.Numerics") || type.TypeKind != TypeKind.Struct) return null;
+        if (
+            names is null
+            || type.NamespaceName() != (type.Name is "Vec3" or "Rotation" ? "KalmanGen" : "System.Numerics")
+            || type.TypeKind != TypeKind.Struct
+        )
+            return null;
         return [.. names.Split(' ').Select(name => new Member(type.GetMembers(name)[0]))];
     }
 
     /// <summary>A value of such a type, or a scalar, from its numbers.</summary>
     public static Value Compose(ITypeSymbol type, Node[] numbers)
     {
-        if (Members(type) is not { } members) return new Scalar(numbers[0].To(type.AsNodeType()));
+        if (Members(type) is not { } members)
+            return new Scalar(numbers[0].To(type.AsNodeType()));
         var value = new Composite(type);
-        for (int i = 0; i < members.Length; i++) value = value.With(members[i], new Scalar(numbers[i].To(members[i].Type.AsNodeType())));
+        for (int i = 0; i < members.Length; i++)
+            value = value.With(members[i], new Scalar(numbers[i].To(members[i].Type.AsNodeType())));
         return value;
     }
 }

@@ -6,9 +6,7 @@ namespace KalmanGen.Generator.Reading.Bodies;
 internal sealed class UnreadableException(Problem problem) : Exception(problem.Message)
 {
     public UnreadableException(Rule rule, Location location, string message)
-        : this(new Problem(rule, location, message))
-    {
-    }
+        : this(new Problem(rule, location, message)) { }
 
     public Problem Problem { get; } = problem;
 

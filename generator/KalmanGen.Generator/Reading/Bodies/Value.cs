@@ -33,13 +33,14 @@ internal sealed class Member(ISymbol symbol) : IComparable<Member>
 {
     public ISymbol Symbol { get; } = symbol;
 
-    public string Name { get; } = symbol switch
-    {
-        IFieldSymbol { CorrespondingTupleField: { } item } => item.Name,
-        IFieldSymbol { AssociatedSymbol: { } property } => property.Name,
-        IParameterSymbol => $"<{symbol.Name}>",
-        _ => symbol.Name,
-    };
+    public string Name { get; } =
+        symbol switch
+        {
+            IFieldSymbol { CorrespondingTupleField: { } item } => item.Name,
+            IFieldSymbol { AssociatedSymbol: { } property } => property.Name,
+            IParameterSymbol => $"<{symbol.Name}>",
+            _ => symbol.Name,
+        };
 
     public ITypeSymbol Type => Symbol.MemberType()!;
 
