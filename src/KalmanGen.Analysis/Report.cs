@@ -2,7 +2,7 @@ using System.Net;
 using System.Text;
 using KalmanGen.Analysis.Checking;
 using KalmanGen.Analysis.Reporting;
-using KalmanGen.Recording;
+using KalmanGen.Runtime;
 using static System.FormattableString;
 
 namespace KalmanGen.Analysis;

@@ -1,5 +1,4 @@
 using KalmanGen.Algebra;
-using KalmanGen.Recording;
 using KalmanGen.Runtime;
 using MathNet.Numerics.Statistics;
 

@@ -1,4 +1,4 @@
-using KalmanGen.Recording;
+using KalmanGen.Runtime;
 
 namespace KalmanGen.Analysis.Checking;
 

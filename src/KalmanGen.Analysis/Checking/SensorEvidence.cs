@@ -1,4 +1,3 @@
-using KalmanGen.Recording;
 using KalmanGen.Runtime;
 using MathNet.Numerics.Distributions;
 using static System.FormattableString;

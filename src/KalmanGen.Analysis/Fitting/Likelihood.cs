@@ -1,4 +1,3 @@
-using KalmanGen.Engines;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Analysis.Fitting;

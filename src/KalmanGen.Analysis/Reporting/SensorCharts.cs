@@ -1,5 +1,5 @@
 using KalmanGen.Analysis.Checking;
-using KalmanGen.Recording;
+using KalmanGen.Runtime;
 
 namespace KalmanGen.Analysis.Reporting;
 

@@ -1,4 +1,3 @@
-using KalmanGen.Recording;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Analysis.Reporting;

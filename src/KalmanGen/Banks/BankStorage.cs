@@ -1,10 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using KalmanGen.Rows;
-using KalmanGen.Runtime;
+using KalmanGen.Algebra;
 
-namespace KalmanGen.Banks;
+namespace KalmanGen.Runtime;
 
 /// <summary>
 /// The beliefs of a bank, a vector of filters at a time: their means, then the covariance entries within blocks.

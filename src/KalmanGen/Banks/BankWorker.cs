@@ -1,10 +1,8 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using KalmanGen.Engines;
-using KalmanGen.Rows;
-using KalmanGen.Runtime;
+using KalmanGen.Algebra;
 
-namespace KalmanGen.Banks;
+namespace KalmanGen.Runtime;
 
 /// <summary>Steps a range of a bank's slots on one thread: by the kernel where it can, and by a single filter where it cannot.</summary>
 internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine, int mostInputs)

@@ -1,7 +1,6 @@
 using KalmanGen.Algebra;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Continuous;
+namespace KalmanGen.Runtime;
 
 /// <summary>Turns a model's rates into the linearisation of a whole time step.</summary>
 internal abstract class Discretization(ModelFunction rates)
@@ -18,6 +17,15 @@ internal abstract class Discretization(ModelFunction rates)
     protected Matrix HeldGain { get; } = new(rates.Shape.State.Size, rates.Shape.Sources.Length);
 
     protected int Size => _column.Length;
+
+    /// <summary>The discretization of a continuous model that has derivatives, or null for any other function.</summary>
+    public static Discretization? Of(ModelFunction function) =>
+        function.Shape switch
+        {
+            { IsContinuous: false } or { IsReadable: false } => null,
+            { IsLinear: true } => new ExactDiscretization(function),
+            _ => new RungeKuttaDiscretization(function),
+        };
 
     public abstract Linearization Linearize(Span<double> state);
 

@@ -1,7 +1,6 @@
 using KalmanGen.Algebra;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Continuous;
+namespace KalmanGen.Runtime;
 
 /// <summary>
 /// Solves ẋ = A·x + b + noise over any step: Φ = e^{A·dt}, Ψ = ∫e^{A·t}dt and Q = ∫e^{A·t}·Qc·e^{Aᵀ·t}dt.

@@ -1,7 +1,6 @@
 using KalmanGen.Algebra;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Continuous;
+namespace KalmanGen.Runtime;
 
 /// <summary>
 /// Runge–Kutta 4 on a model's rates as they are written, for the kinds that use no derivatives. Over a substep, each

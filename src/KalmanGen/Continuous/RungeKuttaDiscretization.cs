@@ -1,7 +1,6 @@
 using KalmanGen.Algebra;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Continuous;
+namespace KalmanGen.Runtime;
 
 /// <summary>
 /// Runge–Kutta 4 on the state and on its derivatives, Φ̇ = A·Φ and Γ̇ = A·Γ + G. White noise is summed by Simpson's

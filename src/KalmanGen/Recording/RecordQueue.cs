@@ -1,4 +1,4 @@
-namespace KalmanGen.Recording;
+namespace KalmanGen.Runtime;
 
 /// <summary>Records of equal width in chunks. Growing copies nothing, and a chunk that empties at the front is used again at the back.</summary>
 internal sealed class RecordQueue(int width)

@@ -1,14 +1,14 @@
 using KalmanGen.Algebra;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Recording;
+namespace KalmanGen.Runtime;
 
 /// <summary>Watches an engine's steps and keeps what the smoother and the consistency tests need. It changes no result.</summary>
-internal sealed class Recorder
+internal sealed class Recorder : IStepObserver
 {
     private const int LargestReservation = 1 << 16;
 
-    private readonly GaussianEngine _engine;
+    private readonly FilterEngine _engine;
+    private readonly IGaussianBelief _belief;
     private readonly int? _lag;
     private readonly RecordQueue _entries;
     private readonly RecordQueue _updates;
@@ -23,9 +23,10 @@ internal sealed class Recorder
         _row;
     private long _dropped;
 
-    public Recorder(GaussianEngine engine, int? lag)
+    public Recorder(FilterEngine engine, IGaussianBelief belief, int? lag)
     {
         _engine = engine;
+        _belief = belief;
         _lag = lag;
         int n = Layout.Size,
             largest = engine.Sensors.Max(sensor => sensor.Innovation.Length);
@@ -101,14 +102,14 @@ internal sealed class Recorder
     public void BeforePredict()
     {
         CaptureBelief();
-        Linearization step = _engine.LinearizeTransition();
+        Linearization step = _belief.LinearizeTransition();
         if (!step.Complete())
             return;
-        _engine.ReadCovariance(_covariance);
+        _belief.ReadCovariance(_covariance);
         _predicted.Set(step.Noise);
         _predicted.AddSandwich(step.Jacobian, _covariance, _scratch);
         _gain.SetTranspose(_scratch);
-        _engine.SolveSmootherGain(step, _predicted, _gain, _scratch);
+        _belief.SolveSmootherGain(step, _predicted, _gain, _scratch);
         _rest.SetIdentity();
         _rest.AddProduct(_gain, step.Jacobian, -1);
         _covariance.Transform(_rest, _scratch);
@@ -127,9 +128,10 @@ internal sealed class Recorder
 
     public void BeforeUpdate(SensorFunction sensor, Span<double> noise)
     {
-        Linearization line = _engine.Linearize(sensor, _engine.MeanNumbers, noise, out _, _sensorLines[sensor.Index]);
+        Linearization line = _sensorLines[sensor.Index];
+        _belief.LinearizeSensor(sensor, noise, line);
         sensor.Shape.Output.Subtract(sensor.Reading, line.Value, _innovation);
-        _engine.ReadPrior(_covariance);
+        _belief.ReadPrior(_covariance);
         for (int i = 0; i < line.Noise.Rows; i++)
         {
             _covariance.Times(line.Jacobian.Row(i), _row);

@@ -1,6 +1,4 @@
-using KalmanGen.Runtime;
-
-namespace KalmanGen.Recording;
+namespace KalmanGen.Runtime;
 
 /// <summary>One entry of a history: the filtered belief, and the link back to it from the entry after.</summary>
 internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbers)

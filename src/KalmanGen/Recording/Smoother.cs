@@ -1,7 +1,6 @@
 using KalmanGen.Algebra;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Recording;
+namespace KalmanGen.Runtime;
 
 /// <summary>The Rauch–Tung–Striebel smoother: xˢ = x ⊕ J·(xˢ′ ⊖ x⁻′) and Pˢ = D + J·Pˢ′·Jᵀ, from the last entry back.</summary>
 internal static class Smoother

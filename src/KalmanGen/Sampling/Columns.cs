@@ -1,8 +1,7 @@
 using System.Numerics;
 using KalmanGen.Algebra;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Sampling;
+namespace KalmanGen.Runtime;
 
 /// <summary>Arithmetic on many vectors at once: each is a column, so each of their numbers is a contiguous row.</summary>
 internal static class Columns

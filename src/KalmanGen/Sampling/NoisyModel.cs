@@ -1,14 +1,13 @@
 using KalmanGen.Algebra;
-using KalmanGen.Continuous;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Sampling;
+namespace KalmanGen.Runtime;
 
 /// <summary>Runs f or h on many states, each with its own draw of the model's noise.</summary>
 internal sealed class NoisyModel(ModelFunction function, int count)
 {
     private readonly FunctionShape _shape = function.Shape;
     private readonly Integrator? _integrator = function.Shape is { IsContinuous: true, IsLinear: false } ? new(function) : null;
+    private readonly Discretization? _exact = function.Shape.IsLinear ? Discretization.Of(function) : null;
     private readonly Matrix _sourceFactor = new(function.Shape.Sources.Length, function.Shape.Sources.Length);
     private readonly Matrix _additiveFactor = new(function.Shape.Output.Size, function.Shape.Output.Size);
     private readonly Matrix _sources = new(function.Shape.Sources.Length, count);
@@ -21,11 +20,11 @@ internal sealed class NoisyModel(ModelFunction function, int count)
     public void Draw(Matrix states, Matrix results, ref Sampler sampler)
     {
         Matrix additive = function.AdditiveCovariance;
-        if (_shape is { IsContinuous: true, IsLinear: true })
+        if (_exact is not null)
         {
             // The exact step is x′ = Φ·x + b, with all its noise in Q.
             _state.AsSpan().Clear();
-            Linearization step = ((TransitionFunction)function).LinearizeStep(_state);
+            Linearization step = _exact.Linearize(_state);
             results.SetProduct(step.Jacobian, states);
             for (int i = 0; i < results.Rows; i++)
                 Columns.Affine(results, i, 1, step.Value[i]);

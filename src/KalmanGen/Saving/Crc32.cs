@@ -1,6 +1,6 @@
 using KalmanGen.Algebra;
 
-namespace KalmanGen.Saving;
+namespace KalmanGen.Runtime;
 
 /// <summary>The CRC-32 of zip and PNG.</summary>
 internal static class Crc32

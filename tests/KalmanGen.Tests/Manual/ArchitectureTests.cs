@@ -1,12 +1,73 @@
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
 using System.Text.RegularExpressions;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace KalmanGen.Tests.Manual;
 
-/// <summary>Data flows one way through the generator: Reading, Models, Kernels, Emit.</summary>
+/// <summary>The folders of the generator, and those of the library, use each other one way.</summary>
 public partial class ArchitectureTests
 {
+    /// <summary>The library's folders, lowest first.</summary>
+    private static readonly string[] Layers =
+    [
+        "Attributes",
+        "Geometry",
+        "Algebra",
+        "Results",
+        "Vectors",
+        "Functions",
+        "Saving",
+        "Stepping",
+        "Continuous",
+        "Sampling",
+        "Recording",
+        "Engines/Gaussian",
+        "Engines/Extended",
+        "Engines/SquareRoot",
+        "Engines/Information",
+        "Engines/SteadyState",
+        "Engines/Unscented",
+        "Engines/Particle",
+        "Banks",
+    ];
+
+    // Namespaces do not follow folders, so this asks the compiler where each name is declared.
+    [Fact]
+    public void ALayerOfTheLibraryUsesOnlyThoseBelowIt()
+    {
+        string root = Repository.PathOf("src", "KalmanGen");
+        string Folder(string path) => Path.GetRelativePath(root, Path.GetDirectoryName(path)!).Replace('\\', '/');
+        CSharpParseOptions options = new(LanguageVersion.Preview, preprocessorSymbols: ["NET", "NET9_0_OR_GREATER"]);
+        SyntaxTree[] trees =
+        [
+            .. from path in Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories)
+            where Folder(path).Split('/')[0] is not ("." or "bin" or "obj")
+            select CSharpSyntaxTree.ParseText(File.ReadAllText(path), options, path),
+        ];
+        Assert.Equal(Layers.Order(), trees.Select(tree => Folder(tree.FilePath)).Distinct().Order());
+
+        SyntaxTree usings = CSharpSyntaxTree.ParseText(
+            "global using System; global using System.Collections.Generic; global using System.Linq;",
+            options
+        );
+        var library = CSharpCompilation.Create("Layers", [usings, .. trees], Basic.Reference.Assemblies.Net100.References.All);
+        (string From, string To, string Name)[] uses =
+        [
+            .. from tree in trees
+            let model = library.GetSemanticModel(tree)
+            from name in tree.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
+            let symbol = model.GetSymbolInfo(name).Symbol
+            where symbol is not (null or INamespaceSymbol)
+            from declaration in symbol.DeclaringSyntaxReferences
+            select (Folder(tree.FilePath), Folder(declaration.SyntaxTree.FilePath), symbol.Name),
+        ];
+        Assert.Contains(("Banks", "Stepping", "FilterEngine"), uses);
+        Assert.DoesNotContain(uses, use => Array.IndexOf(Layers, use.To) > Array.IndexOf(Layers, use.From));
+    }
+
     [Theory]
     [InlineData("Symbolic", "")]
     [InlineData("Models", "Symbolic")]

@@ -1,0 +1,221 @@
+using System.ComponentModel;
+using KalmanGen.Algebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>A kind whose belief is a mean and a covariance in some form. It steps on linearisations of the model.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class GaussianEngine : FilterEngine, IGaussianBelief
+{
+    private readonly double[] _previousShift;
+    private Discretization? _discretization;
+
+    /// <summary>For the types in this namespace, which generated code derives from.</summary>
+    protected GaussianEngine(FilterKind kind, VectorLayout layout)
+        : base(kind, layout)
+    {
+        Shift = new double[layout.Size];
+        _previousShift = new double[layout.Size];
+    }
+
+    /// <summary>The staged correction of the mean.</summary>
+    private protected double[] Shift { get; }
+
+    /// <summary>Starts a history, and ends the one before.</summary>
+    public History<TState, TCovariance> Record<TState, TCovariance>(VectorCodec<TState> codec, int? lag)
+        where TState : struct
+        where TCovariance : unmanaged
+    {
+        if (lag < 0)
+            throw new ArgumentOutOfRangeException(nameof(lag), lag, "The lag must be zero or more.");
+        RequireStarted();
+        var recorder = new Recorder(this, this, lag);
+        Recorder?.Stop();
+        Recorder = recorder;
+        return new(recorder, codec);
+    }
+
+    void IGaussianBelief.ReadCovariance(Matrix covariance) => ReadCovariance(covariance);
+
+    void IGaussianBelief.ReadPrior(Matrix covariance) => ReadPrior(covariance);
+
+    Linearization IGaussianBelief.LinearizeTransition() => LinearizeTransition();
+
+    void IGaussianBelief.LinearizeSensor(SensorFunction sensor, Span<double> noise, Linearization into) =>
+        Linearize(sensor, MeanNumbers, noise, out _, into);
+
+    void IGaussianBelief.SolveSmootherGain(Linearization step, Matrix predicted, Matrix gain, Matrix scratch) =>
+        SolveSmootherGain(step, predicted, gain, scratch);
+
+    /// <summary>Writes the full covariance. While the estimate is not determined, this is its finite part.</summary>
+    internal abstract void ReadCovariance(Matrix covariance);
+
+    /// <summary>The covariance that a reading would meet.</summary>
+    internal virtual void ReadPrior(Matrix covariance) => ReadCovariance(covariance);
+
+    internal override void Attach(TransitionFunction transition)
+    {
+        base.Attach(transition);
+        _discretization = Discretization.Of(transition);
+    }
+
+    internal virtual Linearization LinearizeTransition() =>
+        _discretization?.Linearize(MeanNumbers) ?? Transition.LinearizeMethod(MeanNumbers);
+
+    internal virtual Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise) =>
+        sensor.LinearizeMethod(state);
+
+    /// <summary>J = P·Fᵀ·M⁻¹, given P·Fᵀ in <paramref name="gain"/> and the predicted covariance M.</summary>
+    internal virtual void SolveSmootherGain(Linearization step, Matrix predicted, Matrix gain, Matrix scratch)
+    {
+        Cholesky.Factor(predicted, scratch, Layout.IsFloat ? 1e-7 : 1e-13);
+        for (int i = 0; i < gain.Rows; i++)
+            Cholesky.Solve(scratch, gain.Row(i));
+    }
+
+    internal override UpdateDetails Inspect(SensorFunction sensor, Span<double> noise)
+    {
+        Linearization linearization = Linearize(sensor, Estimate, noise, out string? figure);
+        if (figure is not null)
+            throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
+        int n = Layout.Size,
+            m = sensor.Innovation.Length;
+        Matrix covariance = new(n, n),
+            cross = new(m, n),
+            innovation = new(m, m),
+            measured = new(m, m),
+            factor = new(m, m),
+            gain = new(n, m);
+        ReadPrior(covariance);
+        innovation.Set(linearization.Noise);
+        innovation.AddSandwich(linearization.Jacobian, covariance, cross);
+
+        sensor.FindPresent();
+        int[] present = sensor.Present[..sensor.Dimensions];
+        foreach (int i in present)
+        {
+            foreach (int j in present)
+                measured[i, j] = innovation[i, j];
+        }
+        Cholesky.Factor(measured, factor);
+        gain.SetTranspose(cross);
+        for (int i = 0; i < n; i++)
+            Cholesky.Solve(factor, gain.Row(i));
+        return new(linearization.Jacobian.ToArray(), innovation.ToArray(), gain.ToArray());
+    }
+
+    /// <summary>Linearises h with the full noise of this reading in a matrix that the sensor's own steps do not use.</summary>
+    internal Linearization Linearize(
+        SensorFunction sensor,
+        Span<double> state,
+        Span<double> noise,
+        out string? badFigure,
+        Linearization? into = null
+    )
+    {
+        badFigure = noise.IsEmpty ? sensor.LoadNoise() : null;
+        Linearization source = Linearize(sensor, state, ref noise);
+        into ??= new(sensor.Shape, source.Sparsity);
+        source.Value.CopyTo(into.Value, 0);
+        into.Jacobian.Set(source.Jacobian);
+        if (noise.IsEmpty)
+            into.Noise.Set(source.Noise);
+        else
+            into.Noise.ReadTriangle(noise);
+        into.Noise.MirrorLowerTriangle();
+        return into;
+    }
+
+    private protected override bool Advance()
+    {
+        Linearization step = LinearizeTransition();
+        if (!StageMean(step))
+            return false;
+        if (StagePrediction(step) is { } cause)
+            return Refuse(cause);
+        Commit();
+        return true;
+    }
+
+    private protected bool StageMean(Linearization step)
+    {
+        step.Value.AsSpan().CopyTo(Candidate);
+        return Layout.Normalize(Candidate) || Refuse(RefusalCause.Estimate, Layout.FirstNotFinite(Candidate));
+    }
+
+    private protected override Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply)
+    {
+        Span<double> given = noise;
+        Linearization linearization = Linearize(sensor, MeanNumbers, ref given);
+        sensor.Residual.Load(linearization, sensor.Reading, given);
+        sensor.Residual.Innovation.AsSpan().CopyTo(sensor.Innovation);
+
+        Correction correction = StageCorrection(sensor.Residual);
+        if (!correction.Applied)
+            return correction;
+        if (correction.Nis > limit)
+            return correction with { Status = UpdateStatus.Gated };
+        if (sensor.Shape.Iterations > 1 && Iterate(sensor, noise) is { } refusal)
+            return Correction.Refused(refusal);
+
+        Layout.Add(MeanNumbers, Shift, Candidate);
+        if (!Layout.Normalize(Candidate) || !double.IsFinite(correction.Nis))
+            return Correction.Refused(UpdateStatus.Invalid);
+        if (apply)
+            Commit();
+        return correction;
+    }
+
+    /// <summary>Computes the predicted covariance beside the current one, or says why it cannot.</summary>
+    private protected abstract RefusalCause? StagePrediction(Linearization step);
+
+    /// <summary>Computes <see cref="Shift"/> and the posterior covariance beside the current one.</summary>
+    private protected abstract Correction StageCorrection(Residual residual);
+
+    /// <summary>Makes the staged covariance the current one.</summary>
+    private protected abstract void CommitCovariance();
+
+    private void Commit()
+    {
+        Candidate.AsSpan().CopyTo(MeanNumbers);
+        CommitCovariance();
+    }
+
+    // Gauss–Newton: each pass corrects the prior again, with h linearised at the last posterior xᵢ.
+    // Its innovation is z − h(xᵢ) + H·(xᵢ − x⁻).
+    private UpdateStatus? Iterate(SensorFunction sensor, Span<double> noise)
+    {
+        double[] innovation = sensor.Residual.Innovation;
+        for (int pass = 1; pass < sensor.Shape.Iterations; pass++)
+        {
+            Shift.AsSpan().CopyTo(_previousShift);
+            Layout.Add(MeanNumbers, Shift, Candidate);
+            Linearization linearization = sensor.LinearizeMethod(Candidate);
+            sensor.Residual.Load(linearization, sensor.Reading, noise);
+            for (int i = 0; i < innovation.Length; i++)
+                innovation[i] += Matrix.Dot(linearization.Jacobian.Row(i), Shift);
+            if (StageCorrection(sensor.Residual) is { Applied: false } refused)
+                return refused.Status;
+            if (HasConverged(sensor.Residual))
+                break;
+        }
+        return null;
+    }
+
+    // The last pass moved each predicted number by a negligible share of the reading's noise.
+    private bool HasConverged(Residual residual)
+    {
+        Matrix.AddScaled(_previousShift, -1, Shift);
+        double tolerance = Layout.IsFloat ? 1e-4 : 1e-8;
+        foreach (int row in residual.Present.AsSpan(0, residual.Count))
+        {
+            Span<double> h = residual.Line.Jacobian.Row(row);
+            double moved = 0;
+            for (int i = 0; i < h.Length; i++)
+                moved += Math.Abs(h[i] * _previousShift[i]);
+            if (moved > tolerance * Math.Sqrt(residual.Noise[row, row]))
+                return false;
+        }
+        return true;
+    }
+}

@@ -1,0 +1,202 @@
+using KalmanGen.Algebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>The steps of a particle filter of one size. Each works on a second cloud, which is kept by swapping.</summary>
+internal sealed class ParticleFilter
+{
+    private const int MaxStages = 60;
+
+    // The kernel between the stages of one reading is wide, as it has to regrow the tail that the next stage lands in.
+    private const double StageBandwidth = 0.5;
+
+    // The kernel leaves a Gaussian cloud as it is, so for one it can be wide.
+    private const double GaussianBandwidth = 0.8;
+
+    private readonly VectorLayout _layout;
+    private readonly NoisyModel _transition;
+    private readonly ParticleLikelihood[] _likelihoods;
+    private readonly Matrix _errors,
+        _row,
+        _logPrior,
+        _covariance,
+        _factor;
+    private readonly double[] _mean,
+        _shift;
+    private readonly int[] _parents;
+    private readonly double _bandwidth;
+    private Matrix _spare;
+    private ParticleCloud _next;
+
+    public ParticleFilter(FilterEngine engine, int count)
+    {
+        _layout = engine.Layout;
+        int n = _layout.Size;
+        (Cloud, _next, _spare) = (new(_layout, count), new(_layout, count), new(_layout.Length, count));
+        _transition = new(engine.Transition, count);
+        _likelihoods = [.. engine.Sensors.Select(sensor => new ParticleLikelihood(sensor, count))];
+        (_errors, _row, _logPrior, _covariance, _factor) = (new(n, count), new(1, count), new(1, count), new(n, n), new(n, n));
+        (_mean, _shift, _parents) = (new double[_layout.Length], new double[n], new int[count]);
+
+        // A quarter of Silverman's rule, which is made for one peak and would blur several.
+        _bandwidth = Math.Pow(4.0 / (count * (n + 2.0)), 1.0 / (n + 4)) / 4;
+    }
+
+    public ParticleCloud Cloud { get; private set; }
+
+    public void Commit() => (Cloud, _next) = (_next, Cloud);
+
+    /// <summary>Draws the particles from a Gaussian, and moves them so that they have exactly its mean and covariance.</summary>
+    public void Start(Span<double> mean, Span<double> triangle, int seed)
+    {
+        Cloud.Sampler = Sampler.FromSeed(seed);
+        Cloud.WeighEqually();
+        _factor.SetIdentity();
+        Columns.Draw(_factor, _errors, ref Cloud.Sampler);
+        Columns.Moments(_errors, Cloud.Weights, _shift, _covariance, _row);
+        bool whitens = Cholesky.Factor(_covariance, _factor, 1e-6);
+        var wanted = new Matrix(_layout.Size, _layout.Size);
+        _covariance.ReadTriangle(triangle);
+        Cholesky.Factor(_covariance, wanted);
+
+        Span<double> error = stackalloc double[_layout.Size];
+        for (int k = 0; k < Cloud.Count; k++)
+        {
+            _errors.ReadColumn(k, _shift);
+            if (whitens)
+                Cholesky.SolveLower(_factor, _shift);
+            wanted.Times(_shift, error);
+            _layout.Add(mean, error, _mean);
+            Cloud.States.WriteColumn(k, _mean);
+        }
+        Columns.Normalize(_layout, Cloud.States);
+    }
+
+    /// <summary>Resamples a cloud of another size into this one.</summary>
+    public void Adopt(ParticleCloud source)
+    {
+        source.PickParents(_parents);
+        source.Gather(_parents, Cloud.States);
+        Cloud.Sampler = source.Sampler;
+        Cloud.WeighEqually();
+    }
+
+    public Matrix Covariance() => Spread(Cloud);
+
+    public void Mean(Span<double> mean) => Cloud.Mean(mean, _errors);
+
+    /// <summary>Stages the time update, and returns whether any particle stays finite.</summary>
+    public bool Predict(Span<double> mean)
+    {
+        _next.CopyWeights(Cloud);
+        _transition.Draw(Cloud.States, _next.States, ref _next.Sampler);
+        bool any = _next.DropNotFinite(_next.States, _row);
+        _next.Mean(mean, _errors);
+        return any;
+    }
+
+    /// <summary>Stages the measurement update.</summary>
+    public Correction Update(SensorFunction sensor, Span<double> noise, double limit, Span<double> mean)
+    {
+        ParticleLikelihood likelihood = _likelihoods[sensor.Index];
+        _next.CopyWeights(Cloud);
+        _next.States.Set(Cloud.States);
+        if (likelihood.Evaluate(_next, noise) is var status and not UpdateStatus.Applied)
+            return Correction.Refused(status);
+        Correction correction = likelihood.Summarize(_next);
+        if (!correction.Applied)
+            return correction;
+        if (correction.Nis > limit)
+            return correction with { Status = UpdateStatus.Gated };
+
+        double evidence = WeighInStages(likelihood, noise);
+        if (!double.IsFinite(evidence))
+            return Correction.Refused(UpdateStatus.Invalid);
+        if (_next.EffectiveSize < _next.Count / 2.0)
+            Resample(_bandwidth);
+        _next.Mean(mean, _errors);
+
+        // The result derives its log-likelihood from the NIS and the determinant, so the latter carries the particles' own.
+        return correction with
+        {
+            LogScale = -2 * evidence - correction.Nis - sensor.Dimensions * Gaussian.LogTwoPi,
+        };
+    }
+
+    public void Widen(double factor)
+    {
+        Spread(Cloud);
+        Columns.Add(_layout, Cloud.States, _errors, Math.Sqrt(factor) - 1);
+        Columns.Normalize(_layout, Cloud.States);
+    }
+
+    // A reading that would leave a handful of particles is applied in fractions, with resampling between them.
+    private double WeighInStages(ParticleLikelihood likelihood, Span<double> noise)
+    {
+        double fewest = Math.Min(_next.Count / 5.0, 25.0 * (_layout.Size + 1)),
+            evidence = 0,
+            remaining = 1;
+        for (int stage = 1; ; stage++)
+        {
+            _logPrior.Set(_next.LogWeights);
+            double power = remaining,
+                gained = _next.Weigh(_logPrior, likelihood.LogLikelihood, power);
+            if (!double.IsFinite(gained) || _next.EffectiveSize >= fewest)
+                return evidence + gained;
+
+            for (int halving = 0; halving < 100 && _next.EffectiveSize < _next.Count / 3.0; halving++)
+            {
+                gained = _next.Weigh(_logPrior, likelihood.LogLikelihood, power /= 2);
+            }
+            if (stage == MaxStages)
+                return evidence + gained * remaining / power;
+            (evidence, remaining) = (evidence + gained, remaining - power);
+            Resample(StageBandwidth);
+            if (likelihood.Evaluate(_next, noise) != UpdateStatus.Applied)
+                return double.NaN;
+        }
+    }
+
+    // Copies would stay identical where Q is zero, so each is moved by a kernel. Drawing them toward the mean by
+    // √(1 − h²) first keeps the cloud's covariance (Liu and West).
+    private void Resample(double narrowest)
+    {
+        Cholesky.Factor(Spread(_next), _factor);
+        double bandwidth = Math.Max(narrowest, GaussianBandwidth * (1 - DistanceFromGaussian()));
+        _next.PickParents(_parents);
+        _next.Gather(_parents, _spare);
+        (_next.States, _spare) = (_spare, _next.States);
+        _next.WeighEqually();
+
+        Columns.Subtract(_layout, _next.States, _mean, _errors);
+        Columns.Add(_layout, _next.States, _errors, Math.Sqrt(1 - bandwidth * bandwidth) - 1);
+        if (Columns.Draw(_factor, _errors, ref _next.Sampler))
+            Columns.Add(_layout, _next.States, _errors, bandwidth);
+        Columns.Normalize(_layout, _next.States);
+    }
+
+    // The largest skewness and excess kurtosis of the whitened errors, beyond what sampling explains. Two peaks give 1 or more.
+    private double DistanceFromGaussian()
+    {
+        double largest = 0;
+        for (int i = 0; i < _errors.Rows; i++)
+        {
+            for (int j = 0; j < i; j++)
+                Matrix.AddScaled(_errors.Row(i), -_factor[i, j], _errors.Row(j));
+            Columns.Affine(_errors, i, _factor[i, i] == 0 ? 0 : 1 / _factor[i, i], 0);
+            if (_factor[i, i] == 0)
+                continue;
+            (double third, double fourth) = Columns.HigherMoments(_errors, i, _next.Weights);
+            largest = Math.Max(largest, Math.Sqrt(third * third + (fourth - 3) * (fourth - 3) / 4));
+        }
+        return double.IsNaN(largest) ? 1 : 3 * Math.Max(0, largest - Math.Min(0.2, Math.Sqrt(12 / _next.EffectiveSize)));
+    }
+
+    private Matrix Spread(ParticleCloud cloud)
+    {
+        cloud.Mean(_mean, _errors);
+        Columns.Subtract(_layout, cloud.States, _mean, _errors);
+        Columns.Moments(_errors, cloud.Weights, _shift, _covariance, _row);
+        return _covariance;
+    }
+}

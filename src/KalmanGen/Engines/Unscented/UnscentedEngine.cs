@@ -1,0 +1,65 @@
+using System.ComponentModel;
+using KalmanGen.Algebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// The unscented filter, as the covariance filter on the line that best fits the sigma points.
+/// On a linear function that line is the function, so its points are never drawn.
+/// </summary>
+/// <typeparam name="T">The precision of the covariance: <see cref="double"/> or <see cref="float"/>.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class UnscentedEngine<T> : ExtendedEngine<T>
+    where T : unmanaged
+{
+    private readonly (double Alpha, double Beta, double Kappa) _spread;
+    private readonly List<SigmaPoints?> _sensorPoints = [];
+    private readonly Matrix _covariance;
+    private readonly Matrix _factor;
+    private SigmaPoints? _transitionPoints;
+
+    /// <summary>Makes an engine with no belief.</summary>
+    protected UnscentedEngine(VectorLayout layout, int[]? blocks, double alpha, double beta, double kappa)
+        : base(FilterKind.Unscented, layout, blocks)
+    {
+        _spread = (alpha, beta, kappa);
+        (_covariance, _factor) = (new(layout.Size, layout.Size), new(layout.Size, layout.Size));
+        ReserveTrials();
+    }
+
+    internal override void Attach(TransitionFunction transition)
+    {
+        base.Attach(transition);
+        _transitionPoints = PointsFor(transition);
+    }
+
+    internal override int Attach(SensorFunction sensor)
+    {
+        _sensorPoints.Add(PointsFor(sensor));
+        return base.Attach(sensor);
+    }
+
+    internal override Linearization LinearizeTransition() =>
+        _transitionPoints?.Fit(MeanNumbers, Factor(), default) ?? base.LinearizeTransition();
+
+    internal override Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise)
+    {
+        if (_sensorPoints[sensor.Index] is not { } points)
+            return base.Linearize(sensor, state, ref noise);
+
+        // The fit adds the reading's own noise to what the line leaves unexplained.
+        Linearization line = points.Fit(state, Factor(), noise);
+        noise = default;
+        return line;
+    }
+
+    private SigmaPoints? PointsFor(ModelFunction function) =>
+        function.Shape.IsLinear ? null : new(function, _spread.Alpha, _spread.Beta, _spread.Kappa);
+
+    private Matrix Factor()
+    {
+        ReadCovariance(_covariance);
+        Cholesky.Factor(_covariance, _factor, Rounding);
+        return _factor;
+    }
+}

@@ -1,0 +1,25 @@
+namespace KalmanGen.Runtime;
+
+/// <summary>How a reading fits the belief. det S = Determinant · e^LogScale.</summary>
+internal record struct Correction(UpdateStatus Status, double Nis, double Determinant, double LogScale)
+{
+    public static Correction Start => new(UpdateStatus.Applied, 0, 1, 0);
+
+    public readonly bool Applied => Status == UpdateStatus.Applied;
+
+    public readonly double LogDeterminant => Math.Log(Determinant) + LogScale;
+
+    public static Correction Refused(UpdateStatus status) =>
+        new(status, status == UpdateStatus.Missing ? 0 : double.PositiveInfinity, 1, 0);
+
+    /// <summary>Adds one uncorrelated number of the reading.</summary>
+    public void Include(double nis, double variance)
+    {
+        Nis += nis;
+        double product = Determinant * variance;
+        if (product is > 1e-280 and < 1e280)
+            Determinant = product;
+        else
+            LogScale += Math.Log(variance);
+    }
+}

@@ -1,0 +1,96 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>The functions that generated code calls beside <see cref="Math"/>: ones that keep their digits near zero, or are faster.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public static class Scalars
+{
+    /// <summary>a·b + c, fused where the machine can.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double MulAdd(double a, double b, double c) =>
+#if NET9_0_OR_GREATER
+        double.MultiplyAddEstimate(a, b, c);
+#else
+        a * b + c;
+#endif
+
+    /// <inheritdoc cref="MulAdd(double, double, double)"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float MulAdd(float a, float b, float c) =>
+#if NET9_0_OR_GREATER
+        float.MultiplyAddEstimate(a, b, c);
+#else
+        a * b + c;
+#endif
+
+    /// <summary>sin √u / √u, which is smooth in u = θ² where θ itself is not.</summary>
+    public static double SincOfRoot(double u) =>
+        u < 0.01 ? 1 + u * (-1.0 / 6 + u * (1.0 / 120 + u * (-1.0 / 5040 + u * (1.0 / 362880)))) : FilterMath.Sinc(Math.Sqrt(u));
+
+    /// <summary>cos √u.</summary>
+    public static double CosOfRoot(double u) =>
+        u < 0.01
+            ? 1 + u * (-1.0 / 2 + u * (1.0 / 24 + u * (-1.0 / 720 + u * (1.0 / 40320 + u * (-1.0 / 3628800)))))
+            : Math.Cos(Math.Sqrt(u));
+
+    /// <summary>The sine and the cosine, in one call where the runtime has one.</summary>
+    public static (double Sin, double Cos) SinCos(double x) =>
+#if NET
+        Math.SinCos(x);
+#else
+        (Math.Sin(x), Math.Cos(x));
+#endif
+
+    /// <inheritdoc cref="SinCos(double)"/>
+    public static (float Sin, float Cos) SinCos(float x) =>
+#if NET
+        MathF.SinCos(x);
+#else
+        (MathF.Sin(x), MathF.Cos(x));
+#endif
+
+    /// <summary>The derivative of <see cref="SincOfRoot"/>, (cos θ − sinc θ)/2u. The slope of Sinc at x is 2x times this at x².</summary>
+    public static double SincOfRootSlope(double u) =>
+        u < 0.04
+            ? -1.0 / 6 + u * (2.0 / 120 + u * (-3.0 / 5040 + u * (4.0 / 362880 + u * (-5.0 / 39916800 + u * (6.0 / 6227020800)))))
+            : (Math.Cos(Math.Sqrt(u)) - SincOfRoot(u)) / (2 * u);
+
+    /// <summary>The angle of the point (x, y), to about two units in the last place, in half the time of the C library's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Atan2(double y, double x)
+    {
+        double across = Math.Abs(x),
+            up = Math.Abs(y);
+        if (across + up is not (> 1e-290 and < 1e290) || y == 0)
+            return Math.Atan2(y, x);
+
+        // Measured from the nearest axis or diagonal, the tangent is at most tan(π/8).
+        (double start, double t) =
+            up <= across * Arctangent.Reach ? (0, up / across)
+            : across <= up * Arctangent.Reach ? (Math.PI / 2, -across / up)
+            : (Math.PI / 4, (up - across) / (up + across));
+
+        // Estrin's scheme, as the terms then do not wait for each other.
+        double u = t * t,
+            u2 = u * u,
+            u4 = u2 * u2;
+        double low = Arctangent.C0 + Arctangent.C1 * u + (Arctangent.C2 + Arctangent.C3 * u) * u2,
+            middle = Arctangent.C4 + Arctangent.C5 * u + (Arctangent.C6 + Arctangent.C7 * u) * u2;
+        double angle = start + (t + t * u * (low + middle * u4 + (Arctangent.C8 + Arctangent.C9 * u + Arctangent.C10 * u2) * (u4 * u4)));
+        if (x < 0)
+            angle = Math.PI - angle;
+        return y < 0 ? -angle : angle;
+    }
+
+    /// <summary>√(a² + b²) without overflow.</summary>
+    public static double Hypot(double a, double b)
+    {
+        double squared = a * a + b * b;
+        if (squared is > 1e-280 and < 1e280)
+            return Math.Sqrt(squared);
+        double scale = double.IsInfinity(a) || double.IsInfinity(b) ? double.PositiveInfinity : Math.Max(Math.Abs(a), Math.Abs(b));
+        return scale is 0 or double.PositiveInfinity ? scale : scale * Math.Sqrt(a / scale * (a / scale) + b / scale * (b / scale));
+    }
+}

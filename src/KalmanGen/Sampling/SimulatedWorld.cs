@@ -1,0 +1,101 @@
+using System.ComponentModel;
+using KalmanGen.Algebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>A true state that follows a filter's model, noise included. The generated subclass adds the typed steps.</summary>
+/// <typeparam name="TState">The state.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class SimulatedWorld<TState>
+    where TState : struct
+{
+    private readonly VectorCodec<TState> _codec;
+    private readonly Matrix _truth;
+    private readonly Dictionary<ModelFunction, (NoisyModel Model, Matrix Result)> _models = [];
+    private Sampler _sampler;
+
+    /// <summary>Starts a world at a true state.</summary>
+    protected SimulatedWorld(VectorCodec<TState> codec, in TState truth, int seed)
+    {
+        _codec = codec;
+        _truth = new(codec.Layout.Length, 1);
+
+        // Not the stream that a particle filter with the same seed draws from.
+        _sampler = Sampler.FromSeed(~seed);
+        Truth = truth;
+    }
+
+    /// <summary>The true state. Set it to make something happen that the model does not expect.</summary>
+    public TState Truth
+    {
+        get
+        {
+            Span<double> numbers = stackalloc double[_truth.Rows];
+            _truth.ReadColumn(0, numbers);
+            return _codec.Unpack(numbers);
+        }
+        set
+        {
+            Span<double> numbers = stackalloc double[_truth.Rows];
+            _codec.Pack(value, numbers);
+            if (!_codec.Layout.Normalize(numbers))
+                throw new ArgumentException($"The true {_codec.Layout.FirstNotFinite(numbers)} is not finite.", nameof(value));
+            _truth.WriteColumn(0, numbers);
+        }
+    }
+
+    /// <summary>Moves the truth by f with its bound arguments.</summary>
+    protected void Advance(TransitionFunction transition)
+    {
+        Span<double> numbers = stackalloc double[_truth.Rows];
+        Draw(transition, numbers);
+        if (!_codec.Layout.Normalize(numbers))
+            throw new Refusal(RefusalCause.Estimate, _codec.Layout.FirstNotFinite(numbers)!).ToException();
+        _truth.WriteColumn(0, numbers);
+    }
+
+    /// <summary>A noisy reading of the truth by h with its bound arguments.</summary>
+    protected TMeasurement Sense<TMeasurement>(SensorFunction<TMeasurement> sensor)
+        where TMeasurement : struct
+    {
+        Span<double> numbers = stackalloc double[sensor.Reading.Length];
+        Draw(sensor, numbers);
+        return sensor.Codec.Unpack(numbers);
+    }
+
+    /// <summary>A reading of the truth with this noise in place of the declared one.</summary>
+    protected TMeasurement Sense<TMeasurement>(SensorFunction<TMeasurement> sensor, Span<double> noise)
+        where TMeasurement : struct
+    {
+        VectorLayout layout = sensor.Shape.Output;
+        (NoisyModel model, Matrix result) = ModelOf(sensor);
+        Matrix covariance = new(layout.Size, layout.Size),
+            factor = new(layout.Size, layout.Size),
+            draw = new(layout.Size, 1);
+        covariance.ReadTriangle(noise);
+        Cholesky.Factor(covariance, factor);
+        model.Expect(_truth, result);
+        if (Columns.Draw(factor, draw, ref _sampler))
+            Columns.Add(layout, result, draw);
+        Columns.Normalize(layout, result);
+        Span<double> numbers = stackalloc double[layout.Length];
+        result.ReadColumn(0, numbers);
+        return sensor.Codec.Unpack(numbers);
+    }
+
+    private void Draw(ModelFunction function, Span<double> numbers)
+    {
+        if (!function.HasValidTimeStep)
+            throw new Refusal(RefusalCause.TimeStep, function.Shape.Name, function.Elapsed).ToException();
+        if (function.LoadNoise() is { } figure)
+            throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
+        (NoisyModel model, Matrix result) = ModelOf(function);
+        model.Draw(_truth, result, ref _sampler);
+        result.ReadColumn(0, numbers);
+    }
+
+    private (NoisyModel Model, Matrix Result) ModelOf(ModelFunction function) =>
+        _models.TryGetValue(function, out (NoisyModel, Matrix) known)
+            ? known
+            : _models[function] = (new(function, 1), new(function.Shape.Output.Length, 1));
+}

@@ -1,0 +1,233 @@
+using System.ComponentModel;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// The belief of one filter, and the rules that hold for every kind: checks, gates, trials and saving.
+/// A subclass for each kind adds the algebra, and the generated subclass of that adds the model.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract partial class FilterEngine
+{
+    private readonly List<SensorFunction> _sensors = [];
+    private IStepObserver? _recorder;
+    private NormalizedError? _normalizedError;
+    private bool _started;
+    private bool _needsCare;
+    private Refusal _refusal;
+
+    /// <summary>For the types in this namespace, which generated code derives from.</summary>
+    protected FilterEngine(FilterKind kind, VectorLayout layout)
+    {
+        Kind = kind;
+        Layout = layout;
+        MeanNumbers = new double[layout.Length];
+        Candidate = new double[layout.Length];
+    }
+
+    /// <summary>The numbers of the estimate.</summary>
+    public Span<double> Estimate
+    {
+        get
+        {
+            if (!_started || !IsDetermined)
+                throw NoEstimate();
+            return MeanNumbers;
+        }
+    }
+
+    /// <summary>Whether the readings so far fix every direction of the state.</summary>
+    public bool IsDetermined { get; private protected set; } = true;
+
+    /// <summary>The longest current run of gated readings of any sensor.</summary>
+    public int Rejections
+    {
+        get
+        {
+            int longest = 0;
+            foreach (SensorFunction sensor in _sensors)
+                longest = Math.Max(longest, sensor.Rejections);
+            return longest;
+        }
+    }
+
+    internal FilterKind Kind { get; }
+
+    internal VectorLayout Layout { get; }
+
+    internal TransitionFunction Transition { get; private set; } = null!;
+
+    internal List<SensorFunction> Sensors => _sensors;
+
+    internal double[] MeanNumbers { get; }
+
+    /// <summary>Set while <c>Tuning.Fit</c> scores this filter.</summary>
+    internal RefusalLedger? Ledger { get; set; }
+
+    internal IStepObserver? Recorder
+    {
+        get => _recorder;
+        set
+        {
+            _recorder = value;
+            Refresh();
+        }
+    }
+
+    /// <summary>Whether the covariance is one that the generated kernels must not step: it is nearly singular, or links blocks that they keep apart.</summary>
+    internal bool NeedsCare
+    {
+        get => _needsCare;
+        set
+        {
+            _needsCare = value;
+            Refresh();
+        }
+    }
+
+    /// <summary>Whether a generated kernel may step the filter without the runtime.</summary>
+    protected bool IsPlain { get; private set; }
+
+    /// <summary>The next mean, until the step is known to succeed.</summary>
+    private protected double[] Candidate { get; }
+
+    private SavedFormat Format => new(Kind, Layout, [.. _sensors.Select(sensor => sensor.Shape)]);
+
+    /// <summary>The covariance of the estimate.</summary>
+    public TCovariance Covariance<TCovariance>()
+        where TCovariance : unmanaged
+    {
+        if (!_started || !IsDetermined)
+            throw NoEstimate();
+        TCovariance covariance = default;
+        ReadCovariance(Covariances.Writable(ref covariance));
+        return covariance;
+    }
+
+    /// <summary>Replaces the belief.</summary>
+    public void Reset<TState>(VectorCodec<TState> codec, in TState estimate, Span<double> covariance)
+        where TState : struct
+    {
+        codec.Pack(estimate, Candidate);
+        if (!Layout.Normalize(Candidate))
+        {
+            throw new ArgumentException(
+                $"{Layout.Name}.{Layout.FirstNotFinite(Candidate)} is not finite, or is a quaternion of length zero.",
+                nameof(estimate)
+            );
+        }
+        foreach (double entry in covariance)
+        {
+            if (!double.IsFinite(Layout.IsFloat ? (float)entry : entry))
+                throw new ArgumentException($"The {Layout.Name} covariance is too large for the state's precision.", nameof(covariance));
+        }
+        _recorder?.BeforeJump();
+        Start(Candidate, covariance);
+        Started();
+    }
+
+    /// <summary>(truth ⊖ estimate)ᵀ·P⁻¹·(truth ⊖ estimate). An error in a direction with no variance gives ∞.</summary>
+    public double Nees<TState>(VectorCodec<TState> codec, in TState truth)
+        where TState : struct
+    {
+        Span<double> numbers = stackalloc double[Layout.Length];
+        codec.Pack(truth, numbers);
+        Span<double> triangle = stackalloc double[Layout.TriangleLength];
+        Span<double> estimate = Estimate;
+        ReadCovariance(triangle);
+        return (_normalizedError ??= new(Layout)).Of(numbers, estimate, triangle);
+    }
+
+    /// <summary>The exception that explains the last refused time update.</summary>
+    public Exception Refusal() => _refusal.ToException();
+
+    /// <summary>The belief in the saved format.</summary>
+    public byte[] Save()
+    {
+        RequireStarted();
+        return Format.Write(Payload(), [.. _sensors.Select(sensor => sensor.Rejections)]);
+    }
+
+    /// <summary>Replaces the belief by a saved one.</summary>
+    public void Restore(ReadOnlySpan<byte> bytes)
+    {
+        (double[] payload, int[] rejections) = Format.Read(bytes);
+        if (!Accepts(payload))
+            throw SavedFormat.Bad("its numbers do not fit this filter's model");
+        _recorder?.BeforeJump();
+        Load(payload);
+        Started();
+        for (int i = 0; i < rejections.Length; i++)
+            _sensors[i].Rejections = rejections[i];
+    }
+
+    /// <summary>Takes the belief of an engine of the same type.</summary>
+    public virtual void CopyFrom(FilterEngine source)
+    {
+        Ledger = source.Ledger;
+        if (!source._started)
+            return;
+        Load(source.Payload());
+        Started();
+        for (int i = 0; i < _sensors.Count; i++)
+            _sensors[i].Rejections = source._sensors[i].Rejections;
+    }
+
+    internal virtual void Attach(TransitionFunction transition) => Transition = transition;
+
+    internal virtual int Attach(SensorFunction sensor)
+    {
+        _sensors.Add(sensor);
+        return _sensors.Count - 1;
+    }
+
+    internal void RequireStarted()
+    {
+        if (!_started)
+            throw NoEstimate();
+    }
+
+    internal virtual UpdateDetails Inspect(SensorFunction sensor, Span<double> noise) =>
+        throw new NotSupportedException($"A filter of kind {Kind} has no gain to inspect.");
+
+    /// <summary>Writes the lower triangle.</summary>
+    internal abstract void ReadCovariance(Span<double> triangle);
+
+    /// <summary>Replaces the belief, or throws with nothing changed.</summary>
+    internal abstract void Start(Span<double> mean, Span<double> triangle);
+
+    /// <summary>The result of a reading that a generated kernel applied, with det S = determinant·e^logScale.</summary>
+    protected static UpdateResult<TMeasurement> Applied<TMeasurement>(
+        TMeasurement innovation,
+        double nis,
+        int dimensions,
+        double determinant,
+        double logScale = 0
+    )
+        where TMeasurement : struct => new(UpdateStatus.Applied, innovation, nis, dimensions, determinant, logScale);
+
+    private protected void Started()
+    {
+        _started = true;
+        foreach (SensorFunction sensor in _sensors)
+            sensor.Rejections = 0;
+        Refresh();
+        _recorder?.AfterJump();
+    }
+
+    private protected bool Refuse(RefusalCause cause, string? subject = null)
+    {
+        Ledger?.Unusable += 1;
+        _refusal = new(cause, subject ?? Transition.Shape.Name, Transition.Elapsed);
+        return false;
+    }
+
+    private void Refresh() => IsPlain = _started && !_needsCare && _recorder is null;
+
+    private InvalidOperationException NoEstimate() =>
+        new(
+            _started
+                ? "The estimate is not determined yet: the readings since ResetToUnknown() do not fix every direction of the state. Check IsDetermined first."
+                : "The filter has no estimate yet. Call Reset(estimate, covariance) first, in your constructor for instance."
+        );
+}

@@ -1,0 +1,44 @@
+namespace KalmanGen.Runtime;
+
+internal enum RefusalCause
+{
+    TimeStep,
+    NoiseFigure,
+    Estimate,
+    Covariance,
+    Jacobian,
+    InfiniteInformation,
+    NoSteadyState,
+}
+
+/// <summary>Why a time update was refused. It is a value, so that <c>TryPredict</c> allocates nothing.</summary>
+internal readonly record struct Refusal(RefusalCause Cause, string Subject, double TimeStep = 0)
+{
+    public const string NoSteadyState =
+        "The Riccati equation has no stabilising solution: a state that does not decay by itself is either not measured or gets no process noise. "
+        + "Add the sensor or the noise, or use FilterKind.Extended.";
+
+    private const string Unchanged = " Nothing was changed.";
+
+    public Exception ToException() =>
+        Cause switch
+        {
+            RefusalCause.TimeStep => BadTimeStep(TimeStep),
+            RefusalCause.NoiseFigure => new ArithmeticException($"The noise figure {Subject} is negative or not finite." + Unchanged),
+            RefusalCause.Estimate => new ArithmeticException(
+                $"The predicted {Subject} is not finite; check the arguments and the model." + Unchanged
+            ),
+            RefusalCause.Jacobian => new ArithmeticException(
+                $"The Jacobian or the noise of {Subject} is not finite at this state." + Unchanged
+            ),
+            RefusalCause.Covariance => new ArithmeticException($"The covariance overflows in {Subject}." + Unchanged),
+            RefusalCause.InfiniteInformation => new ArithmeticException(
+                $"{Subject} leaves a direction of the state with no variance, which the information form cannot hold. Add process noise."
+                    + Unchanged
+            ),
+            _ => new InvalidOperationException(NoSteadyState + Unchanged),
+        };
+
+    private static ArgumentException BadTimeStep(double dt) =>
+        new(FormattableString.Invariant($"The time step is {dt}. It must be finite, and zero or more.{Unchanged}"), nameof(dt));
+}
