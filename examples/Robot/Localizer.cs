@@ -2,7 +2,10 @@ namespace KalmanGen.Examples.Robot;
 
 internal readonly record struct Landmark(double X, double Y);
 
-/// <summary>A robot that sees the range and bearing of known landmarks. Particles can hold "somewhere on this circle", which no Gaussian can.</summary>
+/// <summary>
+/// A robot that sees the range and bearing of known landmarks. Particles can hold "somewhere on this circle", which no Gaussian
+/// can.
+/// </summary>
 [KalmanFilter(FilterKind.Particle, Particles = 5000)]
 internal sealed partial class Localizer
 {

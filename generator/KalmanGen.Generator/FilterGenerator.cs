@@ -8,7 +8,9 @@ using Microsoft.CodeAnalysis.Text;
 
 namespace KalmanGen.Generator;
 
-/// <summary>Generates a file for each vector and each filter. It reports nothing itself: the analyzers do, from the same readers.</summary>
+/// <summary>
+/// Generates the files of each vector and each filter. It reports nothing itself: the analyzers do, from the same readers.
+/// </summary>
 [Generator(LanguageNames.CSharp)]
 public sealed class FilterGenerator : IIncrementalGenerator
 {
@@ -20,7 +22,7 @@ public sealed class FilterGenerator : IIncrementalGenerator
             context.RegisterSourceOutput(
                 Find(context, role, (type, compilation, _) => ReadVector(type, role, compilation)),
                 static (output, file) =>
-                    output.AddSource(file.Declaration.HintName, SourceText.From(VectorWriter.Write(file), Encoding.UTF8))
+                    output.AddSource(file.Declaration.FileStem + ".g.cs", SourceText.From(VectorWriter.Write(file), Encoding.UTF8))
             );
         }
         context.RegisterSourceOutput(
@@ -28,10 +30,10 @@ public sealed class FilterGenerator : IIncrementalGenerator
                 type.TypeKind == TypeKind.Class ? new FilterReader(type, compilation, new(), cancellation).Read() : null
             ),
             static (output, filter) =>
-                output.AddSource(
-                    filter.Declaration.HintName,
-                    SourceText.From(FilterWriter.Write(filter, output.CancellationToken), Encoding.UTF8)
-                )
+            {
+                foreach ((string name, string text) in FilterWriter.Write(filter, output.CancellationToken))
+                    output.AddSource(name, SourceText.From(text, Encoding.UTF8));
+            }
         );
     }
 
@@ -61,6 +63,6 @@ public sealed class FilterGenerator : IIncrementalGenerator
     private static VectorFile? ReadVector(INamedTypeSymbol type, string role, Compilation compilation) =>
         VectorReader.Roles.FirstOrDefault(each => VectorReader.IsVector(type, each)) == role
         && VectorReader.Read(type, new()).Model is { HasCovariance: true } vector
-            ? new(DeclarationReader.Read(type, compilation), vector)
+            ? new(DeclarationReader.Read(type, [type], compilation), vector)
             : null;
 }

@@ -5,7 +5,9 @@ namespace KalmanGen.Analysis;
 /// <summary>Tests whether a filter's uncertainty is honest.</summary>
 public static class Consistency
 {
-    /// <summary>Tests a history's innovations: their size, bias and whiteness, and how many readings were refused. It needs no truth.</summary>
+    /// <summary>
+    /// Tests a history's innovations: their size, bias and whiteness, and how many readings were refused. It needs no truth.
+    /// </summary>
     /// <param name="history">A run of the filter.</param>
     /// <param name="confidence">The chance that an honest filter passes all the tests together.</param>
     public static ConsistencyResult Check<TState, TCovariance>(History<TState, TCovariance> history, double confidence = 0.99)

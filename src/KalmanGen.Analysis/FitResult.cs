@@ -13,7 +13,9 @@ public sealed class FitResult<TFilter>
     /// <summary>The log-likelihood at those values. Readings that no values make usable are left out.</summary>
     public double LogLikelihood { get; }
 
-    /// <summary>Whether the search ended at a maximum. It is false where the likelihood grows without bound, as for data with no noise.</summary>
+    /// <summary>
+    /// Whether the search ended at a maximum. It is false where the likelihood grows without bound, as for data with no noise.
+    /// </summary>
     public bool Converged { get; }
 
     /// <summary>Each tunable member, in declaration order.</summary>
@@ -40,7 +42,10 @@ public sealed class FittedMember
     /// <summary>Its best value.</summary>
     public double Value { get; }
 
-    /// <summary>Its standard error, from the likelihood's curvature. It is ∞ where the data does not pin the member down, as for a variance that is best at 0.</summary>
+    /// <summary>
+    /// Its standard error, from the likelihood's curvature. It is ∞ where the data does not pin the member down, as for a
+    /// variance that is best at 0.
+    /// </summary>
     public double StandardError { get; }
 
     /// <inheritdoc/>

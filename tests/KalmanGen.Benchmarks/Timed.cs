@@ -28,7 +28,9 @@ public class Timed
 
     private readonly Func<double> _run = s_run;
 
-    /// <summary>The best iteration's time for one run, as other work on the machine only ever adds, and the bytes that a run allocates.</summary>
+    /// <summary>
+    /// The best iteration's time for one run, as other work on the machine only ever adds, and the bytes that a run allocates.
+    /// </summary>
     internal static (double Nanoseconds, double Bytes) Measure(Func<double> run)
     {
         // Tiered compilation has a long queue after a model is compiled here, so warm up until the JIT falls quiet.

@@ -8,37 +8,38 @@ namespace KalmanGen.Generator.Emit;
 /// <summary>Writes one f or h of a bank: its kernel in vector lanes, and the way to a single filter for the lanes that need one.</summary>
 internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string engine, FunctionNames names, Kernel? kernel, int[]? blocks)
 {
-    /// <summary>Plain stores, for when every lane is sound, speed up a small kernel. In a large one they would only bring the JIT's limits closer.</summary>
+    /// <summary>
+    /// Plain stores, for when every lane is sound, speed up a small kernel. In a large one they would only bring the JIT's
+    /// limits closer.
+    /// </summary>
     private const int MostStoresWrittenTwice = 64;
+
+    /// <summary>The count of inputs that tells the runtime to step each filter alone.</summary>
+    private const int NoKernel = -1;
 
     private readonly LaneDialect _lanes = new(filter.Precision, filter.IsNet9);
     private readonly Node[] _inputs = kernel is null ? [] : LaneInputs.Of(kernel);
     private readonly VectorModel _output = names.Model.Output;
 
-    public void Write(int sensor)
+    /// <summary>Writes the class, given the place of an h among the sensors, or null for f.</summary>
+    public void Write(int? sensor)
     {
-        bool isSensor = sensor >= 0;
-        code.Comment(
-            $"{names.Model.Name} for the bank{(kernel is null ? ". It does not fit vector lanes, so the filters are stepped one by one" : "")}."
-        );
-        using CodeWriter.Block block = code.Open(
-            $"private sealed class {names.Lanes} : {(isSensor ? $"BankSensor<{_lanes.Scalar}, {_output.TypeName}>" : $"BankTransition<{_lanes.Scalar}>")}"
-        );
+        bool isSensor = sensor is not null;
+        code.Comment($"{names.Model.Name} for the bank.");
+        if (kernel is null)
+            code.Line("// It does not fit vector lanes, so the filters are stepped one by one.");
+        string baseClass = isSensor ? $"BankSensor<{_lanes.Scalar}, {_output.TypeName}>" : $"BankTransition<{_lanes.Scalar}>";
+        using CodeWriter.Block block = code.Open($"private sealed class {names.Lanes} : {baseClass}");
         code.Line($"private readonly {filter.TypeName} filter;");
         foreach ((ParameterModel parameter, string name) in names.Arguments)
             code.Line($"private PerFilter<{parameter.TypeName}> {name};");
         code.Gap();
-        code.Line(
-            Invariant(
-                $"internal {names.Lanes}({filter.TypeName} filter) : base(inputs: {(kernel is null ? -1 : _inputs.Length)}{(isSensor ? Invariant($", sensor: {sensor}") : "")}) => this.filter = filter;"
-            )
-        );
+        string counts =
+            Invariant($"inputs: {(kernel is null ? NoKernel : _inputs.Length)}") + (isSensor ? Invariant($", sensor: {sensor}") : "");
+        code.Line($"internal {names.Lanes}({filter.TypeName} filter) : base({counts}) => this.filter = filter;");
         code.Gap();
-        using (
-            code.Open(
-                $"internal {names.Lanes} With({string.Join(", ", names.Arguments.Select(argument => $"PerFilter<{argument.Parameter.TypeName}> {argument.Name}").Prepend("int slots"))})"
-            )
-        )
+        IEnumerable<string> parameters = names.Arguments.Select(argument => $"PerFilter<{argument.Parameter.TypeName}> {argument.Name}");
+        using (code.Open($"internal {names.Lanes} With({string.Join(", ", parameters.Prepend("int slots"))})"))
         {
             code.Line("Begin(slots);");
             foreach ((ParameterModel parameter, string name) in names.Arguments)
@@ -58,7 +59,8 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             return;
         if (isSensor)
             WriteGather();
-        WriteInputs(kernel);
+        if (_inputs.Length + kernel.Checks.Count > 0)
+            WriteInputs(kernel);
         WriteRun(kernel);
     }
 
@@ -69,7 +71,15 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         using (code.Open($"public override void Gather(Span<{_output.TypeName}> readings, Span<{_lanes.Scalar}> rows, int rowLength)"))
         {
             for (int i = 0; i < numbers.Length; i++)
-                code.Line(Invariant($"Span<{_lanes.Scalar}> row{i} = rows.Slice({i} * rowLength, readings.Length);"));
+            {
+                string start = i switch
+                {
+                    0 => "0",
+                    1 => "rowLength",
+                    _ => Invariant($"{i} * rowLength"),
+                };
+                code.Line(Invariant($"Span<{_lanes.Scalar}> row{i} = rows.Slice({start}, readings.Length);"));
+            }
             using (code.Open("for (int lane = 0; lane < readings.Length; lane++)"))
             {
                 for (int i = 0; i < numbers.Length; i++)
@@ -101,8 +111,8 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             ? []
             :
             [
-                new(Innovations.TileRow(1), outcome.Nis),
-                new(Innovations.TileRow(2), outcome.Dimensions),
+                new(Innovations.TileRow(Innovations.NisRow), outcome.Nis),
+                new(Innovations.TileRow(Innovations.DimensionsRow), outcome.Dimensions),
                 .. outcome.Innovation.Select((row, i) => new Store(Innovations.TileRow(Innovations.ReadingRow + i), row)),
                 .. outcome.Factors.Select(
                     (factor, i) => new Store(Innovations.TileRow(Innovations.ReadingRow + _output.Length + i), factor)
@@ -113,19 +123,17 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             .Select((node, i) => (node, i))
             .ToDictionary(pair => pair.node, pair => _lanes.FromNumbers(pair.node, Layouts.At("shared", pair.i)));
 
-        code.Comment(RoutineWriter.Cost(step));
+        RoutineWriter.WriteCost(code, step);
         using CodeWriter.Block method = code.Open(
             $"protected override bool Run(Span<{vector}> beliefs, Span<{vector}> inputs, int inputStride, Span<{vector}> tile)"
         );
         code.Line($"{vector} all = ~{vector}.Zero;");
         using (code.Open(Invariant($"for (int block = 0, blocks = beliefs.Length / {slots}; block < blocks; block++)")))
         {
-            code.Line(
-                Invariant(
-                    $"Span<{vector}> belief = beliefs.Slice(block * {slots}, {slots}), rows = tile.Slice(block, {lastRow * Innovations.TileVectors + 1});"
-                )
-            );
-            code.Line(Invariant($"Span<{vector}> shared = inputs.Slice(block * inputStride, {_inputs.Length});"));
+            code.Line(Invariant($"Span<{vector}> belief = beliefs.Slice(block * {slots}, {slots});"));
+            code.Line(Invariant($"Span<{vector}> rows = tile.Slice(block, {lastRow * Innovations.TileVectors + 1});"));
+            if (_inputs.Length > 0)
+                code.Line(Invariant($"Span<{vector}> shared = inputs.Slice(block * inputStride, {_inputs.Length});"));
             var printer = new GraphPrinter(
                 step.Roots.Where(root => !step.Checks.Contains(root)),
                 _lanes,

@@ -31,7 +31,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
             WriteSteps(function);
         for (int i = 0; plan is not null && i < names.Functions.Length; i++)
             new BankStepWriter(_code, filter, names.Engine, names.Functions[i], plan.Functions[i].BankKernel, plan.Blocks).Write(
-                sensor: i - 1
+                sensor: i == 0 ? null : i - 1
             );
     }
 
@@ -49,13 +49,9 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
             return;
         }
         int mostInputs = plan.Functions.Max(function => function.BankKernel is { } kernel ? LaneInputs.Of(kernel).Length : 0);
-        using (
-            _code.Open(
-                Invariant(
-                    $"    : base({VectorCode.Codec(filter.State)}, prototype.{names.Property}, () => new {names.Engine}(prototype), {names.Engine}.Blocks, {mostInputs}, count)"
-                )
-            )
-        )
+        string blocks = plan.Blocks is null ? "blocks: null" : $"{names.Engine}.Blocks";
+        string engines = $"prototype.{names.Property}, () => new {names.Engine}(prototype)";
+        using (_code.Open(Invariant($"    : base({VectorCode.Codec(filter.State)}, {engines}, {blocks}, {mostInputs}, count)")))
         {
             foreach (FunctionNames function in names.Functions)
                 _code.Line($"{function.Instance} = new {function.Lanes}(prototype);");
@@ -71,8 +67,9 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
         string withShared = Bound(shared.Select(argument => $"new PerFilter<{argument.Type}>({argument.Name})")),
             withEach = Bound(each.Select(argument => argument.Name));
         Parameter parallel = Parameter.Beside(shared, "ParallelOptions?", "parallel", otherwise: "null");
-        const string Options =
-            "An argument is one value for all, or an array with one for each slot. Options spread the work over the cores.";
+        string options =
+            (shared.Length > 0 ? "An argument is one value for all, or an array with one for each slot. " : "")
+            + "Options spread the work over the cores.";
 
         if (function.Model.Role != FunctionRole.Observation)
         {
@@ -89,7 +86,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
                     $"base.RunPredict({withShared}, default, null, throws: true)"
                 );
             members.Method(
-                $"{Predicts} {Options}",
+                $"{Predicts} {options}",
                 "void",
                 "Predict",
                 [.. each, parallel],
@@ -97,7 +94,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
                 $"base.RunPredict({withEach}, default, {parallel.Name}, throws: true)"
             );
             members.Method(
-                $"The time update of every filter. Returns whether all took it, and can say which did. {Options}",
+                $"The time update of every filter. Returns whether all took it, and can say which did. {options}",
                 "bool",
                 "TryPredict",
                 [.. each, stepped, parallel],
@@ -122,7 +119,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
                 $"base.RunUpdate({withShared}, {readings.Name}, default, null)"
             );
         members.Method(
-            $"{Updates} It can write each slot's result. {Options}",
+            $"{Updates} It can write each slot's result. {options}",
             "int",
             "Update",
             [readings, .. each, results, parallel],

@@ -5,10 +5,12 @@ namespace KalmanGen.Generator.Emit;
 /// <summary>Indented lines, with the same line ends on every machine.</summary>
 internal sealed class CodeWriter
 {
-    private readonly StringBuilder _text = new();
+    private readonly List<(int Depth, string Text)> _lines = [];
     private int _depth;
     private bool _atBlockStart = true;
     private bool _wantsGap;
+
+    public IEnumerable<string> Lines => _lines.Select(line => line.Text);
 
     public static string Xml(string text) => text.Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
 
@@ -18,8 +20,8 @@ internal sealed class CodeWriter
     public void Line(string text)
     {
         if (_wantsGap && !_atBlockStart)
-            _text.Append('\n');
-        _text.Append(' ', 4 * _depth).Append(text).Append('\n');
+            _lines.Add((0, ""));
+        _lines.Add((_depth, text));
         (_atBlockStart, _wantsGap) = (false, false);
     }
 
@@ -46,7 +48,14 @@ internal sealed class CodeWriter
         return new(this);
     }
 
-    public override string ToString() => _text.ToString();
+    /// <summary>The whole text, with each line rewritten and then wrapped.</summary>
+    public string Finish(Func<string, string> rewrite)
+    {
+        var all = new StringBuilder();
+        foreach (string line in _lines.SelectMany(line => LineWrapper.Wrap(rewrite(line.Text), line.Depth)))
+            all.Append(line).Append('\n');
+        return all.ToString();
+    }
 
     internal readonly struct Block(CodeWriter writer) : IDisposable
     {

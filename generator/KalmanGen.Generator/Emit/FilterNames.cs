@@ -37,14 +37,19 @@ internal sealed class FilterNames
     public FunctionNames[] Functions { get; }
 }
 
-/// <summary>The names that belong to one f or h inside the engine, where its parameters are renamed to stay clear of the generated code's own.</summary>
+/// <summary>
+/// The names that belong to one f or h inside the engine, where its parameters are renamed to stay clear of the generated code's
+/// own.
+/// </summary>
 internal sealed class FunctionNames
 {
     private static readonly string[] Own = (
-        "filter engine x p z noise apply result value jacobian gain sources additive density figures solution belief beliefs inputs shared inputStride tile rows rowLength "
-        + "readings slot slots block blocks lane stepped all numbers a b Mean Rows Applied IsPlain Phase Figures Solution LogDeterminant Value Jacobian Noise NoiseGain Sources "
-        + "Additive Density TimeStep With Shape Engine Evaluate Linearize ReadNoise ReadMatrices EvaluateLanes Repeat Predict Update Inspect Forecast JacobianAt "
-        + "Rejections Run ReadInputs Gather Begin Take Inputs next work scratch pRows nextRows workRows scratchRows NextRows WorkRows ScratchRows MirrorRows TransposeNextIntoWork SwapRows"
+        "filter engine x p z noise apply result value jacobian gain sources additive density figures solution belief beliefs "
+        + "inputs shared inputStride tile rows rowLength readings slot slots block blocks lane stepped all numbers a b Mean Rows "
+        + "Applied IsPlain Phase Figures Solution LogDeterminant Value Jacobian Noise NoiseGain Sources Additive Density TimeStep "
+        + "With Shape Engine Evaluate Linearize ReadNoise ReadMatrices EvaluateLanes Repeat Predict Update Inspect Forecast "
+        + "JacobianAt Rejections Run ReadInputs Gather Begin Take Inputs next work scratch pRows nextRows workRows scratchRows "
+        + "NextRows WorkRows ScratchRows MirrorRows TransposeNextIntoWork SwapRows"
     ).Split(' ');
 
     private readonly NameScope _scope;
@@ -82,6 +87,9 @@ internal sealed class FunctionNames
     public IEnumerable<string> Declared => Arguments.Select(argument => $"{argument.Parameter.TypeName} {argument.Name}");
 
     public IEnumerable<string> Passed => Arguments.Select(argument => argument.Name);
+
+    /// <summary>The engine's function, with these arguments bound.</summary>
+    public string Bound(string arguments) => arguments.Length == 0 ? Instance : $"{Instance}.With({arguments})";
 
     public NameScope Locals() => _scope.Inner();
 }

@@ -77,14 +77,16 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         code.Line(
             $"internal {names.Class}({engine} engine) : base(engine, Shape{(IsSensor ? ", " + VectorCode.Codec(_model.Output) : "")}) => this.engine = engine;"
         );
-        code.Gap();
-        code.Line($"private {filter.TypeName} filter => engine.filter;");
-        code.Gap();
-        if (names.Arguments.Length == 0)
+        if (UsesFilter())
         {
-            code.Line($"internal {names.Class} With() => this;");
-            return;
+            code.Gap();
+            code.Line($"private {filter.TypeName} filter => engine.filter;");
         }
+
+        if (names.Arguments.Length == 0)
+            return;
+
+        code.Gap();
         using (code.Open($"internal {names.Class} With({string.Join(", ", names.Declared)})"))
         {
             foreach ((ParameterModel parameter, string name) in names.Arguments)
@@ -98,6 +100,8 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
 
         static string Copy(string name) => "copyOf_" + name.TrimStart('@');
     }
+
+    private bool UsesFilter() => !_model.IsStatic || plan.Terms.Members.Length > 0;
 
     private void WriteRepeat()
     {
@@ -157,7 +161,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         var lanes = new LaneDialect(NodeType.Double, filter.IsNet9);
         Node[] shared = LaneInputs.Of(routine);
         NameScope locals = names.Locals();
-        code.Comment(RoutineWriter.Cost(routine));
+        RoutineWriter.WriteCost(code, routine);
         using (
             code.Open(
                 "protected override bool EvaluateLanes(Span<Vector<double>> x, Span<Vector<double>> noise, Span<Vector<double>> result, int blocks)"

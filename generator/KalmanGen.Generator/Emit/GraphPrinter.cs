@@ -48,28 +48,11 @@ internal sealed class GraphPrinter
         }
         foreach (Node node in _order)
         {
-            int size =
-                node.Operands.Sum(operand => sizes.TryGetValue(operand, out int known) ? known : 0)
-                + (
-                    node.Operands.Length > 0 && !IsSign(node) && node.Op != Op.Convert
-                        ? node.Op == Op.MultiplyAdd
-                            ? 2
-                            : 1
-                        : 0
-                );
+            int size = Weight(node) + node.Operands.Sum(operand => sizes.TryGetValue(operand, out int known) ? known : 0);
             bool isLeaf = node.Op is Op.Constant or Op.Input || (node.Op == Op.Variable && node.Name is null);
-            if (
-                !isLeaf
-                && !IsSign(node)
-                && (
-                    uses[node] > 1
-                    || node.Name is not null
-                    || size > LongestExpression
-                    || MustStandAlone(node)
-                    || IsRowSum(node)
-                    || Partner(node) is not null
-                )
-            )
+            bool readsBetterAlone = uses[node] > 1 || node.Name is not null || size > LongestExpression;
+            bool needsLocal = MustStandAlone(node) || IsRowSum(node) || Partner(node) is not null;
+            if (!isLeaf && !IsSign(node) && (readsBetterAlone || needsLocal))
                 _locals.Add(node);
             else
                 sizes[node] = size;
@@ -97,6 +80,15 @@ internal sealed class GraphPrinter
             WriteLocal(code, node);
         }
     }
+
+    /// <summary>How much an operation adds to the length of a line.</summary>
+    private static int Weight(Node node) =>
+        node switch
+        {
+            { Operands.Length: 0 } or { Op: Op.Convert } => 0,
+            { Op: Op.MultiplyAdd } => 2,
+            _ => IsSign(node) ? 0 : 1,
+        };
 
     private static bool IsSign(Node node) => node.Op is Op.Negate or Op.Not && node.Name is null;
 

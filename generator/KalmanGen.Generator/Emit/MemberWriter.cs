@@ -91,10 +91,7 @@ internal sealed class MemberWriter(CodeWriter code, FilterModel filter)
             $"{Modifier(parameters.Select(parameter => parameter.Reach).Append(reach).Min())} {returns}{(returns.Length > 0 ? " " : "")}{name}({Declare(parameters)})";
         if (IsBroken || (body.Length == 1 && !body[0].EndsWith(";", StringComparison.Ordinal)))
         {
-            string expression = IsBroken ? Throw : body[0];
-            Code.Line(head.Length + expression.Length > 130 ? head + " =>" : $"{head} => {expression};");
-            if (head.Length + expression.Length > 130)
-                Code.Line($"    {expression};");
+            Code.Line($"{head} => {(IsBroken ? Throw : body[0])};");
             return;
         }
         using (Code.Open(head))

@@ -4,7 +4,10 @@ using static KalmanGen.Generator.Emit.CodeWriter;
 
 namespace KalmanGen.Generator.Emit;
 
-/// <summary>Writes a routine that fills the runtime's matrices. A long one goes into several methods, each small enough for the JIT to optimise.</summary>
+/// <summary>
+/// Writes a routine that fills the runtime's matrices. A long one goes into several methods, each small enough for the JIT to
+/// optimise.
+/// </summary>
 internal sealed class RoutineWriter(CodeWriter code, FunctionNames names, Dialect dialect)
 {
     /// <summary>Operations and stores in one method.</summary>
@@ -21,7 +24,7 @@ internal sealed class RoutineWriter(CodeWriter code, FunctionNames names, Dialec
         ["density"] = "Density",
     };
 
-    public static string Cost(Routine routine)
+    public static void WriteCost(CodeWriter code, Routine routine)
     {
         List<Node> work = routine.Work;
         (int Count, string One, string Many)[] kinds =
@@ -37,7 +40,9 @@ internal sealed class RoutineWriter(CodeWriter code, FunctionNames names, Dialec
             ", ",
             kinds.Where(kind => kind.Count > 0).Select(kind => Invariant($"{kind.Count} {(kind.Count == 1 ? kind.One : kind.Many)}"))
         );
-        return list.Length > 0 ? $"Operations: {list}." : "Operations: none.";
+        code.Gap();
+        if (list.Length > 0)
+            code.Comment($"Operations: {list}.");
     }
 
     /// <summary>Writes an override, with lines before and after the routine's own.</summary>
@@ -46,7 +51,7 @@ internal sealed class RoutineWriter(CodeWriter code, FunctionNames names, Dialec
         string parameters = takesState ? "Span<double> x" : "",
             arguments = takesState ? "x" : "";
         List<Part> parts = Split(routine, out Dictionary<Node, int> owners);
-        code.Comment(Cost(routine));
+        WriteCost(code, routine);
         using (code.Open($"protected override {returns} {name}({parameters})"))
         {
             before?.Invoke();

@@ -34,7 +34,7 @@ internal sealed class SimulationWriter(MemberWriter members, FilterModel filter,
         foreach (FunctionNames function in names.Functions)
         {
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);
-            string bound = $"this.engine.{function.Instance}.With({Parameter.Pass(arguments)})";
+            string bound = "this.engine." + function.Bound(Parameter.Pass(arguments));
             if (function.Model.Role != FunctionRole.Observation)
             {
                 members.Method(

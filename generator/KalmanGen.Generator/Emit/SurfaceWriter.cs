@@ -1,10 +1,9 @@
 using KalmanGen.Generator.Models;
-using static KalmanGen.Generator.Emit.CodeWriter;
 
 namespace KalmanGen.Generator.Emit;
 
 /// <summary>Writes the filter's own members. They are the same for every kind, apart from those that a kind adds or cannot offer.</summary>
-internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, FilterNames names)
+internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel filter, FilterNames names)
 {
     private readonly string _engine = "this." + names.Property;
     private readonly string _state = filter.State.TypeName;
@@ -23,14 +22,14 @@ internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, Fi
         WriteBelief();
         WriteKindMembers();
         if (members.IsBroken)
-            WritePredict("", "", AnyArguments);
+            WritePredict(null, AnyArguments);
         foreach (FunctionNames function in names.Functions)
         {
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);
             if (function.Model.Role == FunctionRole.Observation)
                 WriteUpdates(function, arguments);
             else
-                WritePredict(function.Step, function.Instance, arguments);
+                WritePredict(function, arguments);
         }
         if (members.IsBroken)
             WriteAnyUpdate();
@@ -127,117 +126,6 @@ internal sealed class SurfaceWriter(MemberWriter members, FilterModel filter, Fi
             [new($"ReadOnlySpan<{_state}>", "particles")],
             _reach,
             $"{_engine}.Reset({_codec}, particles)"
-        );
-    }
-
-    private void WritePredict(string step, string instance, Parameter[] arguments)
-    {
-        string passed = Parameter.Pass(arguments),
-            call = $"{_engine}.{step}({passed})";
-        members.Method(
-            "The time update. A negative time step throws ArgumentException, and a result that is not finite ArithmeticException; neither changes anything.",
-            "void",
-            "Predict",
-            arguments,
-            Reach.Public,
-            $"if (!{call}) throw {_engine}.Refusal();"
-        );
-        members.Method(
-            "The time update. Where Predict would throw, it returns false and changes nothing.",
-            "bool",
-            "TryPredict",
-            arguments,
-            Reach.Public,
-            call
-        );
-        members.Method(
-            "The belief that Predict would give, with nothing changed.",
-            $"Belief{Pair}",
-            "Forecast",
-            arguments,
-            _reach,
-            $"{_engine}.{instance}.With({passed}).Forecast{Pair}({_codec})"
-        );
-    }
-
-    private void WriteUpdates(FunctionNames function, Parameter[] arguments)
-    {
-        VectorModel output = function.Model.Output;
-        Parameter z = Parameter.Beside(arguments, output.TypeName, "z", output.Reach),
-            noise = Parameter.Beside(arguments, output.CovarianceType, "noise");
-        string result = $"UpdateResult<{output.TypeName}>",
-            passed = Parameter.Pass(arguments, z.Name);
-        foreach (bool given in function.Model.HasNoise || members.IsBroken ? [false, true] : new[] { true })
-        {
-            Parameter[] parameters = given ? [z, .. arguments, noise] : [z, .. arguments];
-            string how = given ? ", with this covariance in place of all declared noise" : "",
-                triangle = given ? $"Covariances.Triangle({noise.Name})" : "default";
-            members.Method(
-                $"Applies a reading of {Xml(output.Name)}{how}. A NaN component counts as not measured, and a refused reading changes nothing.",
-                result,
-                "Update",
-                parameters,
-                Reach.Public,
-                $"{_engine}.{function.Step}({passed}, {triangle}, apply: true)"
-            );
-            members.Method(
-                $"What Update would return{how}, with nothing changed.",
-                result,
-                "Evaluate",
-                parameters,
-                Reach.Public,
-                $"{_engine}.{function.Step}({passed}, {triangle}, apply: false)"
-            );
-            if (_kind == Kind.Particle)
-                continue;
-            members.Method(
-                $"H, S and K of the update{how}, with nothing changed.",
-                "UpdateDetails",
-                "Inspect",
-                parameters,
-                Reach.Public,
-                $"{_engine}.{function.Instance}.With({Parameter.Pass(arguments)}).Inspect({z.Name}, {triangle})"
-            );
-        }
-    }
-
-    // Calls for a sensor whose h is missing or malformed still bind, so that the one real mistake stands out.
-    private void WriteAnyUpdate()
-    {
-        foreach (
-            (string name, string returns) in new[]
-            {
-                ("Update", "UpdateResult<TReading>"),
-                ("Evaluate", "UpdateResult<TReading>"),
-                ("Inspect", "UpdateDetails"),
-            }
-        )
-        {
-            if (filter.TakenNames.Contains(name))
-                continue;
-            members.Code.Summary("Stands in for the steps of a model that has an error.");
-            members.Code.Line(
-                $"public {returns} {name}<TReading>(TReading z, params object[] arguments) where TReading : struct => {members.Throw};"
-            );
-        }
-    }
-
-    private void WriteJacobian(FunctionNames function)
-    {
-        FunctionModel model = function.Model;
-        Parameter[] arguments = Parameter.Of(model.Parameters.Where(parameter => parameter is { IsPassed: true, IsDeclared: true }));
-        Parameter state = Parameter.Beside(arguments, _state, "state", _reach);
-        string passed = string.Join(
-            ", ",
-            model.Arguments.Select(argument => argument.IsDeclared ? LibraryNames.Escape(argument.Name) : "0")
-        );
-        members.Method(
-            $"The derivative of {Xml(model.Name)} by the state, at zero noise, with a row per number of its result.",
-            "double[,]",
-            model.Name + "Jacobian",
-            [state, .. arguments],
-            Reach.Public,
-            $"{_engine}.{function.Instance}.With({passed}).JacobianAt({_codec}, {state.Name})"
         );
     }
 

@@ -9,10 +9,13 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
 {
     private const string Own = "Covariances.Triangle(this)";
 
-    private readonly string _layout = VectorCode.Codec(vector) + ".Layout";
+    // Inside the covariance a component can shadow the codec's own name.
+    private readonly string _layout = vector.Components.Any(component => component.Name == "Codec")
+        ? VectorCode.Codec(vector) + ".Layout"
+        : "Codec.Layout";
 
     public static string Write(VectorFile file) =>
-        SourceFile.Write(file.Declaration, [], _ => { }, null, code => new VectorWriter(code, file.Vector).WriteMembers());
+        SourceFile.Finish([], new SourceFile(file.Declaration, code => new VectorWriter(code, file.Vector).WriteMembers()))[0];
 
     /// <summary>The type that a component's variances come in: a rotation has three, like a vector.</summary>
     private static ComponentType SpreadType(ComponentModel component) => component.IsRotation ? ComponentType.Vec3 : component.Type;
@@ -152,10 +155,13 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
     private void WriteCodec()
     {
         static string Kind(ComponentModel component) =>
-            component.IsRotation ? "Rotation"
-            : component.Size > 1 ? Invariant($"Vector{component.Size}")
-            : component.Angle == AngleUnit.None ? "Number"
-            : component.Angle.ToString();
+            component switch
+            {
+                { IsRotation: true } => "Rotation",
+                { Size: > 1 } => Invariant($"Vector{component.Size}"),
+                { Angle: AngleUnit.None } => "Number",
+                _ => component.Angle.ToString(),
+            };
         string components = string.Join(
             ", ",
             vector.Components.Select(component => $"(\"{component.Name}\", ComponentKind.{Kind(component)})")

@@ -3,7 +3,9 @@ using KalmanGen.Generator.Symbolic;
 
 namespace KalmanGen.Generator.Kernels;
 
-/// <summary>How a kernel reads and writes a belief: one filter's, in <c>x</c> and <c>p</c>, or a vector of filters', in <c>belief</c>.</summary>
+/// <summary>
+/// How a kernel reads and writes a belief: one filter's, in <c>x</c> and <c>p</c>, or a vector of filters', in <c>belief</c>.
+/// </summary>
 internal class BeliefAccess
 {
     private readonly int[]? _blocks;
@@ -51,7 +53,10 @@ internal class BeliefAccess
     /// <summary>Whether <see cref="Covariance"/> gives single entries, so that rows and columns can trade places.</summary>
     public bool IsScalar => this is not RowAccess;
 
-    /// <summary>The factor by which one step may change a variance. Past it rounding can outweigh the result. The runtime has the same limit.</summary>
+    /// <summary>
+    /// The factor by which one step may change a variance. Past it rounding can outweigh the result. The runtime has the same
+    /// limit.
+    /// </summary>
     public double LargestChange => Zero.Type == NodeType.Single ? 1e4 : 1e8;
 
     private double Largest => Zero.Type == NodeType.Single ? 1e36 : 1e300;
@@ -65,7 +70,7 @@ internal class BeliefAccess
     /// <summary>An entry of P. It is loaded where it is first asked for, which keeps fewer values in registers.</summary>
     public virtual Node Covariance(int row, int column) =>
         row < column ? Covariance(column, row)
-        : AreLinked(row, column) ? Graph.Variable(-1, Zero.Type, _entries[(row, column)]).Named(EntryName("p", row, column))
+        : AreLinked(row, column) ? Graph.Load(Zero.Type, _entries[(row, column)]).Named(EntryName("p", row, column))
         : Zero;
 
     public string RowName(int row) => _rowNames[row];

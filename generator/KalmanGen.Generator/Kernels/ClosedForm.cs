@@ -5,7 +5,10 @@ namespace KalmanGen.Generator.Kernels;
 /// <summary>One whole time step: the next mean, F and Q.</summary>
 internal sealed record TimeStep(Node[] Value, NodeMatrix Jacobian, NodeMatrix Noise);
 
-/// <summary>The exact step of ẋ = A·x + b + noise where a power of A is zero, as for constant velocity or acceleration, so that its series end.</summary>
+/// <summary>
+/// The exact step of ẋ = A·x + b + noise where a power of A is zero, as for constant velocity or acceleration, so that its
+/// series end.
+/// </summary>
 internal static class ClosedForm
 {
     private const int MostPowers = 6;

@@ -2,24 +2,29 @@ using KalmanGen.Generator.Models;
 
 namespace KalmanGen.Generator.Kernels;
 
-/// <summary>What each way of making a step costs, in machine instructions. The figures are fitted to the sweep in docs/performance.md.</summary>
+/// <summary>
+/// What each way of making a step costs, in machine instructions. The figures are fitted to the sweep in docs/performance.md.
+/// </summary>
 internal static class CostModel
 {
+    /// <summary>The JIT stops optimising near 2,000 locals or 8,000 uses of them, and allocates registers poorly well before.</summary>
+    public const int LargestKernel = 1700;
+
+    /// <summary>A scalar multiply-add is a call that the JIT has to inline, which it stops doing in long methods.</summary>
+    public const int LargestFused = 160;
+
     /// <summary>About how many multiply-adds the covariance takes, without building the kernel to count them.</summary>
     public static long Estimate(FunctionModel function, NodeMatrix jacobian, int[]? blocks, int width)
     {
         long Size(int row) => blocks?.Count(block => block == blocks[row]) ?? jacobian.Columns;
-        return (
-                function.Role != FunctionRole.Observation
-                    ? jacobian
-                        .NonZeros.Where(entry => entry.Row != entry.Column || !entry.Value.Is(1))
-                        .Sum(entry => 3 * Size(entry.Row) / 2)
-                    : Enumerable
-                        .Range(0, jacobian.Rows)
-                        .Select(jacobian.Support)
-                        .Where(support => support.Length > 0)
-                        .Sum(support => Size(support[0]) * (Size(support[0]) + 4 + 3 * support.Length))
-            ) / width;
+        if (function.Role != FunctionRole.Observation)
+        {
+            var beyondIdentity = jacobian.NonZeros.Where(entry => entry.Row != entry.Column || !entry.Value.Is(1));
+            return beyondIdentity.Sum(entry => 3 * Size(entry.Row) / 2) / width;
+        }
+
+        IEnumerable<int[]> rows = Enumerable.Range(0, jacobian.Rows).Select(jacobian.Support).Where(support => support.Length > 0);
+        return rows.Sum(support => Size(support[0]) * (Size(support[0]) + 4 + 3 * support.Length)) / width;
     }
 
     /// <summary>Scalar code. Past the registers, every other operation also spills or reloads a value.</summary>

@@ -6,7 +6,9 @@ namespace KalmanGen.Generator.Kernels;
 /// <summary>What every kind of update kernel does with a reading before and after its own algebra.</summary>
 internal static class Innovations
 {
-    /// <summary>The first row of a bank's tile that holds a reading, and the vectors in a row. They mirror the runtime's BankTile.</summary>
+    /// <summary>The rows of a bank's tile, and the vectors in each. They mirror the runtime's BankTile.</summary>
+    public const int NisRow = 1;
+    public const int DimensionsRow = 2;
     public const int ReadingRow = 3;
     public const int TileVectors = 32;
 
@@ -16,23 +18,38 @@ internal static class Innovations
     public static Node[] Reading(VectorModel measurement, BeliefAccess belief)
     {
         belief.Graph.Stage = "The innovation: z − h(x), the short way round.";
-        return
-        [
-            .. measurement.Placements.SelectMany(placed =>
-                placed.Component.Parts.Select(
-                    (part, i) =>
-                        belief.InLanes
-                            ? belief
-                                .Graph.Variable(-1, belief.Zero.Type, TileRow(ReadingRow + placed.At + i))
-                                .Named("z" + Layouts.Word(placed.Component.Name) + part)
-                            : belief.Graph.Variable(
-                                -1,
-                                placed.Component.NumberType,
-                                ComponentModel.Join("z." + LibraryNames.Escape(placed.Component.Name), part)
-                            )
-                )
-            ),
-        ];
+        return [.. measurement.Placements.SelectMany(placed => placed.Component.Parts.Select((part, i) => Number(placed, part, i)))];
+
+        Node Number(Placed placed, string part, int i)
+        {
+            string name = placed.Component.Name;
+            return belief.InLanes
+                ? belief.Graph.Load(belief.Zero.Type, TileRow(ReadingRow + placed.At + i)).Named("z" + Layouts.Word(name) + part)
+                : belief.Graph.Load(placed.Component.NumberType, ComponentModel.Join("z." + LibraryNames.Escape(name), part));
+        }
+    }
+
+    /// <summary>
+    /// Whether each row was measured. One filter leaves a reading with gaps to the runtime. A lane cannot, so it masks them.
+    /// </summary>
+    public static Node[] Presence(VectorModel measurement, Node[] z, BeliefAccess belief)
+    {
+        string[] names = measurement.RowNames;
+        if (!belief.InLanes)
+            return [.. names.Select(_ => belief.Graph.True)];
+
+        var present = new List<Node>();
+        foreach ((ComponentModel component, int at, int row) in measurement.Placements)
+        {
+            for (int axis = 0; axis < component.Size; axis++)
+            {
+                Node[] numbers = component.IsRotation ? Linearizer.Slice(z, at) : [z[at + axis]];
+                Node noneIsNaN = numbers.Select(number => number.EqualTo(number)).Aggregate((all, next) => all & next);
+                present.Add(noneIsNaN.Named("has" + Layouts.Word(names[row + axis])));
+            }
+        }
+
+        return [.. present];
     }
 
     /// <summary>z ⊖ h, a row for each number of the covariance.</summary>

@@ -4,7 +4,9 @@ namespace KalmanGen.Generator.Kernels;
 
 internal static class LaneInputs
 {
-    /// <summary>The values that code in lanes needs and that do not depend on the state. They are computed once, outside its loop.</summary>
+    /// <summary>
+    /// The values that code in lanes needs and that do not depend on the state. They are computed once, outside its loop.
+    /// </summary>
     public static Node[] Of(Routine routine)
     {
         Node[] results = [.. routine.Roots.Except(routine.Checks)];

@@ -17,4 +17,8 @@ internal static class Layouts
     /// <summary>A component's name as part of an identifier: Position.X gives PositionX.</summary>
     public static string Word(string name) =>
         string.Concat(name.Split('.').Select(part => part.Length == 0 ? "" : char.ToUpperInvariant(part[0]) + part.Substring(1)));
+
+    /// <summary>The name of an entry in the lower triangle of a symmetric matrix: sX on the diagonal, and sX_Y below it.</summary>
+    public static string EntryName(string prefix, string[] rows, int row, int column) =>
+        row == column ? prefix + rows[row] : $"{prefix}{rows[column]}_{rows[row]}";
 }

@@ -16,11 +16,14 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
     private readonly List<Node> _effects = [];
     private readonly Node?[] _gathered = new Node?[Gathered];
     private int _scratchRows;
-    private int _reads;
+    private int _reads = Graph.ByCode;
 
     public override int Columns => (State.Size + Width - 1) / Width;
 
-    private int Width => Zero.Type == NodeType.Single ? 8 : 4;
+    private int Width => WidthOf(Zero.Type);
+
+    /// <summary>The numbers in 256 bits.</summary>
+    public static int WidthOf(NodeType precision) => precision == NodeType.Single ? 8 : 4;
 
     public override string ColumnName(int column) => column.ToString(CultureInfo.InvariantCulture);
 
@@ -86,7 +89,7 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
     // Each read is a node of its own. Reading again is free as an operand, where keeping the value would spill another.
     private Node Entry(string span, int row, int column) => Graph.Variable(--_reads, Zero.Type, Layouts.At(span, row, column, State.Size));
 
-    private Node Load(string span, int row, int column) => Graph.Variable(-1, NodeType.Row, Piece(span, row, column));
+    private Node Load(string span, int row, int column) => Graph.Load(NodeType.Row, Piece(span, row, column));
 
     private string Piece(string span, int row, int column) => Layouts.At(span + "Rows", row * Layouts.Stride(State.Size) / Width + column);
 

@@ -3,7 +3,9 @@ using KalmanGen.Generator.Symbolic;
 
 namespace KalmanGen.Generator.Kernels;
 
-/// <summary>The steps of a settled filter, which move only the estimate. Each holds while its matrices are the ones that were solved for.</summary>
+/// <summary>
+/// The steps of a settled filter, which move only the estimate. Each holds while its matrices are the ones that were solved for.
+/// </summary>
 internal static class SteadyKernels
 {
     public static Kernel Predict(FunctionModel function, FunctionModel sensor, BeliefAccess belief, CancellationToken cancellation)
@@ -37,7 +39,7 @@ internal static class SteadyKernels
         bool Reaches(int row, int state) =>
             local.Jacobian.Support(row) is var support && (support.Length == 0 || support.Any(j => belief.AreLinked(state, j)));
         bool isDiagonal = noise.NonZeros.All(entry => entry.Row == entry.Column);
-        Node Solution(int row, int column) => graph.Input(-2, belief.Zero.Type, Layouts.At("solution", row * m + column));
+        Node Solution(int row, int column) => graph.Given(belief.Zero.Type, Layouts.At("solution", row * m + column));
         var gain = new NodeMatrix(n, m, belief.Zero, (i, k) => !isDiagonal || Reaches(k, i) ? Solution(i, k) : belief.Zero);
         var whiten = new NodeMatrix(m, m, belief.Zero, (i, k) =>
             k == i || (k < i && (!isDiagonal || Enumerable.Range(0, n).Any(j => Reaches(i, j) && Reaches(k, j))))
@@ -71,7 +73,7 @@ internal static class SteadyKernels
             IGrouping<Node, (int Index, Node Value)> same in entries.Where(entry => !entry.Value.IsConstant).GroupBy(entry => entry.Value)
         )
         {
-            belief.Require(same.Key.EqualTo(belief.Graph.Input(-2, NodeType.Double, Layouts.At("figures", same.First().Index))));
+            belief.Require(same.Key.EqualTo(belief.Graph.Given(NodeType.Double, Layouts.At("figures", same.First().Index))));
         }
         belief.Require(local.Terms.AreSound);
     }

@@ -29,118 +29,101 @@ internal sealed class UpdateKernel
     {
         VectorModel output = _sensor.Output;
         Linearized local = Linearizer.Linearize(_sensor, _belief.State, _belief.Mean, _zero.Type, cancellation);
-        NodeMatrix h = local.Jacobian,
-            r = _belief.InLanes ? local.Noise() : WithGivenNoise(local.Noise());
-        Node[] z = Innovations.Reading(output, _belief),
-            innovation = Innovations.Subtract(output, z, local.Value, _belief),
-            present = Presence(z);
+        NodeMatrix h = local.Jacobian;
+        NodeMatrix r = _belief.InLanes ? local.Noise() : GivenNoise.Or(local.Noise(), _sensor, _belief);
+        Node[] z = Innovations.Reading(output, _belief);
+        Node[] innovation = Innovations.Subtract(output, z, local.Value, _belief);
+        Node[] present = Innovations.Presence(output, z, _belief);
 
-        _belief.Graph.Stage = "C = H·P and S = C·Hᵀ + R.";
-        (_belief as RowAccess)?.Mirror(h.NonZeros.Select(entry => entry.Column + 1).DefaultIfEmpty().Max());
-        WorkRow[] cross = NewRows(),
-            gain = NewRows();
-        for (int k = 0; k < M; k++)
-        {
-            for (int i = 0; i < N; i++)
-                cross[k]
-                    .Set(
-                        i,
-                        h.Dot(k, j => _belief.Covariance(j, i))
-                            .Named(_belief.IsScalar || N == 1 ? $"c{_names[k]}_{_belief.ColumnName(i)}" : null)
-                    );
-        }
-        var s = NodeMatrix.Symmetric(M, _zero, (k, l) =>
-            h.Dot(k, cross[l].Entry, r[k, l]).Named(k == l ? "s" + _names[k] : $"s{_names[l]}_{_names[k]}")
-        );
-
-        _belief.Graph.Stage = "S = L·D·Lᵀ, with a unit diagonal in L.";
-        (NodeMatrix lower, Node[] pivots, Node[] inverses) = Factor(s, present, "inverse");
-        Node[] floors = Factor(r, present, null).Pivots;
-        for (int k = 0; k < M; k++)
-            _belief.Require(!present[k] | (pivots[k].Above(0) & s[k, k].Below(floors[k] * _belief.LargestChange)));
-
-        _belief.Graph.Stage = "The NIS, and the gain Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C.";
-        Node[] y =
-        [
-            .. Forward(lower, k => present[k].Choose(innovation[k], _zero)).Select((row, k) => row.Named("unexplained" + _names[k])),
-        ];
-        Node[] weighted = [.. y.Select((row, k) => (row * inverses[k]).Named("weighted" + _names[k]))];
-        Node nis = Sum(_zero, k => weighted[k], k => y[k]).Named("nis");
-        WorkRow shift = _belief.NewRow();
-        for (int i = 0; i < N; i++)
-        {
-            Node[] reduced = Forward(lower, k => cross[k].Piece(i)),
-                solved = new Node[M];
-            shift.Set(i, Sum(_zero, k => weighted[k], k => reduced[k]));
-            for (int k = M - 1; k >= 0; k--)
-                gain[k]
-                    .Set(
-                        i,
-                        solved[k] = Sum(reduced[k] * inverses[k], l => -lower[l, k], l => solved[l])
-                            .Named($"k{_names[k]}_{_belief.ColumnName(i)}")
-                    );
-        }
+        WorkRow[] cross = Cross(h);
+        Factors s = FactorInnovationCovariance(h, r, cross, present);
+        (Node[] weighted, Node nis) = Weigh(innovation, s, present);
+        (WorkRow[] gain, WorkRow shift) = SolveGain(cross, s, weighted);
 
         Node dimensions = present.Aggregate(_zero, (count, has) => count + has.Choose(_zero.Like(1), _zero)).Named("dimensions");
-        _belief.SetMean(
-            Innovations.Shifted(_belief, [.. Enumerable.Range(0, _belief.State.Size).Select(shift.Entry)]),
-            dimensions.EqualTo(0)
-        );
+        Node[] moves = [.. Enumerable.Range(0, _belief.State.Size).Select(shift.Entry)];
+        _belief.SetMean(Innovations.Shifted(_belief, moves), keepRotations: dimensions.EqualTo(0));
         ApplyJoseph(h, r, cross, gain);
+
         _belief.RequireBounded(nis);
         _belief.Require(local.Terms.AreSound);
         if (_sensor.IsGated)
             _belief.Require(nis.AtMost(GateLimit(dimensions)));
 
-        Node[] variances = [.. pivots.Select((pivot, k) => present[k].Choose(pivot, _zero.Like(1)))];
+        Node[] variances = [.. s.Pivots.Select((pivot, k) => present[k].Choose(pivot, _zero.Like(1)))];
         Outcome outcome = _belief.InLanes
             ? new(innovation, nis, dimensions, variances)
             : new(Innovations.AsMeasurement(output, innovation), nis, dimensions, [Determinant(variances)]);
         return _belief.Finish(local.Checks) with { Outcome = outcome };
     }
 
-    // One filter leaves a reading with gaps to the runtime. A lane cannot, so it masks them.
-    private Node[] Presence(Node[] z) =>
-        [
-            .. _sensor.Output.Placements.SelectMany(placed =>
-                Enumerable
-                    .Range(0, placed.Component.Size)
-                    .Select(axis =>
-                        !_belief.InLanes
-                            ? _belief.Graph.True
-                            : (placed.Component.IsRotation ? Linearizer.Slice(z, placed.At) : [z[placed.At + axis]])
-                                .Select(number => number.EqualTo(number))
-                                .Aggregate((all, next) => all & next)
-                                .Named("has" + _names[placed.Row + axis])
-                    )
-            ),
-        ];
-
-    // A reading's own covariance takes the place of the declared one, as long as it has no correlations that the declared one lacks.
-    private NodeMatrix WithGivenNoise(NodeMatrix declared)
+    private WorkRow[] Cross(NodeMatrix h)
     {
-        Graph graph = _belief.Graph;
-        static string Given(int row, int column) => Layouts.At("noise", Layouts.TriangleIndex(row, column));
-        Node isGiven = _sensor.HasNoise ? !graph.Input(-2, NodeType.Bool, "noise.IsEmpty") : graph.True;
-        var noise = NodeMatrix.Symmetric(M, _zero, (i, j) =>
-            i != j && declared[i, j].IsZero
-                ? _zero
-                : isGiven
-                    .Choose(graph.Input(-2, NodeType.Double, Given(i, j)), declared[i, j].To(NodeType.Double))
-                    .To(_zero.Type)
-                    .Named(i == j ? "r" + _names[i] : $"r{_names[j]}_{_names[i]}")
-        );
-        string[] others =
-        [
-            .. from i in Enumerable.Range(0, M) from j in Enumerable.Range(0, i) where noise[i, j].IsZero select Given(i, j) + " == 0",
-        ];
-        if (others.Length > 0)
-            _belief.Require(graph.Input(-2, NodeType.Bool, $"(noise.IsEmpty || {string.Join(" && ", others)})"));
-        return noise;
+        _belief.Graph.Stage = "C = H·P and S = C·Hᵀ + R.";
+        (_belief as RowAccess)?.Mirror(h.NonZeros.Select(entry => entry.Column + 1).DefaultIfEmpty().Max());
+        WorkRow[] cross = NewRows();
+        bool isNamed = _belief.IsScalar || N == 1;
+        for (int k = 0; k < M; k++)
+        {
+            for (int i = 0; i < N; i++)
+            {
+                Node piece = h.Dot(k, j => _belief.Covariance(j, i));
+                cross[k].Set(i, piece.Named(isNamed ? $"c{_names[k]}_{_belief.ColumnName(i)}" : null));
+            }
+        }
+
+        return cross;
+    }
+
+    private Factors FactorInnovationCovariance(NodeMatrix h, NodeMatrix r, WorkRow[] cross, Node[] present)
+    {
+        var s = NodeMatrix.Symmetric(M, _zero, (k, l) => h.Dot(k, cross[l].Entry, r[k, l]).Named(Layouts.EntryName("s", _names, k, l)));
+
+        _belief.Graph.Stage = "S = L·D·Lᵀ, with a unit diagonal in L.";
+        Factors factors = Factor(s, present, "inverse");
+        Node[] floors = Factor(r, present, null).Pivots;
+        for (int k = 0; k < M; k++)
+        {
+            Node keepsDigits = factors.Pivots[k].Above(0) & s[k, k].Below(floors[k] * _belief.LargestChange);
+            _belief.Require(!present[k] | keepsDigits);
+        }
+
+        return factors;
+    }
+
+    /// <summary>D⁻¹·L⁻¹·y, and the NIS.</summary>
+    private (Node[] Weighted, Node Nis) Weigh(Node[] innovation, Factors s, Node[] present)
+    {
+        _belief.Graph.Stage = "The NIS, and the gain Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C.";
+        Node[] solved = Forward(s.Lower, k => present[k].Choose(innovation[k], _zero));
+        Node[] y = [.. solved.Select((row, k) => row.Named("unexplained" + _names[k]))];
+        Node[] weighted = [.. y.Select((row, k) => (row * s.Inverses[k]).Named("weighted" + _names[k]))];
+        return (weighted, Sum(_zero, k => weighted[k], k => y[k]).Named("nis"));
+    }
+
+    /// <summary>Kᵀ, and K·y.</summary>
+    private (WorkRow[] Gain, WorkRow Shift) SolveGain(WorkRow[] cross, Factors s, Node[] weighted)
+    {
+        WorkRow[] gain = NewRows();
+        WorkRow shift = _belief.NewRow();
+        for (int i = 0; i < N; i++)
+        {
+            Node[] reduced = Forward(s.Lower, k => cross[k].Piece(i));
+            shift.Set(i, Sum(_zero, k => weighted[k], k => reduced[k]));
+
+            var solved = new Node[M];
+            for (int k = M - 1; k >= 0; k--)
+            {
+                solved[k] = Sum(reduced[k] * s.Inverses[k], l => -s.Lower[l, k], l => solved[l]);
+                gain[k].Set(i, solved[k].Named($"k{_names[k]}_{_belief.ColumnName(i)}"));
+            }
+        }
+
+        return (gain, shift);
     }
 
     // A number that is not present gets an inverse of 0, which takes it out of all that follows.
-    private (NodeMatrix Lower, Node[] Pivots, Node[] Inverses) Factor(NodeMatrix matrix, Node[] present, string? prefix)
+    private Factors Factor(NodeMatrix matrix, Node[] present, string? prefix)
     {
         NodeMatrix rest = matrix.Map((_, _, entry) => entry),
             lower = new(M, M, _zero);
@@ -156,7 +139,7 @@ internal sealed class UpdateKernel
                     rest[i, j] = rest[i, j].PlusProduct(-lower[i, k], rest[j, k]);
             }
         }
-        return (lower, [.. Enumerable.Range(0, M).Select(k => rest[k, k])], inverses);
+        return new(lower, [.. Enumerable.Range(0, M).Select(k => rest[k, k])], inverses);
     }
 
     private WorkRow[] NewRows() => [.. _names.Select(_ => _belief.NewRow())];
@@ -217,4 +200,7 @@ internal sealed class UpdateKernel
             _belief.Require(determinant.Above(1e-290) & determinant.Below(1e290));
         return determinant;
     }
+
+    /// <summary>L, D and 1/D of L·D·Lᵀ.</summary>
+    private sealed record Factors(NodeMatrix Lower, Node[] Pivots, Node[] Inverses);
 }

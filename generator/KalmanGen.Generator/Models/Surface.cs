@@ -3,7 +3,9 @@ namespace KalmanGen.Generator.Models;
 /// <summary>The names of a filter's generated members, which Reading checks for collisions and Emit writes.</summary>
 internal static class Surface
 {
-    /// <summary>Generated members that step aside when the user has a member of the same name, and the private ones, which are renamed.</summary>
+    /// <summary>
+    /// Generated members that step aside when the user has a member of the same name, and the private ones, which are renamed.
+    /// </summary>
     public static readonly string[] Yielding =
     [
         "Rejections",

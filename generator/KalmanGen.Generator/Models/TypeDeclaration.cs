@@ -13,11 +13,13 @@ internal enum Reach
 /// <summary>Where a generated part of a type goes.</summary>
 /// <param name="Namespace">Empty for the global namespace.</param>
 /// <param name="Headers">The partial declarations from the outermost type in, such as "partial record struct Motion".</param>
-/// <param name="HintName">The generated file's name.</param>
+/// <param name="FileStem">What the generated files' names start with.</param>
 /// <param name="ShadowedNames">The <see cref="LibraryNames"/> that mean something else inside the type.</param>
+/// <param name="ShortTypes">The full names of the user's types whose own name means the same inside the type.</param>
 internal sealed record TypeDeclaration(
     string Namespace,
     EquatableArray<string> Headers,
-    string HintName,
-    EquatableArray<string> ShadowedNames
+    string FileStem,
+    EquatableArray<string> ShadowedNames,
+    EquatableArray<string> ShortTypes
 );

@@ -41,12 +41,18 @@ internal static class DeclarationReader
         return problems.ErrorCount == before;
     }
 
-    public static TypeDeclaration Read(INamedTypeSymbol type, Compilation compilation)
+    public static TypeDeclaration Read(INamedTypeSymbol type, IEnumerable<INamedTypeSymbol> used, Compilation compilation)
     {
         string space = type.ContainingNamespace.IsGlobalNamespace
             ? ""
             : type.ContainingNamespace.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat).Substring("global::".Length);
-        return new(space, type.AndContainers().Reverse().Select(Header).ToArray(), HintName(type), ShadowedNames(type, compilation));
+        return new(
+            space,
+            type.AndContainers().Reverse().Select(Header).ToArray(),
+            FileStem(type),
+            ShadowedNames(type, compilation),
+            NameLookup.ShortTypes(type, used, compilation)
+        );
     }
 
     private static IEnumerable<TypeDeclarationSyntax> Declarations(INamedTypeSymbol type) =>
@@ -57,20 +63,21 @@ internal static class DeclarationReader
 
     private static string Header(INamedTypeSymbol type)
     {
-        string keyword =
-            type.TypeKind == TypeKind.Interface ? "interface"
-            : type.IsRecord
-                ? type.IsValueType ? "record struct"
-                    : "record"
-            : type.IsValueType ? "struct"
-            : "class";
+        string keyword = type switch
+        {
+            { TypeKind: TypeKind.Interface } => "interface",
+            { IsRecord: true, IsValueType: true } => "record struct",
+            { IsRecord: true } => "record",
+            { IsValueType: true } => "struct",
+            _ => "class",
+        };
         string parameters =
             type.Arity == 0 ? "" : $"<{string.Join(", ", type.TypeParameters.Select(parameter => LibraryNames.Escape(parameter.Name)))}>";
         return $"{(type.IsRefLikeType ? "ref " : "")}partial {keyword} {LibraryNames.Escape(type.Name)}{parameters}";
     }
 
     // File names must differ by more than letter case, so a name with such a twin gets a number from its exact spelling.
-    private static string HintName(INamedTypeSymbol type)
+    private static string FileStem(INamedTypeSymbol type)
     {
         var parts = new List<string>();
         for (ISymbol part = type; part is not INamespaceSymbol { IsGlobalNamespace: true }; part = part.ContainingSymbol)
@@ -89,7 +96,7 @@ internal static class DeclarationReader
             int rank = Array.FindIndex(twins, part.Same);
             parts.Insert(0, rank > 0 ? $"{name}-{(rank + 1).ToString(CultureInfo.InvariantCulture)}" : name);
         }
-        return string.Join(".", parts) + ".g.cs";
+        return string.Join(".", parts);
     }
 
     private static string[] ShadowedNames(INamedTypeSymbol type, Compilation compilation)

@@ -52,7 +52,7 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
             methods = ReadBodies(methods, state, options, scope);
 
         var model = new FilterModel(
-            DeclarationReader.Read(type, compilation),
+            DeclarationReader.Read(type, [type, .. _signatures.Vectors], compilation),
             type.Name,
             type.BareCode(),
             options,

@@ -23,6 +23,9 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
 {
     private readonly Dictionary<ITypeSymbol, Vector?> _vectors = new(SymbolEqualityComparer.Default);
 
+    /// <summary>The vectors that have been read.</summary>
+    public IEnumerable<INamedTypeSymbol> Vectors => _vectors.Values.OfType<Vector>().Select(vector => vector.Symbol);
+
     /// <summary>Reads a vector that the filter uses. Its own mistakes are reported on its own declaration.</summary>
     public Vector? ReadVector(ITypeSymbol type, ISymbol user)
     {
@@ -91,12 +94,51 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
         return new(method, attribute, model, output, vectors);
     }
 
-    private static string? Seconds(IParameterSymbol parameter) =>
-        parameter.Name != "dt" || parameter.Attribute("Noise") is not null || parameter.Type.TypeKind == TypeKind.Enum ? null
-        : parameter.Type.AsNodeType() == NodeType.Double ? Snippet.Hole(0)
-        : parameter.Type.IsNumber() || parameter.Type.SpecialType == SpecialType.System_Decimal ? $"(double){Snippet.Hole(0)}"
-        : parameter.Type.Is("System", "TimeSpan") ? $"{Snippet.Hole(0)}.TotalSeconds"
-        : null;
+    private static string? Seconds(IParameterSymbol parameter)
+    {
+        ITypeSymbol type = parameter.Type;
+        if (parameter.Name != "dt" || parameter.Attribute("Noise") is not null || type.TypeKind == TypeKind.Enum)
+            return null;
+        if (type.AsNodeType() == NodeType.Double)
+            return Snippet.Hole(0);
+        if (type.IsNumber() || type.SpecialType == SpecialType.System_Decimal)
+            return $"(double){Snippet.Hole(0)}";
+        return type.Is("System", "TimeSpan") ? $"{Snippet.Hole(0)}.TotalSeconds" : null;
+    }
+
+    private static string? WrongVectors(IMethodSymbol method, FunctionRole role, Vector state)
+    {
+        if (method.Parameters.Length == 0 || !method.Parameters[0].Type.Same(state.Symbol))
+            return $"must take the state, {state.Model.Name}, as its first parameter";
+        if (role != FunctionRole.Observation && !method.ReturnType.Same(state.Symbol))
+            return $"must return the state, {state.Model.Name}, but it returns {method.ReturnType.Short()}";
+        if (role == FunctionRole.Observation && !VectorReader.IsVector(method.ReturnType, "Measurement"))
+            return $"must return a struct marked [Measurement], but it returns {method.ReturnType.Short()}";
+        return null;
+    }
+
+    private static string? WrongKind(IMethodSymbol method)
+    {
+        if (method.IsGenericMethod)
+            return "cannot have type parameters of its own";
+        if (method.CanBeOverridden())
+            return "cannot be virtual or abstract, since the filter is generated from this one body";
+        return method.MethodKind == MethodKind.Ordinary ? null : "must be an ordinary method";
+    }
+
+    private static string? WrongParameters(IMethodSymbol method)
+    {
+        if (method.Parameters.FirstOrDefault(parameter => parameter.RefKind is RefKind.Ref or RefKind.Out) is { } written)
+            return $"cannot take {written.Name} by ref or out; return what it computes";
+        if (
+            method.Parameters.FirstOrDefault(parameter => parameter.Type.IsRefLikeType && parameter.Type.SpanElement() is null) is
+            { } stacked
+        )
+            return $"cannot take {stacked.Name}, a ref struct other than a span";
+        if (method.Parameters[0].Attribute("Noise") is not null)
+            return "cannot have [Noise] on the state parameter; put it on the state's components";
+        return null;
+    }
 
     private void CheckForm(IMethodSymbol method, FunctionRole role, Vector state)
     {
@@ -110,25 +152,7 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
             problems.Fail($"The signature of {method.Name} does not compile without generated code.");
             return;
         }
-        string? mistake =
-            method.Parameters.Length == 0 || !method.Parameters[0].Type.Same(state.Symbol)
-                ? $"must take the state, {state.Model.Name}, as its first parameter"
-            : role != FunctionRole.Observation && !method.ReturnType.Same(state.Symbol)
-                ? $"must return the state, {state.Model.Name}, but it returns {method.ReturnType.Short()}"
-            : role == FunctionRole.Observation && !VectorReader.IsVector(method.ReturnType, "Measurement")
-                ? $"must return a struct marked [Measurement], but it returns {method.ReturnType.Short()}"
-            : method.IsGenericMethod ? "cannot have type parameters of its own"
-            : method.CanBeOverridden() ? "cannot be virtual or abstract, since the filter is generated from this one body"
-            : method.MethodKind != MethodKind.Ordinary ? "must be an ordinary method"
-            : method.Parameters.FirstOrDefault(parameter => parameter.RefKind is RefKind.Ref or RefKind.Out) is { } written
-                ? $"cannot take {written.Name} by ref or out; return what it computes"
-            : method.Parameters.FirstOrDefault(parameter => parameter.Type.IsRefLikeType && parameter.Type.SpanElement() is null)
-                is { } stacked
-                ? $"cannot take {stacked.Name}, a ref struct other than a span"
-            : method.Parameters[0].Attribute("Noise") is not null
-                ? "cannot have [Noise] on the state parameter; put it on the state's components"
-            : null;
-        if (mistake is not null)
+        if ((WrongVectors(method, role, state) ?? WrongKind(method) ?? WrongParameters(method)) is { } mistake)
             problems.Add(Rule.Shape, method, $"{method.Name} {mistake}.");
     }
 

@@ -47,7 +47,10 @@ internal static class Symbols
             ? value
             : otherwise;
 
-    /// <summary>Whether this generator wrote the file. Analyzers see those files, and must read the model as the generator did, without them.</summary>
+    /// <summary>
+    /// Whether this generator wrote the file. Analyzers see those files, and must read the model as the generator did, without
+    /// them.
+    /// </summary>
     public static bool IsOurs(this SyntaxTree? tree) => tree?.FilePath.Contains("KalmanGen.Generator.FilterGenerator") == true;
 
     public static bool IsOurs(this ISymbol symbol) =>
@@ -188,7 +191,10 @@ internal static class Symbols
             || declaration.AccessorList?.Accessors.All(accessor => accessor.Body is null && accessor.ExpressionBody is null) == true
         );
 
-    /// <summary>Whether this is a bare <c>get;</c> or <c>set;</c> on a field of the compiler's making. The other accessor may have a body.</summary>
+    /// <summary>
+    /// Whether this is a bare <c>get;</c> or <c>set;</c> on a field of the compiler's making. The other accessor may have a
+    /// body.
+    /// </summary>
     public static bool IsAutoAccessor(this IMethodSymbol method) =>
         method.AssociatedSymbol is IPropertySymbol property
         && property.ContainingType.GetMembers($"<{property.Name}>k__BackingField").Length > 0

@@ -18,19 +18,17 @@ internal static class Differentiator
         {
             cancellation.ThrowIfCancellationRequested();
             (Head head, EquatableArray<int> operands, _) = formula.Instructions[i];
-            slopes[i] =
-                !needed[i] ? []
-                : head.Op == Op.Variable ? seed(head)
-                : operands.All(operand => slopes[operand].Length == 0) ? []
-                : Chain(
-                    head,
-                    values[i],
-                    [.. operands.Select(operand => values[operand])],
-                    [.. operands.Select(operand => slopes[operand])]
-                );
+            if (needed[i] && head.Op == Op.Variable)
+                slopes[i] = seed(head);
+            else if (needed[i] && operands.Any(operand => slopes[operand].Length > 0))
+                slopes[i] = Chain(head, values[i], Pick(values, operands), Pick(slopes, operands));
+            else
+                slopes[i] = [];
         }
         return [.. formula.Outputs.Select(output => slopes[output])];
     }
+
+    private static T[] Pick<T>(T[] all, EquatableArray<int> indices) => [.. indices.Select(index => all[index])];
 
     private static bool[] FindNeeded(Formula formula)
     {

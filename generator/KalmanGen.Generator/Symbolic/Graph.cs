@@ -3,6 +3,9 @@ namespace KalmanGen.Generator.Symbolic;
 /// <summary>Builds expressions, sharing equal ones and simplifying as it goes.</summary>
 internal sealed partial class Graph
 {
+    /// <summary>The index of a leaf that its code alone tells apart, such as <c>p[8]</c>. Other leaves count from 0.</summary>
+    public const int ByCode = -2;
+
     private readonly Dictionary<(Head, EquatableArray<Node>), Node> _nodes = [];
 
     public Graph() => (False, True) = (Constant(0, NodeType.Bool), Constant(1, NodeType.Bool));
@@ -13,7 +16,10 @@ internal sealed partial class Graph
 
     public int Count => _nodes.Count;
 
-    /// <summary>Whether plain numbers get multiply-adds too. They pay in lanes and in short kernels; in long ones the JIT's extra moves eat the gain.</summary>
+    /// <summary>
+    /// Whether plain numbers get multiply-adds too. They pay in lanes and in short kernels; in long ones the JIT's extra moves
+    /// eat the gain.
+    /// </summary>
     public bool FusesNumbers { get; init; }
 
     /// <summary>The comment that new nodes are printed under.</summary>
@@ -50,6 +56,12 @@ internal sealed partial class Graph
 
     public Node Input(int index, NodeType type, string code, string typeName = "") =>
         Intern(new(Op.Input, type, index, Snippet: new(code, typeName, true)));
+
+    /// <summary>A number that the generated code reads from a belief or a reading.</summary>
+    public Node Load(NodeType type, string code) => Variable(ByCode, type, code);
+
+    /// <summary>A value that the runtime hands to a kernel, and that is the same for all states.</summary>
+    public Node Given(NodeType type, string code) => Input(ByCode, type, code);
 
     public Node Opaque(Snippet snippet, NodeType type, Node reached, IEnumerable<Node> holes, int serial = 0) =>
         Intern(new(Op.Opaque, type, serial, Snippet: snippet), [reached, .. holes]);
@@ -98,17 +110,9 @@ internal sealed partial class Graph
         : a.Op == Op.Not ? a[0]
         : Intern(new(Op.Not, NodeType.Bool), a);
 
-    public Node And(Node a, Node b) =>
-        a == False || b == False || AreOpposite(a, b) ? False
-        : a == True || a == b ? b
-        : b == True ? a
-        : Intern(new(Op.And, NodeType.Bool), a, b);
+    public Node And(Node a, Node b) => Connect(Op.And, a, b, decisive: False, neutral: True);
 
-    public Node Or(Node a, Node b) =>
-        a == True || b == True || AreOpposite(a, b) ? True
-        : a == False || a == b ? b
-        : b == False ? a
-        : Intern(new(Op.Or, NodeType.Bool), a, b);
+    public Node Or(Node a, Node b) => Connect(Op.Or, a, b, decisive: True, neutral: False);
 
     public Node Select(Node condition, Node a, Node b)
     {
@@ -137,6 +141,15 @@ internal sealed partial class Graph
     }
 
     private static bool AreOpposite(Node a, Node b) => (a.Op == Op.Not && a[0] == b) || (b.Op == Op.Not && b[0] == a);
+
+    private Node Connect(Op op, Node a, Node b, Node decisive, Node neutral)
+    {
+        if (a == decisive || b == decisive || AreOpposite(a, b))
+            return decisive;
+        if (a == neutral || a == b)
+            return b;
+        return b == neutral ? a : Intern(new(op, NodeType.Bool), a, b);
+    }
 
     private Node Intern(Head head, params Node[] operands)
     {

@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace KalmanGen.Analysis.Checking;
 
-/// <summary>The tests of one measured number, whose innovations over their standard deviations should be independent unit normals.</summary>
+/// <summary>
+/// The tests of one measured number, whose innovations over their standard deviations should be independent unit normals.
+/// </summary>
 internal sealed class ComponentEvidence(string name)
 {
     private const int Lags = 10;

@@ -2,7 +2,9 @@ namespace KalmanGen.Algebra;
 
 internal static class Aligned
 {
-    /// <summary>Zeros that start on a cache line where the runtime can pin them. A vector that straddles two lines takes twice as long.</summary>
+    /// <summary>
+    /// Zeros that start on a cache line where the runtime can pin them. A vector that straddles two lines takes twice as long.
+    /// </summary>
     public static unsafe (T[] Numbers, int Start) Allocate<T>(int length)
         where T : unmanaged
     {

@@ -19,7 +19,10 @@ public sealed class ObservationAttribute : Attribute
     /// <summary>The χ² probability past which a reading is refused, such as 0.999. The default, 1, refuses none.</summary>
     public double Gate { get; set; } = 1;
 
-    /// <summary>After this many gated readings in a row, the covariance is widened and the next is accepted. With 0 the gate never gives in.</summary>
+    /// <summary>
+    /// After this many gated readings in a row, the covariance is widened and the next is accepted. With 0 the gate never gives
+    /// in.
+    /// </summary>
     public int MaxRejections { get; set; } = 5;
 
     /// <summary>The most linearisations of one update. Above 1 gives the iterated filter.</summary>

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace KalmanGen.Runtime;
 
-/// <summary>The functions that generated code calls beside <see cref="Math"/>: ones that keep their digits near zero, or are faster.</summary>
+/// <summary>
+/// The functions that generated code calls beside <see cref="Math"/>: ones that keep their digits near zero, or are faster.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class Scalars
 {

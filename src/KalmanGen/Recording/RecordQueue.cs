@@ -1,6 +1,8 @@
 namespace KalmanGen.Runtime;
 
-/// <summary>Records of equal width in chunks. Growing copies nothing, and a chunk that empties at the front is used again at the back.</summary>
+/// <summary>
+/// Records of equal width in chunks. Growing copies nothing, and a chunk that empties at the front is used again at the back.
+/// </summary>
 internal sealed class RecordQueue(int width)
 {
     private readonly int _perChunk = Math.Max(1, 2048 / width);

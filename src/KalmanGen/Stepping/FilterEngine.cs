@@ -74,7 +74,10 @@ public abstract partial class FilterEngine
         }
     }
 
-    /// <summary>Whether the covariance is one that the generated kernels must not step: it is nearly singular, or links blocks that they keep apart.</summary>
+    /// <summary>
+    /// Whether the covariance is one that the generated kernels must not step: it is nearly singular, or links blocks that they
+    /// keep apart.
+    /// </summary>
     internal bool NeedsCare
     {
         get => _needsCare;

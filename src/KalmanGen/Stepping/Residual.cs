@@ -21,7 +21,9 @@ internal sealed class Residual(SensorFunction sensor)
     /// <summary>The innovation that this pass corrects by, with a place for every row.</summary>
     public double[] Innovation { get; } = new double[sensor.Shape.Output.Size];
 
-    /// <summary>After <see cref="Decorrelate"/>: the first <see cref="Count"/> of these are the same problem in uncorrelated numbers.</summary>
+    /// <summary>
+    /// After <see cref="Decorrelate"/>: the first <see cref="Count"/> of these are the same problem in uncorrelated numbers.
+    /// </summary>
     public double[] Errors { get; } = new double[sensor.Shape.Output.Size];
 
     public double[] Variances { get; } = new double[sensor.Shape.Output.Size];
@@ -38,7 +40,9 @@ internal sealed class Residual(SensorFunction sensor)
         sensor.Shape.Output.Subtract(reading, line.Value, Innovation);
     }
 
-    /// <summary>R = L·D·Lᵀ with a unit diagonal in L, so L⁻¹·y has the covariance D and the same density. Returns whether all is finite.</summary>
+    /// <summary>
+    /// R = L·D·Lᵀ with a unit diagonal in L, so L⁻¹·y has the covariance D and the same density. Returns whether all is finite.
+    /// </summary>
     public bool Decorrelate()
     {
         for (int k = 0; k < Count; k++)

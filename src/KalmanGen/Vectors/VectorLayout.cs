@@ -156,7 +156,9 @@ public sealed class VectorLayout
         Add(value, error, value);
     }
 
-    /// <summary>Wraps angles, scales rotations to unit length and rounds to the vector's precision. Returns whether all is finite.</summary>
+    /// <summary>
+    /// Wraps angles, scales rotations to unit length and rounds to the vector's precision. Returns whether all is finite.
+    /// </summary>
     internal bool Normalize(Span<double> value)
     {
         foreach ((ComponentKind kind, int at, _) in _curved)

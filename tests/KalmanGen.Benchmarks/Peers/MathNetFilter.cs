@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace KalmanGen.Benchmarks.Peers;
 
-/// <summary>The filter as it is usually written on Math.NET, in the short form. Its nonlinear models borrow the generated Jacobians.</summary>
+/// <summary>
+/// The filter as it is usually written on Math.NET, in the short form. Its nonlinear models borrow the generated Jacobians.
+/// </summary>
 internal sealed class MathNetFilter(Vector<double> x, Matrix<double> p)
 {
     private static readonly MatrixBuilder<double> Matrices = Matrix<double>.Build;

@@ -52,10 +52,10 @@ public class SavingTests
         {
             byte[] bytes = filter.Save();
             change(bytes);
-            BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(^4), Saving.Crc32.Of(bytes.AsSpan(..^4)));
+            BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(^4), Runtime.Crc32.Of(bytes.AsSpan(..^4)));
             return bytes;
         }
-        Assert.Equal(0xCBF43926, Saving.Crc32.Of("123456789"u8));
+        Assert.Equal(0xCBF43926, Runtime.Crc32.Of("123456789"u8));
         Assert.Contains("not a saved filter", Why(new byte[40]));
         Assert.Contains("truncated", Why(filter.Save()[..^1]));
         Assert.Contains("(X, V) in float", Why(new FloatGlider(default, default).Save()));

@@ -61,6 +61,46 @@ public class SnapshotTests
             .UseDirectory("Snapshots")
             .UseFileName(model);
 
+    [Theory]
+    [InlineData(nameof(Radar))]
+    [InlineData(nameof(Attitude))]
+    [InlineData(nameof(Swarm))]
+    public void OutputFitsThePageAndUsesShortNames(string model)
+    {
+        string text = new Project((string)typeof(SnapshotTests).GetField(model)!.GetValue(null)!).GeneratedText;
+        Assert.DoesNotContain(text.Split('\n'), line => line.Length > 140);
+        Assert.DoesNotContain("global::", text);
+    }
+
+    [Theory]
+    [InlineData("Value")]
+    [InlineData("Density")]
+    [InlineData("Rows")]
+    [InlineData("Shape")]
+    [InlineData("Numbers")]
+    [InlineData("filter")]
+    [InlineData("nextX")]
+    [InlineData("Estimate")]
+    [InlineData("Subject")]
+    public void ATypeThatGeneratedCodeWouldShadowKeepsItsFullName(string name) =>
+        new Project(
+            $$"""
+            namespace Outer
+            {
+                [State] public partial record struct {{name}}(double X, double Codec);
+                [Measurement] public partial record struct Z([Noise(StdDev = 1)] double X);
+            }
+            namespace Outer.Inner
+            {
+                [KalmanFilter(Bank = true)] public partial class Subject
+                {
+                    [Transition] static Outer.{{name}} F(Outer.{{name}} s, double dt) => s with { X = s.X + s.Codec * dt };
+                    [Observation] static Z H(Outer.{{name}} s) => new(s.X);
+                }
+            }
+            """
+        ).Load();
+
     /// <summary>A line that leaves this file, or changes, breaks a released program.</summary>
     [Fact]
     public Task Surface()

@@ -63,6 +63,11 @@ public partial class ManualTests
             Assert.True(Path.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value)
         );
 
+    [Theory]
+    [MemberData(nameof(Pages))]
+    public void SamplesFitThePage(string page) =>
+        Assert.DoesNotContain(Samples(Read(page)).SelectMany(sample => sample.Split('\n')), line => line.Length > 140);
+
     private static string Read(string page) => File.ReadAllText(Repository.PathOf(page));
 
     private static string[] Samples(string text, string fence = "csharp") =>

@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace KalmanGen.Tests.Support;
 
-/// <summary>The dense extended filter of the textbooks for a <see cref="Model"/>, with explicit inverses and Jacobians by differences.</summary>
+/// <summary>
+/// The dense extended filter of the textbooks for a <see cref="Model"/>, with explicit inverses and Jacobians by differences.
+/// </summary>
 internal sealed class Textbook(IFilter model, double[] mean, double[,] covariance)
 {
     private readonly List<(Vector<double> X, Matrix<double> P, Matrix<double> F, Vector<double> Ahead, Matrix<double> Wider)> _past = [];

@@ -14,7 +14,9 @@ internal sealed record Place(int Slot, Place? Parent = null, Member? Member = nu
 
 /// <summary>When a point of a body is reached.</summary>
 /// <param name="Exact">The condition itself.</param>
-/// <param name="Loose">What follows from it without knowing the state. Snippets run under this, so that they are the same for all states.</param>
+/// <param name="Loose">
+/// What follows from it without knowing the state. Snippets run under this, so that they are the same for all states.
+/// </param>
 internal readonly record struct Reached(Node Exact, Node Loose)
 {
     public bool Never => Exact.IsZero;

@@ -42,6 +42,13 @@ internal sealed partial class Interpreter
     private Place? View(IOperation argument, IParameterSymbol? parameter) =>
         parameter is { RefKind: not RefKind.None } && argument.IsVariable() ? PlaceOf(argument) : null;
 
+    private Argument Pass(IOperation argument, IParameterSymbol parameter)
+    {
+        if (parameter.RefKind is RefKind.Ref or RefKind.Out)
+            return new(Value.Nothing, PlaceOf(argument) ?? throw SideEffects.Write(argument, _root));
+        return View(argument, parameter) is { } viewed ? new(Value.Nothing, Viewed: viewed) : new(Evaluate(argument));
+    }
+
     private Argument[] Arguments(ImmutableArray<IArgumentOperation> given, int count)
     {
         var arguments = new Argument[count];
@@ -49,11 +56,7 @@ internal sealed partial class Interpreter
         {
             if (argument.Parameter is not { } parameter || parameter.Ordinal >= count)
                 throw Unbound(argument);
-            arguments[parameter.Ordinal] =
-                parameter.RefKind is RefKind.Ref or RefKind.Out
-                    ? new(Value.Nothing, PlaceOf(argument.Value) ?? throw SideEffects.Write(argument.Value, _root))
-                : View(argument.Value, parameter) is { } viewed ? new(Value.Nothing, Viewed: viewed)
-                : new(Evaluate(argument.Value));
+            arguments[parameter.Ordinal] = Pass(argument.Value, parameter);
         }
         if (arguments.Any(argument => argument.Value is null))
             throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} does not compile.");

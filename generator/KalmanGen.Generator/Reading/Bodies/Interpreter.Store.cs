@@ -1,11 +1,10 @@
 using System.Collections.Immutable;
-using KalmanGen.Generator.Symbolic;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Operations;
 
 namespace KalmanGen.Generator.Reading.Bodies;
 
-// Variables, assignment, and merging what two arms did to them.
+// Variables and assignment.
 internal sealed partial class Interpreter
 {
     private Place Allocate(Value value)
@@ -40,20 +39,22 @@ internal sealed partial class Interpreter
             (field.Value as Scalar)?.Node.Named(name + field.Key.Name.Trim('<', '>'));
     }
 
-    private Value Read(Place place) =>
-        place.Parent is null
-            ? _now.Store.TryGetValue(place.Slot, out Value? value)
-                ? value
-                : Value.Nothing
-            : place.Member is { } member
-                ? Field(Read(place.Parent), member)
-                : Read(place.Parent) is Elements array
-                    ? array.Items[place.Index]
-                    : throw new UnreadableException(
-                        Rule.NotDifferentiable,
-                        _root.Where(),
-                        $"{_root.Name} keeps a reference into an array that code as written has changed."
-                    );
+    private Value Read(Place place)
+    {
+        if (place.Parent is null)
+            return _now.Store.GetValueOrDefault(place.Slot) ?? Value.Nothing;
+
+        Value whole = Read(place.Parent);
+        if (place.Member is { } member)
+            return Field(whole, member);
+        return whole is Elements array
+            ? array.Items[place.Index]
+            : throw new UnreadableException(
+                Rule.NotDifferentiable,
+                _root.Where(),
+                $"{_root.Name} keeps a reference into an array that code as written has changed."
+            );
+    }
 
     private void Write(Place place, Value value)
     {
@@ -63,13 +64,10 @@ internal sealed partial class Interpreter
             return;
         }
         Value whole = Read(place.Parent);
-        Write(
-            place.Parent,
-            place.Member is { } member
-                    ? (whole as Composite ?? new Composite(member.Symbol.ContainingType) { Base = whole }).With(member, value)
-                : whole is Elements array ? array.With(array.Items.SetItem(place.Index, value))
-                : Read(place)
-        );
+        if (place.Member is { } member)
+            Write(place.Parent, (whole as Composite ?? new Composite(member.Symbol.ContainingType) { Base = whole }).With(member, value));
+        else
+            Write(place.Parent, whole is Elements array ? array.With(array.Items.SetItem(place.Index, value)) : Read(place));
     }
 
     /// <summary>The place that an expression names, or null, with nothing evaluated, if it is not one of the body's own.</summary>
@@ -102,7 +100,10 @@ internal sealed partial class Interpreter
         return place;
     }
 
-    /// <summary>A parameter's place, or null for one of a primary constructor, which lives in its object. An extension block's is the receiver.</summary>
+    /// <summary>
+    /// A parameter's place, or null for one of a primary constructor, which lives in its object. An extension block's is the
+    /// receiver.
+    /// </summary>
     private Place? Variable(IParameterSymbol parameter) =>
         Frame.Variables.GetValueOrDefault(parameter)
         ?? (
@@ -149,127 +150,6 @@ internal sealed partial class Interpreter
         if (compute(() => Invoke(property.GetMethod!, receiver, indices, target) ?? throw Explain(target, true)) is not { } assigned)
             return null;
         return Invoke(setter, receiver, [.. indices, new(assigned)], target) is null ? null : assigned;
-    }
-
-    /// <summary>Runs both arms, each under its condition, and merges their results and their stores.</summary>
-    private Value Branch(Node condition, Func<Value> whenTrue, Func<Value> whenFalse)
-    {
-        if (condition.IsConstant)
-            return condition.IsZero ? whenFalse() : whenTrue();
-        (Reached start, ImmutableDictionary<int, Value> store) = (_now.Reached, _now.Store);
-        Reached intoTrue = start.And(condition),
-            intoFalse = start.And(!condition);
-
-        _now.Reached = intoTrue;
-        Value first = intoTrue.Never ? Value.Nothing : whenTrue();
-        (Reached afterTrue, ImmutableDictionary<int, Value> trueStore) = (_now.Reached, _now.Store);
-        (_now.Reached, _now.Store) = (intoFalse, store);
-        Value second = intoFalse.Never ? Value.Nothing : whenFalse();
-
-        if (afterTrue.Never)
-            return second;
-        if (_now.Reached.Never)
-        {
-            (_now.Reached, _now.Store) = (afterTrue, trueStore);
-            return first;
-        }
-        _now.Reached = afterTrue == intoTrue && _now.Reached == intoFalse ? start : afterTrue.Or(_now.Reached);
-        _now.Store = Merge(condition, trueStore, _now.Store);
-        return Merge(condition, first, second);
-    }
-
-    /// <summary>Merges the jumps to a label into the code that falls through to it, and returns their merged result.</summary>
-    private Value Land(ILabelSymbol? label, Machine start)
-    {
-        Value result = Value.Nothing;
-        for (int i = _now.Exits.Count - 1; i >= start.Exits.Count; i--)
-        {
-            Exit exit = _now.Exits[i];
-            if (!exit.Label.Same(label))
-                continue;
-            bool alone = _now.Reached.Never;
-            result = alone ? exit.Result : Merge(exit.Reached.Exact, exit.Result, result);
-            _now.Store = alone ? exit.Store : Merge(exit.Reached.Exact, exit.Store, _now.Store);
-            _now.Reached = alone ? exit.Reached : exit.Reached.Or(_now.Reached);
-            _now.Exits = _now.Exits.RemoveAt(i);
-        }
-        if (!_now.Reached.Never && _now.Exits.Count == start.Exits.Count)
-            _now.Reached = start.Reached;
-        return result;
-    }
-
-    private Value Leave(ILabelSymbol? label, Value result)
-    {
-        if (!_now.Reached.Never)
-            _now.Exits = _now.Exits.Add(new(label, _now.Reached, _now.Store, result));
-        _now.Reached = new(Graph.False, Graph.False);
-        return Value.Nothing;
-    }
-
-    private ImmutableDictionary<int, Value> Merge(
-        Node condition,
-        ImmutableDictionary<int, Value> whenTrue,
-        ImmutableDictionary<int, Value> whenFalse
-    )
-    {
-        if (whenTrue == whenFalse)
-            return whenTrue;
-        Spend(whenTrue.Count / 8);
-        ImmutableDictionary<int, Value> merged = whenFalse;
-        foreach (KeyValuePair<int, Value> slot in whenTrue)
-        {
-            if (!whenFalse.TryGetValue(slot.Key, out Value? other))
-                merged = merged.Add(slot.Key, slot.Value);
-            else if (other != slot.Value)
-                merged = merged.SetItem(slot.Key, Merge(condition, slot.Value, other));
-        }
-        return merged;
-    }
-
-    private Value Merge(Node condition, Value a, Value b)
-    {
-        if (a == b || b == Value.Nothing)
-            return a;
-        Spend(1);
-        switch (a, b)
-        {
-            case (_, _) when a == Value.Nothing:
-            case (Reference first, Reference second) when first.Slot == second.Slot:
-                return b;
-            case (Scalar x, Scalar y) when x.Node == y.Node || (x.Node.Type == y.Node.Type && x.Node.Type != NodeType.Other):
-                return new Scalar(condition.Choose(x.Node, y.Node)) { UnsetAt = a.UnsetAt ?? b.UnsetAt };
-            case (Elements x, Elements y) when x.Items.Count == y.Items.Count:
-                Spend(x.Items.Count / 8);
-                return x.With(x.Items.Zip(y.Items, (left, right) => Merge(condition, left, right)).ToImmutableList());
-            case (Composite { Base: not (Scalar or Choice), Origin: null } x, Composite { Base: not (Scalar or Choice), Origin: null } y):
-                var merged = new Composite(x.Type)
-                {
-                    Base = x.Base ?? y.Base,
-                    MadeAt = x.MadeAt ?? y.MadeAt,
-                    UnsetAt = a.UnsetAt ?? b.UnsetAt,
-                };
-                foreach (
-                    Member member in x
-                        .Fields.Keys.Concat(y.Fields.Keys.Where(key => !x.Fields.ContainsKey(key)))
-                        .Where(key => Has(x, key) && Has(y, key))
-                )
-                    merged = merged.With(member, Merge(condition, Field(x, member), Field(y, member)));
-                return merged;
-            default:
-                return new Choice(condition, a, b) { UnsetAt = a.UnsetAt ?? b.UnsetAt };
-        }
-
-        static bool Has(Composite value, Member member) => value.Base != Value.Lost || value.Fields.ContainsKey(member);
-    }
-
-    /// <summary>Applies a function to each side of a choice, under that side's condition.</summary>
-    private Value Distribute(Choice choice, Func<Value, Value> function)
-    {
-        _now.Depth++;
-        Spend(1);
-        Value result = Branch(choice.Condition, () => function(choice.WhenTrue), () => function(choice.WhenFalse));
-        _now.Depth--;
-        return result;
     }
 
     private bool Varies(Value value, HashSet<Value>? seen = null) =>

@@ -69,21 +69,6 @@ internal sealed partial class Interpreter
         );
     }
 
-    private static UnreadableException Unreadable(IOperation at, string message, Rule rule = Rule.NotDifferentiable) =>
-        new(rule, at.Syntax.GetLocation(), message);
-
-    private static UnreadableException Unbound(IOperation at) =>
-        Unreadable(at, $"'{Quote(at)}' does not compile without generated code, which a model cannot use.", Rule.AlreadyReported);
-
-    private static string Quote(IOperation operation)
-    {
-        string text =
-            operation.Syntax.Span.Length > 400
-                ? operation.Syntax.GetFirstToken().Text + " …"
-                : string.Join(" ", operation.Syntax.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
-        return text.Length > 60 ? text.Substring(0, 57) + "…" : text;
-    }
-
     private Value Evaluate(IOperation operation)
     {
         if (operation.ConstantValue.HasValue && Constant(operation.ConstantValue.Value, operation.Type) is { } constant)
@@ -105,16 +90,7 @@ internal sealed partial class Interpreter
         UnreadableException? failure = null;
         try
         {
-            if (
-                (
-                    isStatement
-                        ? Follow(operation)
-                            ? Value.Nothing
-                            : null
-                        : Compute(operation)
-                ) is
-                { } value
-            )
+            if (Interpret(operation, isStatement) is { } value)
             {
                 _now.Depth--;
                 return value;
@@ -136,58 +112,18 @@ internal sealed partial class Interpreter
         throw failure;
     }
 
-    private UnreadableException Explain(IOperation operation, bool dependsOnState)
+    private Value? Interpret(IOperation operation, bool isStatement)
     {
-        if (!dependsOnState)
-            return Unreadable(
-                operation,
-                $"'{Quote(operation)}' uses something that the generated code cannot reach. Make what it uses internal or public, or move it into a method of the filter."
-            );
-        const string Supply = "Call it through a method marked [Derivative], or use FilterKind.Unscented, which needs no derivatives.";
-        return operation switch
-        {
-            IInvocationOperation call => new(
-                new Problem(
-                    Rule.NotDifferentiable,
-                    call.Syntax.GetLocation(),
-                    $"Cannot differentiate '{Quote(call)}': {WhyOpaque(call.TargetMethod)}. {Supply}"
-                )
-                {
-                    Fix = "Derivative",
-                }
-            ),
-            IArrayElementReferenceOperation or IPropertyReferenceOperation { Arguments.Length: > 0 } => Unreadable(
-                operation,
-                $"Cannot differentiate '{Quote(operation)}', a lookup that depends on the state. {Supply}"
-            ),
-            _ when ((operation as IAssignmentOperation)?.Target ?? operation) is IFieldReferenceOperation { Field: var field }
-                    && MayOverlap(field) => Unreadable(
-                operation,
-                $"Cannot differentiate '{Quote(operation)}': {field.Name} has a [FieldOffset], so it may overlap another field. Use a type without one, or FilterKind.Unscented."
-            ),
-            _ => Unreadable(
-                operation,
-                $"Cannot differentiate '{Quote(operation)}': the generator does not follow this kind of code where it depends on the state. Rewrite it with plain arithmetic, or use FilterKind.Unscented."
-            ),
-        };
+        if (!isStatement)
+            return Compute(operation);
+        return Follow(operation) ? Value.Nothing : null;
     }
-
-    private string WhyOpaque(IMethodSymbol method) =>
-        method.MethodKind == MethodKind.DelegateInvoke ? "a delegate can point to any code"
-        : method.CanBeOverridden() ? $"{method.Name} can be overridden"
-        : _scope.HasSource(method) ? $"{method.Name} has no body to read"
-        : $"the source of {method.ContainingType.Name}.{method.Name} is not in this project";
 
     private void Spend(int steps, IOperation? at = null)
     {
         _scope.Cancellation.ThrowIfCancellationRequested();
-        string? excess =
-            (_steps += steps) > Limits.ReadingSteps ? FormattableString.Invariant($"takes more than {Limits.ReadingSteps} steps to unroll")
-            : Graph.Count > Limits.Operations ? FormattableString.Invariant($"unrolls to more than {Limits.Operations} operations")
-            : _now.Depth > Limits.Depth || (_now.Depth % 8 == 0 && !HasStack())
-                ? FormattableString.Invariant($"nests calls and expressions more than {Limits.Depth} deep")
-            : null;
-        if (excess is null)
+        _steps += steps;
+        if (Excess() is not { } excess)
             return;
         Location location =
             at is not null && _now.Depth > Limits.Depth && at.Syntax.SyntaxTree == _root.Where().SourceTree && Frame.Caller is null
@@ -201,6 +137,16 @@ internal sealed partial class Interpreter
         {
             IsFinal = true,
         };
+
+        string? Excess()
+        {
+            if (_steps > Limits.ReadingSteps)
+                return FormattableString.Invariant($"takes more than {Limits.ReadingSteps} steps to unroll");
+            if (Graph.Count > Limits.Operations)
+                return FormattableString.Invariant($"unrolls to more than {Limits.Operations} operations");
+            bool isTooDeep = _now.Depth > Limits.Depth || (_now.Depth % 8 == 0 && !HasStack());
+            return isTooDeep ? FormattableString.Invariant($"nests calls and expressions more than {Limits.Depth} deep") : null;
+        }
 
         static bool HasStack()
         {

@@ -103,7 +103,10 @@ internal sealed class Region
         Operations.SelectMany(SideEffects.Targets).Any(target => SideEffects.RootOf(target).ThroughReference)
         || Operations.Any(part => part is IExpressionStatementOperation { Operation: IInvocationOperation });
 
-    /// <summary>Whether it gives a query that runs later, by when a variable that its lambda reads may have changed. A hole holds only the value of now.</summary>
+    /// <summary>
+    /// Whether it gives a query that runs later, by when a variable that its lambda reads may have changed. A hole holds only
+    /// the value of now.
+    /// </summary>
     public bool OutlivesAVariable =>
         Root is IInvocationOperation or ITranslatedQueryOperation
         && Root.Type is { TypeKind: TypeKind.Interface or TypeKind.Delegate }

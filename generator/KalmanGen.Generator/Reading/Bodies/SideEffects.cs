@@ -57,7 +57,10 @@ internal static class SideEffects
             _ => [],
         };
 
-    /// <summary>The variable that a target is part of, and whether the way there goes through a reference. Null is a static member, or the result of a call.</summary>
+    /// <summary>
+    /// The variable that a target is part of, and whether the way there goes through a reference. Null is a static member, or
+    /// the result of a call.
+    /// </summary>
     public static (IOperation? Root, bool ThroughReference) RootOf(IOperation target)
     {
         bool throughReference = false;
@@ -78,7 +81,10 @@ internal static class SideEffects
         }
     }
 
-    /// <summary>Throws for the first visible effect among the operations. <paramref name="isOwn"/> says whether a variable holds an object that the body made.</summary>
+    /// <summary>
+    /// Throws for the first visible effect among the operations. <paramref name="isOwn"/> says whether a variable holds an
+    /// object that the body made.
+    /// </summary>
     public static void Forbid(IEnumerable<IOperation> operations, Func<IOperation, bool> isOwn, IMethodSymbol root)
     {
         foreach (IOperation operation in operations)

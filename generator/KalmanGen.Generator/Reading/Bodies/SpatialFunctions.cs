@@ -4,7 +4,9 @@ using static KalmanGen.Generator.Symbolic.Spatial;
 
 namespace KalmanGen.Generator.Reading.Bodies;
 
-/// <summary>The operators and methods of the <see cref="SpatialTypes"/>. A receiver is the first operand, and a scalar is a list of one.</summary>
+/// <summary>
+/// The operators and methods of the <see cref="SpatialTypes"/>. A receiver is the first operand, and a scalar is a list of one.
+/// </summary>
 internal static class SpatialFunctions
 {
     public static Node[]? Apply(Graph graph, IMethodSymbol method, Node[][] x)

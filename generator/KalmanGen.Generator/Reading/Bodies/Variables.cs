@@ -7,7 +7,10 @@ namespace KalmanGen.Generator.Reading.Bodies;
 /// <summary>C#'s rules for when a call gets a variable itself, and when it gets a copy.</summary>
 internal static class Variables
 {
-    /// <summary>Whether a read-only reference to the expression sees later writes. A property gives a copy, even one that stands for a field.</summary>
+    /// <summary>
+    /// Whether a read-only reference to the expression sees later writes. A property gives a copy, even one that stands for a
+    /// field.
+    /// </summary>
     public static bool IsVariable(this IOperation expression) =>
         !expression.ConstantValue.HasValue
         && expression switch

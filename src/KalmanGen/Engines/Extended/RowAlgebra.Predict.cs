@@ -81,7 +81,8 @@ internal static unsafe partial class RowAlgebra<T, TVector, TLanes>
         }
     }
 
-    // The same for a full F, in tiles of four rows by two vectors, so that each load feeds several sums. A tile at an edge overlaps its neighbour.
+    // The same for a full F, in tiles of four rows by two vectors, so that each load feeds several sums. A tile at an edge
+    // overlaps its neighbour.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void DenseProduct(double* weights, T* source, double* noise, T* target, nint size, nint stride)
     {

@@ -8,7 +8,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace KalmanGen.Runtime;
 
-/// <summary>The arithmetic of the row kernel at one vector width. The implementations are empty structs, so the JIT specialises it.</summary>
+/// <summary>
+/// The arithmetic of the row kernel at one vector width. The implementations are empty structs, so the JIT specialises it.
+/// </summary>
 internal unsafe interface IRowLanes<T, TVector>
     where T : unmanaged
     where TVector : unmanaged

@@ -1,6 +1,9 @@
 namespace KalmanGen.Runtime;
 
-/// <summary>The part of the row kernel that has a reading's size, in scalars. Matrices are m×m, row by row, and their lower triangles count.</summary>
+/// <summary>
+/// The part of the row kernel that has a reading's size, in scalars. Matrices are m×m, row by row, and their lower triangles
+/// count.
+/// </summary>
 internal static unsafe class SmallAlgebra
 {
     /// <summary>L·D·Lᵀ in place, with D on the diagonal and 1/D beside it. Returns whether D is positive.</summary>

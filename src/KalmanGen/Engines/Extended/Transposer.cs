@@ -10,7 +10,10 @@ namespace KalmanGen.Runtime;
 internal static unsafe class Transposer<T>
     where T : unmanaged
 {
-    /// <summary>The side of a tile for the runtime's own loops. It matches their vectors, since a wide load of two narrow stores has to wait for the cache.</summary>
+    /// <summary>
+    /// The side of a tile for the runtime's own loops. It matches their vectors, since a wide load of two narrow stores has to
+    /// wait for the cache.
+    /// </summary>
     public static int Side(int size) => RowKernel<T>.HasAvx512 && size > 4 ? 8 : 4;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -69,7 +69,10 @@ internal sealed class UnknownDirections(int size)
         Count--;
     }
 
-    /// <summary>Adds weight along each direction, on the matrix's own scale, so that it can be factored. Returns the logarithm of the weights' product.</summary>
+    /// <summary>
+    /// Adds weight along each direction, on the matrix's own scale, so that it can be factored. Returns the logarithm of the
+    /// weights' product.
+    /// </summary>
     public double Fill(Matrix matrix)
     {
         double largest = 0,

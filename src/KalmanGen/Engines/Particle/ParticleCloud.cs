@@ -103,7 +103,10 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
         }
     }
 
-    /// <summary>Rules out each particle whose column is not finite, and overwrites that column with a sound one. Returns whether any is left.</summary>
+    /// <summary>
+    /// Rules out each particle whose column is not finite, and overwrites that column with a sound one. Returns whether any is
+    /// left.
+    /// </summary>
     public bool DropNotFinite(Matrix values, Matrix scratchRow)
     {
         double total = 0;

@@ -1,0 +1,88 @@
+using KalmanGen.Generator.Symbolic;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace KalmanGen.Generator.Reading.Bodies;
+
+// Conversions.
+internal sealed partial class Interpreter
+{
+    private Value? Conversion(IConversionOperation conversion)
+    {
+        IOperation operand = conversion.Operand;
+        if (!conversion.Conversion.Exists && conversion.Type is not null && operand.Type is not null)
+            throw Unbound(conversion);
+        if (operand.Type is null && operand is not ITupleOperation)
+            return operand is IThrowOperation ? Evaluate(operand) : null;
+        if (
+            operand is ITupleOperation literal
+            && conversion.Type is INamedTypeSymbol { IsTupleType: true } target
+            && literal.Elements.Length == target.TupleElements.Length
+        )
+        {
+            Value?[] items = [.. literal.Elements.Select((item, i) => Convert(Evaluate(item), item.Type, target.TupleElements[i].Type))];
+            return items.Contains(null) ? null : Tuple(target, items!);
+        }
+        Value value = Evaluate(operand);
+        if (conversion.OperatorMethod is not { } method || (value is Reference && conversion.Type.SpanElement() is not null))
+            return Convert(value, operand.Type, conversion.Type);
+        return
+            Convert(value, operand.Type, method.Parameters[0].Type) is { } argument
+            && Invoke(method, null, [new(argument)], conversion) is { } result
+            ? Convert(result, method.ReturnType, conversion.Type)
+            : null;
+    }
+
+    private Value? Convert(Value value, ITypeSymbol? from, ITypeSymbol? to)
+    {
+        (from, to) = (Resolve(from), Resolve(to));
+        if (from is null || to is null)
+            return null;
+        if (
+            from.Same(to)
+            || value == Value.Nothing
+            || (value is Reference or Closure && (to.IsReferenceType || to.SpanElement() is not null))
+        )
+            return value;
+        if (
+            from is INamedTypeSymbol { IsTupleType: true } source
+            && to is INamedTypeSymbol { IsTupleType: true } target
+            && source.TupleElements.Length == target.TupleElements.Length
+        )
+        {
+            Value?[] items =
+            [
+                .. source.TupleElements.Select((item, i) => Convert(Field(value, new(item)), item.Type, target.TupleElements[i].Type)),
+            ];
+            return items.Contains(null) ? null : Tuple(target, items!);
+        }
+        if (from.IsNumber() && to.IsNumber())
+        {
+            Node number = Number(value);
+            if (to.IsFloating())
+                return new Scalar(number.To(to.AsNodeType()));
+            if (number.Varies)
+                return Whole((from.IsFloating() ? number.Apply(Function.Truncate) : number).To(NodeType.Double), to);
+            if (number.IsConstant && Integers.Narrow(number.Number, to) is { } whole)
+                return new Scalar(Graph.Constant(whole));
+        }
+        Scalar? cast = Written($"({to.Code()}){Snippet.Hole(0)}", to, [(value, from)], isPrimary: false);
+        if (cast is not null && value is Scalar known && _lengths.TryGetValue(known.Node, out int[]? lengths))
+            _lengths[cast.Node] = lengths;
+        return cast;
+    }
+
+    private Value? Coalesce(ICoalesceOperation coalesce)
+    {
+        Value value = Evaluate(coalesce.Value);
+        if (value is Reference)
+            return value;
+        return coalesce.Value.Type is { } type && Test(value, type, "is not null") is { } present
+            ? Branch(
+                present,
+                () => Convert(value, type, coalesce.Type) ?? throw Explain(coalesce, false),
+                () => Evaluate(coalesce.WhenNull)
+            )
+            : null;
+    }
+}
