@@ -37,6 +37,7 @@ internal sealed class Output(TextWriter writer, string folder)
         if (isMap)
             plot.Axes.SquareUnits();
         plot.ShowLegend(Edge.Bottom).Legend.Orientation = Orientation.Horizontal;
+        Analysis.Reporting.ChartFont.ApplyTo(plot);
         Line($"Plot: {plot.SavePng(PathOf(name + ".png"), 900, 560).Path}");
     }
 

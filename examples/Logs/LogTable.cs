@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
 
@@ -74,7 +75,7 @@ internal sealed partial class LogTable
         return
         [
             .. table
-                .Rows.Skip(1)
+                .Rows.Skip(table.Rows.Length > 1 && HoldsUnits(table.Rows[1], places) ? 2 : 1)
                 .Select(row =>
                     row.Cells.Length < width || row.Cells.Skip(header.Cells.Length).Any(cell => cell.Length > 0)
                         ? throw source.Error(
@@ -90,6 +91,11 @@ internal sealed partial class LogTable
     public double Number(LogRow row, int place, string name) =>
         place < row.Cells.Length ? _numbers.Parse(row.Cells[place], row.Line, name) : double.NaN;
 
+    // A row of units has no number in any cell, and text in a column that is read.
+    private static bool HoldsUnits(LogRow row, int[] places) =>
+        row.Cells.All(cell => !StartsLikeANumber().IsMatch(cell))
+        && places.Any(place => place < row.Cells.Length && !NumberStyle.IsMissing(row.Cells[place]));
+
     private static LogException NoHeader(LogSource source, string[] names) =>
         (Read(source, cells => cells.Length > 1) ?? Read(source, _ => true))?.Rows[0] is { } first
             ? source.Error(
@@ -98,11 +104,40 @@ internal sealed partial class LogTable
             )
             : source.Error("the file is empty.");
 
+    // A quote opens a cell only at its start, and only if it is closed at a cell's end. Any other is text, as in 5" pipe, and
+    // would make the parser take all that follows for one cell. A quote that would swallow a whole row is text too.
+    private static string QuoteStrayQuotes(string text, char separator)
+    {
+        if (!text.Contains('"'))
+            return text;
+
+        string mark = Regex.Escape(separator.ToString());
+        string quoted = $"[ ]*\"(?:[^\"]|\"\")*\"[ ]*(?={mark}|\n|\\z)";
+        var cells = new Regex($"(?<=^|{mark}|\n)(?:(?<quoted>{quoted})|[^{mark}\n]*\"[^{mark}\n]*)", RegexOptions.CultureInvariant);
+        var mended = new StringBuilder();
+        int done = 0;
+        for (Match cell = cells.Match(text); cell.Success; cell = cells.Match(text, done))
+        {
+            bool swallowsRows =
+                cell.Value.Split('\n') is { Length: > 1 } lines
+                && lines.Skip(1).Any(line => line.Contains(separator))
+                && lines[^1].Count(letter => letter == separator) >= Before(cell.Index);
+            bool isQuoted = cell.Groups["quoted"].Success && !swallowsRows;
+            string value = isQuoted ? cell.Value : cell.Value.Split(separator, '\n')[0];
+            mended.Append(text, done, cell.Index - done).Append(isQuoted ? value : $"\"{value.Replace("\"", "\"\"")}\"");
+            done = cell.Index + value.Length;
+        }
+
+        return mended.Append(text, done, text.Length - done).ToString();
+
+        int Before(int at) => text.AsSpan(0, at)[(text.AsSpan(0, at).LastIndexOf('\n') + 1)..].Count(separator);
+    }
+
     private static IEnumerable<LogRow> Split(string text, char separator)
     {
         using SepReader reader = Sep.New(separator)
             .Reader(options => options with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true })
-            .FromText(text);
+            .FromText(QuoteStrayQuotes(text, separator));
         for (int line = 1; reader.MoveNext(); line += 1 + reader.Current.Span.Count('\n'))
         {
             var cells = new string[reader.Current.ColCount];
@@ -118,4 +153,7 @@ internal sealed partial class LogTable
 
     [GeneratedRegex(@"(?<=\S)[ \t]+")]
     private static partial Regex Spaces();
+
+    [GeneratedRegex(@"^[+\-\u2212]?[.,]?[0-9](?!/[A-Za-z])")]
+    private static partial Regex StartsLikeANumber();
 }

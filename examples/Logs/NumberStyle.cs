@@ -27,11 +27,13 @@ internal sealed partial class NumberStyle
                 .FirstOrDefault();
     }
 
+    public static bool IsMissing(string cell) => Missing.Contains(cell, StringComparer.OrdinalIgnoreCase);
+
     /// <summary>The number in a cell, or NaN for a missing one.</summary>
     public double Parse(string cell, int line, string column)
     {
         string text = Clean(cell);
-        if (Missing.Contains(text, StringComparer.OrdinalIgnoreCase))
+        if (IsMissing(text))
             return double.NaN;
         bool point = WithPoint().IsMatch(text),
             comma = WithComma().IsMatch(text);

@@ -63,6 +63,10 @@ public sealed class FilterGenerator : IIncrementalGenerator
     private static VectorFile? ReadVector(INamedTypeSymbol type, string role, Compilation compilation) =>
         VectorReader.Roles.FirstOrDefault(each => VectorReader.IsVector(type, each)) == role
         && VectorReader.Read(type, new()).Model is { HasCovariance: true } vector
-            ? new(DeclarationReader.Read(type, [type], compilation), vector)
+            ? new(DeclarationReader.Read(type, [type], compilation), vector, HasJson(compilation))
             : null;
+
+    private static bool HasJson(Compilation compilation) =>
+        compilation.GetTypeByMetadataName("System.Text.Json.Serialization.JsonConstructorAttribute")
+            is { DeclaredAccessibility: Accessibility.Public };
 }

@@ -15,7 +15,7 @@ public enum ConsistencyTest
     /// <summary>The mean of a component's innovations, in expected standard deviations.</summary>
     Bias,
 
-    /// <summary>The Ljung–Box statistic of a component's innovations.</summary>
+    /// <summary>The Ljung–Box statistic of a component's innovations, or their correlation across a season.</summary>
     Whiteness,
 
     /// <summary>The mean NEES, which should be the size of the state.</summary>
@@ -51,6 +51,15 @@ public enum Finding
 
     /// <summary>More readings were refused than the gate accounts for.</summary>
     TooManyRefused,
+
+    /// <summary>
+    /// The innovations are small and keep their sign. The sensor's error may wander, as a GPS's does, and lowering R would
+    /// then make the filter too sure.
+    /// </summary>
+    WanderingError,
+
+    /// <summary>The innovations repeat after a number of readings: the model lacks a season.</summary>
+    MissingSeason,
 }
 
 /// <summary>One test of one sensor, component or state.</summary>

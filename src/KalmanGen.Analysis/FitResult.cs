@@ -10,7 +10,10 @@ public sealed class FitResult<TFilter>
     /// <summary>A new filter with the best values, which has seen no data yet.</summary>
     public TFilter Filter { get; }
 
-    /// <summary>The log-likelihood at those values. Readings that no values make usable are left out.</summary>
+    /// <summary>
+    /// The log-likelihood at those values. Readings that no values make usable are left out, and one past its gate counts
+    /// with a heavy tail.
+    /// </summary>
     public double LogLikelihood { get; }
 
     /// <summary>

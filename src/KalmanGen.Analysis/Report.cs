@@ -22,6 +22,7 @@ public static class Report
     {
         ConsistencyResult result = Consistency.Check(history);
         Recorder recorder = history.Recorder;
+        var standing = new Standing(recorder);
         string heading = Escape(title ?? $"Filter of {recorder.Layout.Name}");
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);
 
@@ -45,7 +46,7 @@ public static class Report
         page.AppendLine(
             "<h2>States</h2><p>Filtered in blue and smoothed in orange, each with its ±2σ band. On the right both are drawn relative to the smoothed estimate.</p>"
         );
-        WriteCharts(page, StateCharts.Draw(recorder));
+        WriteCharts(page, StateCharts.Draw(recorder, standing));
         for (int sensor = 0; sensor < recorder.Sensors.Count; sensor++)
         {
             page.AppendLine(
@@ -53,7 +54,7 @@ public static class Report
                     + Escape(Evidence.SensorName(recorder, sensor))
                     + "</h2><p>Innovations with their expected ±2σ band, and the NIS with its 95% bound. Red crosses mark refused readings.</p>"
             );
-            WriteCharts(page, SensorCharts.Draw(recorder, sensor));
+            WriteCharts(page, SensorCharts.Draw(recorder, sensor, standing));
         }
         return page.AppendLine("</body></html>").ToString();
     }

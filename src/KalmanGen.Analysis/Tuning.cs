@@ -27,13 +27,21 @@ public static class Tuning
         var likelihood = new Likelihood(create, filter => run((TFilter)filter), progress, cancellation);
         var search = new Search(likelihood);
 
+        var start = new double[likelihood.Scales.Count];
+
         // Far from the answer a gate refuses almost everything and hides the slope, so the search first gets close without gates.
         likelihood.IgnoresGates = likelihood.HasGates;
-        bool converged = search.Run(new double[likelihood.Scales.Count]);
+        bool converged = search.Run(start);
         if (likelihood.HasGates)
         {
+            // Outliers can lead that search astray, so the start gets its own search too.
             likelihood.IgnoresGates = false;
             converged = search.Run(search.Best);
+            var second = new Search(likelihood);
+            bool secondConverged = second.Run(start);
+            if (second.BestScore.Beats(search.BestScore))
+                (search, converged) = (second, secondConverged);
+            likelihood.FreezeGates(search.Best);
         }
 
         double[] errors = StandardErrors.At(likelihood, search.Best);
@@ -43,7 +51,7 @@ public static class Tuning
                 (scale, i) => new FittedMember(scale.Name, scale.Value(search.Best[i]), errors[i] * scale.Slope(search.Best[i]))
             ),
         ];
-        double plain = run((TFilter)likelihood.Create(search.Best));
+        double plain = likelihood.HasGates ? double.NaN : run((TFilter)likelihood.Create(search.Best));
         return new(
             (TFilter)likelihood.Create(search.Best),
             double.IsFinite(plain) ? plain : search.BestScore.LogLikelihood,

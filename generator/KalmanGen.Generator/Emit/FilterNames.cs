@@ -49,7 +49,8 @@ internal sealed class FunctionNames
         + "Applied IsPlain Phase Figures Solution LogDeterminant Value Jacobian Noise NoiseGain Sources Additive Density TimeStep "
         + "With Shape Engine Evaluate Linearize ReadNoise ReadMatrices EvaluateLanes Repeat Predict Update Inspect Forecast "
         + "JacobianAt Rejections Run ReadInputs Gather Begin Take Inputs next work scratch pRows nextRows workRows scratchRows "
-        + "NextRows WorkRows ScratchRows MirrorRows TransposeNextIntoWork SwapRows"
+        + "NextRows WorkRows ScratchRows MirrorRows TransposeNextIntoWork SwapRows "
+        + "TurnNextRows Heard"
     ).Split(' ');
 
     private readonly NameScope _scope;

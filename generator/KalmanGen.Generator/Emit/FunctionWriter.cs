@@ -44,6 +44,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
             (_model.IsLinear, "IsLinear = true"),
             (_model.Role == FunctionRole.Dynamics, Invariant($"IsContinuous = true, Substeps = {_model.Substeps}")),
             (plan.GivesNoiseGain, "GivesNoiseGain = true"),
+            (RoundsToFloat(), "RoundsToFloat = true"),
             (plan.Terms.IsWhite.Length > 0, $"Sources = \"{string.Concat(plan.Terms.IsWhite.Select(white => white ? 'w' : 'h'))}\""),
             (_model.Iterations > 1, Invariant($"Iterations = {_model.Iterations}")),
             (IsSensor && (_model.IsGated || filter.Options.Kind == Kind.Particle), Invariant($"MaxRejections = {_model.MaxRejections}")),
@@ -100,6 +101,13 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
 
         static string Copy(string name) => "copyOf_" + name.TrimStart('@');
     }
+
+    private bool RoundsToFloat() =>
+        !filter.State.IsFloat
+        && (
+            filter.State.Components.Concat(_model.Output.Components).Any(component => component.IsFloat)
+            || _model.Body?.Instructions.Any(instruction => instruction.Head is { Type: NodeType.Single, Op: Op.Convert }) == true
+        );
 
     private bool UsesFilter() => !_model.IsStatic || plan.Terms.Members.Length > 0;
 

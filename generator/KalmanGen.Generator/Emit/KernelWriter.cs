@@ -126,5 +126,7 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
             code.Line($"Phase = SteadyPhase.{(IsSensor ? "Updated" : "Predicted")};");
         if (names.Model.IsGated)
             code.Line($"{names.Instance}.Rejections = 0;");
+        if (IsSensor && filter.Sensors.Count > 1 && filter.Sensors.Any(sensor => sensor.IsGated))
+            code.Line($"Heard({names.Instance});");
     }
 }

@@ -9,7 +9,7 @@ internal static class LineWrapper
     private const string SummaryEnd = "</summary>";
 
     /// <summary>Where a line can break: after the first three, and before the rest. Earlier ones are better.</summary>
-    private static readonly string[] Marks = ["=>", ";", ",", ":", "?", "||", "&&", "+", "-"];
+    private static readonly string[] Marks = ["=>", ";", ",", ":", "?", "||", "&&", "|", "&", "+", "-"];
 
     private const int LastTrailingMark = 2;
 

@@ -5,7 +5,7 @@ using static KalmanGen.Generator.Emit.CodeWriter;
 namespace KalmanGen.Generator.Emit;
 
 /// <summary>Writes a vector's file: its covariance type, and the codec that the runtime sees it through.</summary>
-internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
+internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool hasJson)
 {
     private const string Own = "Covariances.Triangle(this)";
 
@@ -15,7 +15,9 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
         : "Codec.Layout";
 
     public static string Write(VectorFile file) =>
-        SourceFile.Finish([], new SourceFile(file.Declaration, code => new VectorWriter(code, file.Vector).WriteMembers()))[0];
+        SourceFile.Finish([], new SourceFile(file.Declaration, code => new VectorWriter(code, file.Vector, file.HasJson).WriteMembers()))[
+            0
+        ];
 
     /// <summary>The type that a component's variances come in: a rotation has three, like a vector.</summary>
     private static ComponentType SpreadType(ComponentModel component) => component.IsRotation ? ComponentType.Vec3 : component.Type;
@@ -33,6 +35,7 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
             code.Line("internal static readonly Numbers Codec = new Numbers();");
             code.Comment("The first entry of the lower triangle. The rest follow it, row by row, to fill the struct's size.");
             code.Line("private readonly double first;");
+            WriteSerialConstructor();
             WriteAccessors();
             WriteFactories();
             WriteEquality();
@@ -56,6 +59,16 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector)
             for (int i = 0; i < vector.Components.Count; i++)
                 code.Line(Invariant($"this.{Name(vector.Components[i])} = component{i};"));
         }
+    }
+
+    private void WriteSerialConstructor()
+    {
+        code.Summary("A covariance from its rows, as serializers make it. It must be finite, symmetric and positive semi-definite.");
+        if (hasJson)
+            code.Line("[JsonConstructor]");
+        code.Line("public Covariance(double[][] rows) => this = FromRows(rows);");
+        code.Summary("A copy of the full matrix, row by row.");
+        code.Line($"public double[][] Rows => Covariances.ToRows(Codec.Layout, {Own});");
     }
 
     private void WriteAccessors()

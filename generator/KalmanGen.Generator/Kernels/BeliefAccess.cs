@@ -128,6 +128,29 @@ internal class BeliefAccess
         }
     }
 
+    /// <summary>Stores a posterior, turned into the frame that the shift gives each rotation: P = T·P·Tᵀ with T = exp(−shift).</summary>
+    public virtual void SetCorrectedCovariance(Func<int, int, Node> lower, Node[] shift)
+    {
+        if (!State.HasRotations)
+        {
+            SetCovariance(lower, canGrow: false);
+            return;
+        }
+
+        var posterior = NodeMatrix.Symmetric(State.Size, Zero, (i, j) => AreLinked(i, j) ? lower(i, j) : Zero);
+        Graph.Stage = "P turns with each rotation's correction, so that the error stays the same in the world.";
+        var turn = new NodeMatrix(State.Size, State.Size, Zero, (i, j) => Zero.Like(i == j ? 1 : 0));
+        foreach (int row in State.RotationRows)
+        {
+            Node[][] matrix = Spatial.Matrix(Spatial.Exp([shift[row], shift[row + 1], shift[row + 2]]));
+            for (int k = 0; k < 9; k++)
+                turn[row + k % 3, row + k / 3] = matrix[k / 3][k % 3];
+        }
+
+        NodeMatrix turned = turn.Sandwich(posterior, new(State.Size, State.Size, Zero));
+        SetCovariance((i, j) => turned[i, j], canGrow: false);
+    }
+
     public virtual Kernel Finish(IReadOnlyList<Node> checks)
     {
         Graph.Stage = "One test for all results.";

@@ -7,12 +7,14 @@ namespace KalmanGen.Generator.Kernels;
 internal static class Blocks
 {
     /// <summary>A block number for each row, or null if all rows are linked.</summary>
-    public static int[]? Find(Linearized transition, IEnumerable<Linearized> sensors)
+    public static int[]? Find(Linearized transition, IEnumerable<Linearized> sensors, int[] rotationRows)
     {
         int[] blocks = [.. Enumerable.Range(0, transition.Jacobian.Rows)];
         Link(transition, row => [row, .. transition.Jacobian.Support(row)]);
         foreach (Linearized sensor in sensors)
             Link(sensor, sensor.Jacobian.Support);
+        foreach (int row in rotationRows)
+            Join([row, row + 1, row + 2]);
         List<int> distinct = [.. blocks.Distinct()];
         return distinct.Count > 1 ? Array.ConvertAll(blocks, distinct.IndexOf) : null;
 

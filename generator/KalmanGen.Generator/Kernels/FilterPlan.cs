@@ -10,7 +10,7 @@ internal sealed class FilterPlan
     {
         FunctionModel[] functions = [.. filter.Functions];
         Linearized?[] locals = [.. functions.Select(function => Linearize(function, filter.State, cancellation))];
-        Blocks = StepsOnJacobians(filter) ? Kernels.Blocks.Find(locals[0]!, locals.Skip(1)!) : null;
+        Blocks = StepsOnJacobians(filter) ? Kernels.Blocks.Find(locals[0]!, locals.Skip(1)!, filter.State.RotationRows) : null;
         Functions = [.. functions.Zip(locals, Plan)];
         if (!filter.Options.Bank && Functions.All(function => function.Kernel is null))
             Blocks = null;

@@ -70,6 +70,18 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
             RequireVariance(Entry("next", row, row), canGrow ? Entry("p", row, row) : null);
     }
 
+    public override void SetCorrectedCovariance(Func<int, int, Node> lower, Node[] shift)
+    {
+        SetCovariance(lower, canGrow: false);
+        foreach (int row in State.RotationRows)
+            Run(
+                FormattableString.Invariant($"TurnNextRows({row}, {Snippet.Hole(0)}, {Snippet.Hole(1)}, {Snippet.Hole(2)})"),
+                shift[row],
+                shift[row + 1],
+                shift[row + 2]
+            );
+    }
+
     /// <summary>A piece of a row of a symmetric matrix of numbers, as far as the diagonal.</summary>
     public Node Piece(NodeMatrix matrix, int row, int column) =>
         Gather([.. Enumerable.Range(column * Width, Width).Select(j => j <= row ? matrix[row, j] : Zero)]);

@@ -43,7 +43,7 @@ internal sealed class UpdateKernel
         Node dimensions = present.Aggregate(_zero, (count, has) => count + has.Choose(_zero.Like(1), _zero)).Named("dimensions");
         Node[] moves = [.. Enumerable.Range(0, _belief.State.Size).Select(shift.Entry)];
         _belief.SetMean(Innovations.Shifted(_belief, moves), keepRotations: dimensions.EqualTo(0));
-        ApplyJoseph(h, r, cross, gain);
+        _belief.SetCorrectedCovariance(Joseph(h, r, cross, gain), moves);
 
         _belief.RequireBounded(nis);
         _belief.Require(local.Terms.AreSound);
@@ -157,7 +157,7 @@ internal sealed class UpdateKernel
         return solved;
     }
 
-    private void ApplyJoseph(NodeMatrix h, NodeMatrix r, WorkRow[] cross, WorkRow[] gain)
+    private Func<int, int, Node> Joseph(NodeMatrix h, NodeMatrix r, WorkRow[] cross, WorkRow[] gain)
     {
         _belief.Graph.Stage = "Joseph's form: with B = P − Cᵀ·Kᵀ and E = R·Kᵀ − H·B, P = B + K·E.";
         Dictionary<(int, int), Node> reduced = [],
@@ -180,7 +180,7 @@ internal sealed class UpdateKernel
             Node[] repair = [.. Enumerable.Range(0, M).Select(k => gain[k].Entry(i).IsZero ? _zero : Repair(k, j))];
             return Sum(Reduced(i, j), k => gain[k].Entry(i), k => repair[k]);
         }
-        _belief.SetCovariance((i, j) => _belief.IsScalar && read.Contains(j) ? Entry(j, i) : Entry(i, j), canGrow: false);
+        return (i, j) => _belief.IsScalar && read.Contains(j) ? Entry(j, i) : Entry(i, j);
     }
 
     private Node GateLimit(Node dimensions) =>

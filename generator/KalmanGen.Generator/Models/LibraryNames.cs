@@ -13,6 +13,7 @@ internal static class LibraryNames
         ("System.Runtime.Intrinsics", "Vector256"),
         ("System.Runtime.Intrinsics.X86", "Fma"),
         ("System.Threading.Tasks", "ParallelOptions"),
+        ("System.Text.Json.Serialization", "JsonConstructor"),
         ("KalmanGen", "Belief FilterMath History PerFilter Rotation UpdateDetails UpdateResult Vec3"),
         (
             "KalmanGen.Runtime",

@@ -91,6 +91,9 @@ internal sealed record VectorModel(
 
     public bool HasRotations => Components.Any(component => component.IsRotation);
 
+    /// <summary>The first row of each rotation.</summary>
+    public int[] RotationRows => [.. Placements.Where(placed => placed.Component.IsRotation).Select(placed => placed.Row)];
+
     public string CovarianceType => HasCovariance ? TypeName + ".Covariance" : "object";
 
     /// <summary>A name for each row of the covariance, such as Position.X.</summary>
@@ -117,4 +120,4 @@ internal sealed record VectorModel(
 }
 
 /// <summary>All that a vector's generated file depends on.</summary>
-internal sealed record VectorFile(TypeDeclaration Declaration, VectorModel Vector);
+internal sealed record VectorFile(TypeDeclaration Declaration, VectorModel Vector, bool HasJson);

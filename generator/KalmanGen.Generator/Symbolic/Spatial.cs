@@ -45,6 +45,18 @@ internal static class Spatial
         return Add(Add(v, Scale(twice, q[0])), Cross(Axis(q), twice));
     }
 
+    /// <summary>The rows of the matrix that rotates as a unit quaternion does.</summary>
+    public static Node[][] Matrix(Node[] q)
+    {
+        Node Twice(int a, int b) => 2 * q[a] * q[b];
+        return
+        [
+            [1 - Twice(2, 2) - Twice(3, 3), Twice(1, 2) - Twice(0, 3), Twice(1, 3) + Twice(0, 2)],
+            [Twice(1, 2) + Twice(0, 3), 1 - Twice(1, 1) - Twice(3, 3), Twice(2, 3) - Twice(0, 1)],
+            [Twice(1, 3) - Twice(0, 2), Twice(2, 3) + Twice(0, 1), 1 - Twice(1, 1) - Twice(2, 2)],
+        ];
+    }
+
     /// <summary>(cos θ/2, v·sinc(θ/2)/2), written in θ² so that it is smooth at zero.</summary>
     public static Node[] Exp(Node[] v)
     {

@@ -8,47 +8,42 @@ namespace KalmanGen.Analysis.Checking;
 /// </summary>
 internal sealed class ComponentEvidence(string name)
 {
+    /// <summary>Spread, bias, whiteness and season.</summary>
+    public const int Tests = 4;
+
     private const int Lags = 10;
     private const int FewestReadings = 20;
 
-    private readonly double[] _recent = new double[Lags];
-    private readonly (double Products, double Sums, long Pairs)[] _lagged = new (double, double, long)[Lags];
+    /// <summary>Small innovations that are this much like the one before may come from an error that wanders.</summary>
+    private const double Wandering = 0.3;
+
+    /// <summary>The seasons that calendars and clocks give. They get most of the risk of that test.</summary>
+    private static readonly int[] UsualSeasons = [12, 24, 48, 52, 168, 365];
+
+    private readonly Correlations _correlations = new();
     private double _sum,
         _squares;
-    private long _count,
-        _inRun;
+    private long _count;
 
     private double Mean => _sum / _count;
 
     private double Variance => Math.Max(0, (_squares - _sum * Mean) / (_count - 1));
 
-    public void StartRun() => _inRun = 0;
+    public void StartRun() => _correlations.StartRun();
 
     public void Add(double value)
     {
-        if (!double.IsFinite(value))
-            return;
-        for (int lag = 1; lag <= Math.Min(Lags, _inRun); lag++)
-        {
-            double earlier = _recent[(_inRun - lag) % Lags];
-            ref (double Products, double Sums, long Pairs) sums = ref _lagged[lag - 1];
-            sums = (sums.Products + value * earlier, sums.Sums + value + earlier, sums.Pairs + 1);
-        }
-        _recent[_inRun++ % Lags] = value;
-        (_sum, _squares, _count) = (_sum + value, _squares + value * value, _count + 1);
+        _correlations.Add(value);
+        if (double.IsFinite(value))
+            (_sum, _squares, _count) = (_sum + value, _squares + value * value, _count + 1);
     }
 
     public IEnumerable<Verdict> Judge(double risk)
     {
         if (_count < FewestReadings)
             yield break;
-        (double Correlation, long Pairs)[] lags =
-        [
-            .. _lagged
-                .Take((int)Math.Min(Lags, _count / 5))
-                .Where(lag => lag.Pairs > 0 && Variance > 0)
-                .Select(lag => (((lag.Products - Mean * lag.Sums) / lag.Pairs + Mean * Mean) / Variance, lag.Pairs)),
-        ];
+
+        (int Lag, double Correlation, long Pairs)[] lags = [.. _correlations.UpTo(Math.Min(Lags, _count / 5), Mean, Variance)];
 
         // A filter that follows its readings too little errs the same way for a while. One that follows them too much overshoots.
         double trend = lags.Sum(lag => lag.Correlation);
@@ -57,28 +52,67 @@ internal sealed class ComponentEvidence(string name)
         bool isWhite = whiteBounds.Contain(statistic);
         bool? trails = isWhite ? null : lags[0].Correlation > 0 && trend > 0;
 
-        Verdict spread = JudgeSpread(risk, trails);
+        Verdict spread = JudgeSpread(risk, trails, mayWander: trails == true && lags[0].Correlation > Wandering);
         yield return spread;
         yield return JudgeBias(risk, isWhite ? 1 : Math.Max(1, 1 + 2 * trend));
         if (lags.Length == 0)
             yield break;
+
+        if (FindSeason(risk, lags) is { } season)
+        {
+            yield return season;
+            yield break;
+        }
+
         (Finding finding, string remark) = trails switch
         {
             null => (Finding.Consistent, "innovations are white."),
+            true when spread.Finding == Finding.WanderingError => (
+                spread.Finding,
+                "innovations keep their sign, so the readings are not independent."
+            ),
             true => (
                 spread.Passed ? Finding.ProcessNoiseTooLow : spread.Finding,
-                "innovations keep their sign, so the filter lags; the process noise is too low for this sensor's noise, or the model misses some of the motion."
+                "innovations keep their sign, so the filter lags; the process noise is too low for this sensor's noise, "
+                    + "the model misses some of the motion, or the sensor's error wanders."
             ),
             false => (
                 spread.Passed ? Finding.ProcessNoiseTooHigh : spread.Finding,
-                "innovations swing from side to side, so the filter chases the noise; this sensor's noise is too low for the process noise."
+                "innovations swing from side to side, so the filter chases the noise; "
+                    + "this sensor's noise is too low for the process noise."
             ),
         };
         yield return new(name, ConsistencyTest.Whiteness, statistic, whiteBounds, finding, remark);
     }
 
+    // One long lag that stands out, against Bartlett's variance, and above all the short ones.
+    private Verdict? FindSeason(double risk, (int Lag, double Correlation, long Pairs)[] shortLags)
+    {
+        (int Lag, double Correlation, long Pairs)[] lags =
+        [
+            .. _correlations.UpTo(_count / 3, Mean, Variance).Where(lag => lag is { Lag: > Lags, Pairs: >= FewestReadings }),
+        ];
+        double inflation = 1 + 2 * Math.Max(0, shortLags.Sum(lag => lag.Correlation * lag.Correlation - 1.0 / lag.Pairs));
+        double strongestShort = shortLags.Max(lag => Math.Abs(lag.Correlation));
+        int usual = lags.Count(lag => UsualSeasons.Contains(lag.Lag));
+        foreach ((int lag, double correlation, long pairs) in lags.Where(lag => Math.Abs(lag.Correlation) > strongestShort))
+        {
+            double share = UsualSeasons.Contains(lag) ? 0.75 / usual : 0.25 / lags.Length;
+            double reach = Normal.InvCDF(0, 1, 1 - share * risk / 2) * Math.Sqrt(inflation / pairs);
+            if (Math.Abs(correlation) <= reach)
+                continue;
+
+            string remark =
+                Invariant($"innovations that are {lag} readings apart have a correlation of {correlation:+0.00;-0.00}; ")
+                + "the model probably lacks a season of that length.";
+            return new(name, ConsistencyTest.Whiteness, correlation, (-reach, reach), Finding.MissingSeason, remark);
+        }
+
+        return null;
+    }
+
     // About their own mean, so that a bias is not taken for noise.
-    private Verdict JudgeSpread(double risk, bool? trails)
+    private Verdict JudgeSpread(double risk, bool? trails, bool mayWander)
     {
         double ratio = Math.Sqrt(Variance);
         (double lower, double upper) = Bounds.OfMeanSquare(_count - 1, risk);
@@ -89,6 +123,11 @@ internal sealed class ComponentEvidence(string name)
         {
             (true, true) => (Finding.ProcessNoiseTooLow, "the process noise is probably set too low"),
             (true, _) => (Finding.SensorNoiseTooLow, "its noise is probably set too low"),
+            (false, true) when mayWander => (
+                Finding.WanderingError,
+                "if the sensor's error wanders, keep its noise and add that error to the state; "
+                    + "lower the noise only if the truth shows that the sensor is so much better"
+            ),
             (false, false) => (Finding.ProcessNoiseTooHigh, "the process noise is probably set too high"),
             _ => (Finding.SensorNoiseTooHigh, "its noise is probably set too high"),
         };

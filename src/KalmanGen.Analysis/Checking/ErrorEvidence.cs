@@ -1,53 +1,61 @@
 using KalmanGen.Algebra;
 using KalmanGen.Runtime;
-using MathNet.Numerics.Statistics;
 
 namespace KalmanGen.Analysis.Checking;
 
-/// <summary>The NEES test.</summary>
+/// <summary>
+/// The NEES test. Errors in a row are far from independent, and that of a constant may never change. The smoother's
+/// gains say by how much: cov(eₖ, eₗ) = Jₖ·…·Jₗ₋₁·Pₗ.
+/// </summary>
 internal sealed class ErrorEvidence(VectorLayout layout)
 {
-    private const int Batches = 30;
-
     private readonly NormalizedError _error = new(layout);
-    private readonly List<(double Nees, int Rank)> _samples = [];
-    private int _runs;
+    private readonly Matrix _later = new(layout.Size, layout.Size);
+    private readonly Matrix _covariance = new(layout.Size, layout.Size);
+    private readonly Matrix _factor = new(layout.Size, layout.Size);
+    private readonly Matrix _scratch = new(layout.Size, layout.Size);
+    private long _samples;
+    private double _nees;
+    private double _rank;
 
-    public void Add<TState>(Recorder recorder, VectorCodec<TState> codec, IReadOnlyList<TState> truths)
+    // The summed NEES is Σλ·χ²₁. These are Σλ², and a bound on the largest λ.
+    private double _squaredWeights;
+    private double _largestWeight;
+
+    public void Add<TState>(Recorder recorder, VectorCodec<TState> codec, IReadOnlyList<TState> truths, Standing standing)
         where TState : struct
     {
         var truth = new double[layout.Length];
-        _runs++;
-        for (int i = 0; i < truths.Count; i++)
+        (double squares, long first) = (0, _samples);
+        for (int i = truths.Count - 1; i >= 0; i--)
         {
             EntryRecord entry = recorder.Entry(i);
-            if (double.IsNaN(entry.Covariance[0]))
-                continue;
+            CarryBack(entry);
             codec.Pack(truths[i], truth);
-            if (Matrix.AllFinite(truth))
-                _samples.Add((_error.Of(truth, entry.Mean, entry.Covariance), _error.Rank));
+            if (double.IsNaN(entry.Covariance[0]) || standing.IsUnsettled(i) || !Matrix.AllFinite(truth))
+                continue;
+
+            _nees += _error.Of(truth, entry.Mean, entry.Covariance);
+            (_rank, _samples) = (_rank + _error.Rank, _samples + 1);
+            _covariance.ReadTriangle(entry.Covariance);
+            squares += _error.Rank + 2 * Math.Clamp(SharedWithLater(), 0, _error.Rank * (_samples - first - 1));
+            _later.Add(_covariance);
         }
+
+        _squaredWeights += squares;
+        _largestWeight = Math.Max(_largestWeight, Math.Min(Math.Sqrt(squares), _samples - first));
     }
 
     public IEnumerable<Verdict> Judge(double risk)
     {
-        double total = _samples.Sum(sample => (double)sample.Rank);
-        if (total == 0)
+        if (_rank == 0)
             yield break;
-        double expected = total / _samples.Count,
-            mean = _samples.Average(sample => sample.Nees);
 
-        // Errors in a row are far from independent, so the degrees of freedom come from how much long stretches differ.
-        int length = Math.Max(1, _samples.Count / Math.Max(_runs, Batches));
-        double[] means =
-        [
-            .. _samples.Chunk(length).Where(batch => batch.Length == length).Select(batch => batch.Average(sample => sample.Nees)),
-        ];
-        double measured = 2 * mean * mean * means.Length / means.Variance(),
-            fewest = Math.Min(total, expected * _runs);
-
-        // Halved, because the stretches are few and not quite independent themselves.
-        (double lower, double upper) = Bounds.OfMeanSquare(double.IsNaN(measured) ? fewest : Math.Clamp(measured / 2, fewest, total), risk);
+        // Satterthwaite's χ² has too light a tail where one λ is most of the sum.
+        double expected = _rank / _samples;
+        double mean = _nees / _samples;
+        (double lower, double upper) = Bounds.OfMeanSquare(_rank * _rank / _squaredWeights, risk);
+        upper = Math.Max(upper, 1 + _largestWeight / _rank * (Bounds.ChiSquare(1, 1 - risk) - 1));
         (double Lower, double Upper) bounds = (lower * expected, upper * expected);
         (Finding finding, string remark) = bounds.Contain(mean)
             ? (Finding.Consistent, "as it should be")
@@ -63,5 +71,30 @@ internal sealed class ErrorEvidence(VectorLayout layout)
             finding,
             FormattableString.Invariant($"the mean NEES is {mean:0.00} where {expected:0.##} is expected, {remark}.")
         );
+    }
+
+    // M = J·M·Jᵀ, where M sums the covariances of the later entries that count.
+    private void CarryBack(EntryRecord entry)
+    {
+        _factor.ReadRows(entry.Gain);
+        if (entry.IsLinked && _factor.IsFinite())
+            _later.Transform(_factor, _scratch);
+        else
+            _later.Clear();
+    }
+
+    // tr(P⁻¹·M).
+    private double SharedWithLater()
+    {
+        Cholesky.Factor(_covariance, _factor, layout.IsFloat ? 1e-7 : 1e-13);
+        _scratch.Set(_later);
+        double trace = 0;
+        for (int i = 0; i < layout.Size; i++)
+        {
+            Cholesky.Solve(_factor, _scratch.Row(i));
+            trace += _scratch[i, i];
+        }
+
+        return double.IsNaN(trace) ? 0 : trace;
     }
 }

@@ -46,17 +46,18 @@ internal sealed class Evidence
 
         foreach (SensorEvidence sensor in _sensors)
             sensor.StartRun();
+        var standing = new Standing(recorder);
         for (int i = 0; i < recorder.UpdateCount; i++)
-            _sensors[recorder.Update(i).Sensor].Add(recorder.Update(i));
+            _sensors[recorder.Update(i).Sensor].Add(recorder.Update(i), isTestable: !standing.IsVague(i) && !standing.IsInShadow(i));
         if (truths is not null)
-            (_errors ??= new(recorder.Layout)).Add(recorder, history.Codec, truths);
+            (_errors ??= new(recorder.Layout)).Add(recorder, history.Codec, truths, standing);
     }
 
     // The chance of a false alarm is shared out among the tests (Bonferroni).
     public ConsistencyResult Judge()
     {
         SensorEvidence[] used = [.. _sensors!.Where(sensor => sensor.Readings > 0)];
-        double risk = (1 - _confidence) / Math.Max(1, used.Sum(sensor => 2 + 3 * sensor.Shape.Output.Size) + (_errors is null ? 0 : 1));
+        double risk = (1 - _confidence) / Math.Max(1, used.Sum(sensor => sensor.Tests) + (_errors is null ? 0 : 1));
         return new([.. used.SelectMany(sensor => sensor.Judge(risk)), .. _errors?.Judge(risk) ?? []]);
     }
 }

@@ -20,10 +20,15 @@ internal sealed class SensorEvidence(string name, FunctionShape shape)
     private double _nis;
     private long _dimensions;
     private int _applied;
+    private int _allReadings;
+    private int _allRefused;
 
     public FunctionShape Shape { get; } = shape;
 
     public int Readings { get; private set; }
+
+    /// <summary>The tests that an honest filter can fail. With one component, the NIS and the spread are the same test.</summary>
+    public int Tests => ComponentEvidence.Tests * _components.Length + (_components.Length > 1 ? 1 : 0) + (_keptShare.Length > 0 ? 1 : 0);
 
     public void StartRun()
     {
@@ -31,43 +36,49 @@ internal sealed class SensorEvidence(string name, FunctionShape shape)
             component.StartRun();
     }
 
-    public void Add(UpdateRecord update)
+    public void Add(UpdateRecord update, bool isTestable)
     {
-        if (
-            update.Status == UpdateStatus.Missing
-            || (update.Status == UpdateStatus.Applied && double.IsNaN(update.StdDevs[0]) && double.IsFinite(update.Innovation[0]))
-        )
-            return;
-        Readings++;
-        if (update.Status != UpdateStatus.Applied || (_keptShare.Length > 0 && update.Nis > Shape.GateLimits[update.Dimensions - 1]))
-            return;
+        bool isUnusable = update.Status is UpdateStatus.Invalid or UpdateStatus.Singular;
+        if (isUnusable || (isTestable && update.Status != UpdateStatus.Missing))
+            Readings++;
+        if (update.Status == UpdateStatus.Gated || update.GaveIn || isUnusable)
+            _allRefused++;
+        if (update.Status != UpdateStatus.Missing)
+            _allReadings++;
 
-        double share = _keptShare.Length > 0 ? _keptShare[update.Dimensions - 1] : 1;
-        (_nis, _dimensions, _applied) = (_nis + update.Nis / share, _dimensions + update.Dimensions, _applied + 1);
+        // A reading that is left out still takes its place, so that a season keeps its length.
+        bool counts = isTestable && update is { Status: UpdateStatus.Applied, GaveIn: false };
+        double share = counts && _keptShare.Length > 0 ? _keptShare[update.Dimensions - 1] : 1;
+        if (counts)
+            (_nis, _dimensions, _applied) = (_nis + update.Nis / share, _dimensions + update.Dimensions, _applied + 1);
         for (int i = 0; i < _components.Length; i++)
-            _components[i].Add(update.Innovation[i] / update.StdDevs[i] / Math.Sqrt(share));
+            _components[i].Add(counts ? update.Innovation[i] / update.StdDevs[i] / Math.Sqrt(share) : double.NaN);
     }
 
     public IEnumerable<Verdict> Judge(double risk)
     {
+        Verdict[] ofComponents = [.. _components.SelectMany(component => component.Judge(risk))];
         if (_applied > 0)
-            yield return JudgeNis(risk);
+            yield return JudgeNis(risk, wanders: ofComponents.Any(verdict => verdict.Finding == Finding.WanderingError));
         if (_keptShare.Length > 0 || _applied < Readings)
             yield return JudgeRefusals(risk);
-        foreach (Verdict verdict in _components.SelectMany(component => component.Judge(risk)))
+        foreach (Verdict verdict in ofComponents)
             yield return verdict;
     }
 
-    private Verdict JudgeNis(double risk)
+    private Verdict JudgeNis(double risk, bool wanders)
     {
         double expected = (double)_dimensions / _applied,
             mean = _nis / _applied;
         (double lower, double upper) = Bounds.OfMeanSquare(_dimensions, risk);
         (double Lower, double Upper) bounds = (lower * expected, upper * expected);
-        (Finding finding, string remark) =
-            bounds.Contain(mean) ? (Finding.Consistent, "as it should be")
-            : mean > expected ? (Finding.Overconfident, "so the filter is too sure of itself")
-            : (Finding.Underconfident, "so the filter is less sure than it could be");
+        (Finding finding, string remark) = (bounds.Contain(mean), mean > expected, wanders) switch
+        {
+            (true, _, _) => (Finding.Consistent, "as it should be"),
+            (_, true, _) => (Finding.Overconfident, "so the filter is too sure of itself"),
+            (_, _, true) => (Finding.WanderingError, "which an error that wanders would explain; the filter may still be too sure"),
+            _ => (Finding.Underconfident, "so the filter is less sure than it could be"),
+        };
         return new(
             name,
             ConsistencyTest.Nis,
@@ -95,7 +106,7 @@ internal sealed class SensorEvidence(string name, FunctionShape shape)
             share,
             (0, (double)most / Readings),
             passed ? Finding.Consistent : Finding.TooManyRefused,
-            Invariant($"{Readings - _applied} of {Readings} readings were refused, {remark}.")
+            Invariant($"{_allRefused} of {_allReadings} readings were refused, {remark}.")
         );
     }
 }

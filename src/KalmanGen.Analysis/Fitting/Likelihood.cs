@@ -39,6 +39,9 @@ internal sealed class Likelihood
 
     public bool IgnoresGates { get; set; }
 
+    /// <summary>The readings to gate whatever the trial's values, once <see cref="FreezeGates"/> has chosen them.</summary>
+    private HashSet<long>? Verdicts { get; set; }
+
     public int Trials { get; private set; }
 
     /// <summary>Why the first trial that threw did so.</summary>
@@ -64,13 +67,26 @@ internal sealed class Likelihood
         return score;
     }
 
+    /// <summary>
+    /// From now on gates the readings that are gated at this point. A reading that crosses a gate is a cliff in the
+    /// likelihood, and would be taken for curvature.
+    /// </summary>
+    public void FreezeGates(IReadOnlyList<double> point)
+    {
+        var filter = (ITunable)Create(point);
+        RefusalLedger ledger = filter.Engine.Ledger = new(ignoresGates: false) { CountsReadings = true };
+        _run(filter);
+        filter.Engine.Ledger = null;
+        Verdicts = ledger.Gated;
+    }
+
     private Score Try(IReadOnlyList<double> point)
     {
         FilterEngine? engine = null;
         try
         {
             var filter = (ITunable)Create(point);
-            RefusalLedger ledger = (engine = filter.Engine).Ledger = new(IgnoresGates);
+            RefusalLedger ledger = (engine = filter.Engine).Ledger = new(IgnoresGates, Verdicts) { CountsReadings = Verdicts is not null };
             double sum = _run(filter) + ledger.GatedLogLikelihood;
             return double.IsFinite(sum) ? new(ledger.Unusable, sum) : Score.Failed;
         }

@@ -61,6 +61,7 @@ internal sealed class Canvas : IDisposable
             double[] heights = [.. marks.Lows.Concat(marks.Highs).Select(value => Math.Clamp(value, low - margin / 2, high + margin / 2))];
             _plot.Add.Markers(marks.Times.Concat(marks.Times).ToArray(), heights, MarkerShape.Eks, 7, Red);
         }
+        ChartFont.ApplyTo(_plot);
         _plot.Axes.Margins(0.01, 0);
         _plot.Axes.SetLimitsY(low - margin, high + margin);
         return new(caption, _plot.GetImageBytes(660, 210, ImageFormat.Png));

@@ -6,10 +6,10 @@ namespace KalmanGen.Analysis.Reporting;
 /// <summary>A chart for each number that a sensor measures, and one for its NIS.</summary>
 internal static class SensorCharts
 {
-    public static IEnumerable<Chart> Draw(Recorder recorder, int sensor)
+    public static IEnumerable<Chart> Draw(Recorder recorder, int sensor, Standing standing)
     {
         string[] names = recorder.Sensors[sensor].Shape.Output.Names;
-        (Envelope Used, Envelope Band, Envelope Refused)[] series = Gather(recorder, sensor, names.Length);
+        (Envelope Used, Envelope Band, Envelope Refused)[] series = Gather(recorder, sensor, names.Length, standing);
         for (int i = 0; i <= names.Length; i++)
         {
             using var canvas = new Canvas();
@@ -21,7 +21,7 @@ internal static class SensorCharts
     }
 
     // The last series is the NIS.
-    private static (Envelope Used, Envelope Band, Envelope Refused)[] Gather(Recorder recorder, int sensor, int size)
+    private static (Envelope Used, Envelope Band, Envelope Refused)[] Gather(Recorder recorder, int sensor, int size, Standing standing)
     {
         (Envelope Used, Envelope Band, Envelope Refused)[] series =
         [
@@ -32,14 +32,14 @@ internal static class SensorCharts
         for (int k = 0; k < recorder.UpdateCount; k++)
         {
             UpdateRecord update = recorder.Update(k);
-            if (update.Sensor != sensor || update.Status == UpdateStatus.Missing)
+            if (update.Sensor != sensor || update.Status == UpdateStatus.Missing || standing.IsVague(k))
                 continue;
             int entry = recorder.EntryOf(update);
             double time = recorder.Entry(entry).Time;
             for (int i = 0; i <= size; i++)
             {
                 double value = i < size ? update.Innovation[i] : update.Nis;
-                if (update.Status == UpdateStatus.Applied)
+                if (update is { Status: UpdateStatus.Applied, GaveIn: false })
                     series[i].Used.Add(entry, time, value);
                 else
                     series[i].Refused.Add(entry, time, Math.Clamp(value, -1e149, 1e149));

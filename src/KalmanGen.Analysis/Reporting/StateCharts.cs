@@ -1,3 +1,4 @@
+using KalmanGen.Analysis.Checking;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Analysis.Reporting;
@@ -5,9 +6,9 @@ namespace KalmanGen.Analysis.Reporting;
 /// <summary>Two charts for each number of the state. A rotation is drawn as its rotation vector.</summary>
 internal static class StateCharts
 {
-    public static IEnumerable<Chart> Draw(Recorder recorder)
+    public static IEnumerable<Chart> Draw(Recorder recorder, Standing standing)
     {
-        foreach ((string name, Series series) in recorder.Layout.Names.Zip(Gather(recorder)))
+        foreach ((string name, Series series) in recorder.Layout.Names.Zip(Gather(recorder, standing)))
         {
             using Canvas whole = new(),
                 relative = new();
@@ -25,7 +26,7 @@ internal static class StateCharts
         }
     }
 
-    private static Series[] Gather(Recorder recorder)
+    private static Series[] Gather(Recorder recorder, Standing standing)
     {
         VectorLayout layout = recorder.Layout;
         RecordQueue smoothed = Smoother.Smooth(recorder);
@@ -43,7 +44,7 @@ internal static class StateCharts
             layout.Subtract(entry.Mean, smoothed[k], difference);
             for (int i = 0; i < all.Length; i++)
             {
-                double wide = 2 * Covariances.Spread(entry.Covariance, i, root: true),
+                double wide = standing.HasVaguePrior(k) ? double.NaN : 2 * Covariances.Spread(entry.Covariance, i, root: true),
                     narrow = 2 * Covariances.Spread(smoothed[k][layout.Length..], i, root: true);
                 all[i].FilteredBand.Add(k, entry.Time, filtered[i], wide);
                 all[i].SmoothedBand.Add(k, entry.Time, smooth[i], narrow);
@@ -51,7 +52,7 @@ internal static class StateCharts
                 all[i].FilteredWidth.Add(k, entry.Time, 0, wide);
                 all[i].SmoothedWidth.Add(k, entry.Time, 0, narrow);
 
-                // An information filter has no estimate until it is determined.
+                // There is no estimate to speak of until the readings have fixed a vague prior.
                 if (double.IsNaN(wide))
                     continue;
                 all[i].Filtered.Add(k, entry.Time, filtered[i]);

@@ -78,25 +78,41 @@ internal static class Cholesky
         return 2 * sum;
     }
 
-    /// <summary>Turns the columns of a wide matrix until it is lower triangular. A·Aᵀ does not change.</summary>
+    /// <summary>
+    /// Turns the columns of a wide matrix until it is lower triangular, with nothing below a pivot of zero. A·Aᵀ does not change.
+    /// </summary>
     public static void Triangularize(Matrix wide)
     {
+        int firstEmpty = wide.Columns;
         for (int i = 0; i < wide.Rows; i++)
         {
             for (int j = wide.Columns - 1; j > i; j--)
+                Fold(wide, i, j);
+            for (int j = firstEmpty; j < i; j++)
             {
-                if (wide[i, j] == 0)
-                    continue;
-                (double cos, double sin, wide[i, i]) = Givens(wide[i, i], wide[i, j]);
-                wide[i, j] = 0;
-                for (int k = i + 1; k < wide.Rows; k++)
-                    Turn(ref wide[k, i], ref wide[k, j], cos, sin);
+                if (wide[j, j] == 0)
+                    Fold(wide, i, j);
             }
+
+            if (wide[i, i] == 0)
+                firstEmpty = Math.Min(firstEmpty, i);
             if (wide[i, i] >= 0)
                 continue;
             for (int k = i; k < wide.Rows; k++)
                 wide[k, i] = -wide[k, i];
         }
+    }
+
+    /// <summary>Whether a row with variance is, to within this share of it, a sum of the rows before it.</summary>
+    public static bool IsNearlySingular(Matrix covariance, Matrix factor, double share)
+    {
+        for (int i = 0; i < covariance.Rows; i++)
+        {
+            if (covariance[i, i] > 0 && factor[i, i] * factor[i, i] <= share * covariance[i, i])
+                return true;
+        }
+
+        return false;
     }
 
     /// <summary>The plane rotation that takes (a, b) to (length, 0). b is not zero.</summary>
@@ -112,4 +128,16 @@ internal static class Cholesky
     }
 
     public static void Turn(ref double a, ref double b, double cos, double sin) => (a, b) = (cos * a + sin * b, cos * b - sin * a);
+
+    // Turns one entry of a row into the row's pivot.
+    private static void Fold(Matrix wide, int row, int column)
+    {
+        if (wide[row, column] == 0)
+            return;
+
+        (double cos, double sin, wide[row, row]) = Givens(wide[row, row], wide[row, column]);
+        wide[row, column] = 0;
+        for (int k = row + 1; k < wide.Rows; k++)
+            Turn(ref wide[k, row], ref wide[k, column], cos, sin);
+    }
 }

@@ -16,10 +16,13 @@ internal enum CovarianceFault
 internal static class CovarianceRules
 {
     /// <summary>The first fault of a square matrix, given row by row, as the end of a sentence about it; or null.</summary>
-    public static (CovarianceFault Fault, string Reason)? Check(Span<double> matrix, IReadOnlyList<string> names, bool isFloat)
+    public static (CovarianceFault Fault, string Reason)? Check(Span<double> matrix, IReadOnlyList<string> names, bool isFloat) =>
+        Check(matrix, names, isFloat ? 1e-5 : 1e-9);
+
+    /// <summary>The same, allowing this much rounding in each correlation.</summary>
+    public static (CovarianceFault Fault, string Reason)? Check(Span<double> matrix, IReadOnlyList<string> names, double tolerance)
     {
         int n = names.Count;
-        double tolerance = isFloat ? 1e-5 : 1e-9;
         for (int k = 0; k < matrix.Length; k++)
         {
             if (double.IsNaN(matrix[k]) || double.IsInfinity(matrix[k]))

@@ -9,7 +9,7 @@ public enum FilterKind
     /// <summary>The extended filter on a Cholesky factor, for ill-conditioned problems.</summary>
     SquareRoot,
 
-    /// <summary>The extended filter on the inverse covariance, which can start with no prior.</summary>
+    /// <summary>The extended filter that can start with no prior.</summary>
     Information,
 
     /// <summary>A fixed gain, for linear, time-invariant models with one sensor.</summary>

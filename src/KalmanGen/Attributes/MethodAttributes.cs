@@ -8,7 +8,7 @@ public sealed class TransitionAttribute : Attribute;
 [AttributeUsage(AttributeTargets.Method, Inherited = false)]
 public sealed class DynamicsAttribute : Attribute
 {
-    /// <summary>The Runge–Kutta steps in each <c>Predict</c>. A linear model is solved exactly and needs none.</summary>
+    /// <summary>The fewest Runge–Kutta steps in each <c>Predict</c>. A linear model is solved exactly and needs none.</summary>
     public int Substeps { get; set; } = 1;
 }
 
@@ -20,7 +20,7 @@ public sealed class ObservationAttribute : Attribute
     public double Gate { get; set; } = 1;
 
     /// <summary>
-    /// After this many gated readings in a row, the covariance is widened and the next is accepted. With 0 the gate never gives
+    /// After this many gated readings in a row, the next is accepted if they show that the state has jumped. With 0 the gate never gives
     /// in.
     /// </summary>
     public int MaxRejections { get; set; } = 5;

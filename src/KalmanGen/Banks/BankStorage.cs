@@ -19,12 +19,16 @@ internal sealed class BankStorage<T>
     private int _start;
     private double[]?[]? _aside;
     private int[]?[] _rejections;
+    private double[]?[]? _evidence;
+    private Pulse[]? _pulses;
     private bool[] _active = [];
 
     public BankStorage(FilterEngine engine, int[]? blocks)
     {
         _layout = engine.Layout;
         _sensors = engine.Sensors.Count;
+        _pulses = engine.CountsPulses ? [] : null;
+        _evidence = engine.Sensors.Any(sensor => sensor.Shape.GateLimits.Count > 0) ? [] : null;
         _kept =
         [
             .. Enumerable.Range(0, _layout.Length),
@@ -48,6 +52,14 @@ internal sealed class BankStorage<T>
     /// <summary>Each slot's run of gated readings, or null for a sensor without a gate.</summary>
     public int[]? Rejections(int sensor) => _rejections[sensor];
 
+    /// <summary>What each slot's gates remember, or null for a model without a gate.</summary>
+    public double[]?[]? Evidence => _evidence;
+
+    public bool CountsPulses => _pulses is not null;
+
+    /// <summary>When each of a slot's sensors was heard, or nothing where that is not counted.</summary>
+    public Span<Pulse> Pulses(int slot) => _pulses is null ? default : _pulses.AsSpan(slot * _sensors, _sensors);
+
     /// <summary>Makes room for slots, which start free.</summary>
     public void Grow(int capacity)
     {
@@ -56,11 +68,17 @@ internal sealed class BankStorage<T>
         (T[] numbers, int start) = Aligned.Allocate<T>(checked(capacity * _kept.Length));
         _numbers.AsSpan(_start, old * _kept.Length).CopyTo(numbers.AsSpan(start));
         numbers.AsSpan(start + old * _kept.Length).Fill(Precision<T>.From(double.NaN));
-        (_numbers, _start) = (numbers, start);
-        Array.Resize(ref _active, capacity);
         if (_aside is not null)
             Array.Resize(ref _aside, capacity);
-        _rejections = [.. _rejections.Select(runs => runs is null ? null : (int[])[.. runs, .. new int[capacity - old]])];
+        if (_evidence is not null)
+            Array.Resize(ref _evidence, capacity);
+        if (_pulses is not null)
+            Array.Resize(ref _pulses, capacity * _sensors);
+        _rejections = [.. _rejections.Select(runs => runs is null ? null : (int[])[.. runs.Take(old), .. new int[capacity - old]])];
+
+        // Last, so that running out of memory leaves the capacity as it was.
+        Array.Resize(ref _active, capacity);
+        (_numbers, _start) = (numbers, start);
     }
 
     /// <summary>The vectors that hold a run of slots, the first of which starts a vector.</summary>
@@ -87,13 +105,20 @@ internal sealed class BankStorage<T>
         Span<T> lane = Lane(slot);
         for (int k = 0; k < _kept.Length; k++)
             lane[k * Width] = Precision<T>.From(needsCare ? double.NaN : payload[_kept[k]]);
-        if (needsCare)
-            payload.CopyTo((_aside ??= new double[Capacity][])[slot] ??= new double[PayloadLength]);
+        if (!needsCare)
+            return;
+
+        // Threads write different slots, but any of them may be the first to need the table.
+        if (Volatile.Read(ref _aside) is null)
+            Interlocked.CompareExchange(ref _aside, new double[Capacity][], null);
+        payload.CopyTo(_aside![slot] ??= new double[PayloadLength]);
     }
 
     public void Activate(int slot)
     {
         _active[slot] = true;
+        _evidence?[slot] = null;
+        Pulses(slot).Clear();
         for (int sensor = 0; sensor < _sensors; sensor++)
             _rejections[sensor]?[slot] = 0;
     }

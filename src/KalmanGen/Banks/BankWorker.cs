@@ -14,6 +14,8 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
     private readonly Vector<T>[] _inputs = new Vector<T>[mostInputs * BankTile.Vectors];
     private readonly T[] _slotInputs = new T[mostInputs];
     private readonly double[] _payload = new double[storage.PayloadLength];
+    private readonly Stack<double[]> _spareEvidence = [];
+    private StepTally _tally;
 
     public static int TileLength => BankTile.Vectors * Vector<T>.Count;
 
@@ -25,18 +27,44 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
     {
         storage.Read(slot, _payload);
         Engine.Load(_payload);
+        if (storage.Evidence is not { } evidence)
+            return;
+
+        foreach (SensorFunction sensor in Engine.Sensors)
+            sensor.Rejections = storage.Rejections(sensor.Index)?[slot] ?? 0;
+        storage.Pulses(slot).CopyTo(Engine.Pulses);
+        Engine.Remember(evidence[slot]);
     }
 
     public void Store(int slot)
     {
         Engine.Store(_payload);
-        storage.Write(slot, _payload, Engine.NeedsCare);
+        storage.Write(slot, _payload, Engine.NeedsCare || Engine.IsWatching);
+        if (storage.Evidence is not { } evidence)
+            return;
+
+        foreach (SensorFunction sensor in Engine.Sensors)
+            storage.Rejections(sensor.Index)?[slot] = sensor.Rejections;
+        if (storage.CountsPulses)
+            Engine.Pulses.CopyTo(storage.Pulses(slot));
+
+        // Few slots are in a run of refusals at a time, so they pass the memory for it around.
+        Span<double> kept = Engine.Evidence;
+        if (!kept.IsEmpty)
+        {
+            kept.CopyTo(evidence[slot] ??= _spareEvidence.Count > 0 ? _spareEvidence.Pop() : new double[kept.Length]);
+        }
+        else if (evidence[slot] is { } spare)
+        {
+            _spareEvidence.Push(spare);
+            evidence[slot] = null;
+        }
     }
 
-    /// <summary>Returns how many filters refused the step, and the first of them.</summary>
-    public (int Refused, int First) Predict(BankTransition<T> step, int start, int end, Span<bool> stepped)
+    /// <summary>The time update of a range of slots.</summary>
+    public StepTally Predict(BankTransition<T> step, int start, int end, Span<bool> stepped)
     {
-        (int refused, int firstRefused) = (0, int.MaxValue);
+        _tally = default;
         for (int first = start; first < end; first += TileLength)
         {
             int count = Math.Min(TileLength, end - first);
@@ -46,27 +74,20 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
                     stepped.Slice(first, count).Fill(true);
                 continue;
             }
+
             for (int slot = first; slot < first + count; slot++)
             {
-                bool done = WasStepped(slot - first);
-                if (!done && storage.IsActive(slot))
-                {
-                    Load(slot);
-                    done = step.Predict(Engine, slot);
-                    if (done)
-                        Store(slot);
-                    else
-                        (refused, firstRefused) = (refused + 1, Math.Min(firstRefused, slot));
-                }
+                bool done = WasStepped(slot - first) || (storage.IsActive(slot) && PredictAlone(step, slot));
                 if (!stepped.IsEmpty)
                     stepped[slot] = done;
             }
         }
-        return (refused, firstRefused);
+
+        return _tally;
     }
 
-    /// <summary>Returns how many readings were gated, invalid or singular.</summary>
-    public int Update<TMeasurement>(
+    /// <summary>The measurement update of a range of slots. Readings that are gated, invalid or singular count as refused.</summary>
+    public StepTally Update<TMeasurement>(
         BankSensor<T, TMeasurement> step,
         Span<TMeasurement> readings,
         int start,
@@ -77,33 +98,26 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
     {
         var sensor = (SensorFunction<TMeasurement>)Engine.Sensors[step.Sensor];
         int[]? rejections = storage.Rejections(step.Sensor);
-        int refused = 0;
+        _tally = default;
         for (int first = start; first < end; first += TileLength)
         {
             int count = Math.Min(TileLength, end - first);
             step.Gather(readings.Slice(first, count), TileNumbers[(BankTile.ReadingRow * TileLength)..], TileLength);
-            if (Run(step, first, count, first == start) && results.IsEmpty && rejections is null)
+            if (Run(step, first, count, first == start) && results.IsEmpty && rejections is null && !storage.CountsPulses)
                 continue;
 
             for (int slot = first; slot < first + count; slot++)
             {
                 if (WasStepped(slot - first))
                 {
-                    if (rejections?[slot] > 0 && At(BankTile.DimensionsRow, slot - first) > 0)
-                        rejections[slot] = 0;
+                    if ((rejections?[slot] > 0 || storage.CountsPulses) && At(BankTile.DimensionsRow, slot - first) > 0)
+                        NoteApplied(step.Sensor, slot);
                     if (!results.IsEmpty)
                         results[slot] = Result(sensor, slot - first);
                 }
                 else if (storage.IsActive(slot))
                 {
-                    Load(slot);
-                    sensor.Rejections = rejections?[slot] ?? 0;
-                    UpdateResult<TMeasurement> result = step.Update(Engine, readings[slot], slot);
-                    rejections?[slot] = sensor.Rejections;
-                    if (result.Applied)
-                        Store(slot);
-                    else if (result.Status != UpdateStatus.Missing)
-                        refused++;
+                    UpdateResult<TMeasurement> result = UpdateAlone(step, readings[slot], slot);
                     if (!results.IsEmpty)
                         results[slot] = result;
                 }
@@ -113,7 +127,55 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
                 }
             }
         }
-        return refused;
+        return _tally;
+    }
+
+    private void NoteApplied(int sensor, int slot)
+    {
+        storage.Rejections(sensor)?[slot] = 0;
+        if (storage.CountsPulses)
+            Pulse.Beat(storage.Pulses(slot), sensor);
+    }
+
+    private bool PredictAlone(BankTransition<T> step, int slot)
+    {
+        try
+        {
+            Load(slot);
+            if (step.Predict(Engine, slot))
+            {
+                Store(slot);
+                return true;
+            }
+
+            _tally.Refuse(slot);
+        }
+        catch (Exception thrown)
+        {
+            _tally.Fail(slot, thrown);
+        }
+
+        return false;
+    }
+
+    private UpdateResult<TMeasurement> UpdateAlone<TMeasurement>(BankSensor<T, TMeasurement> step, TMeasurement z, int slot)
+        where TMeasurement : struct
+    {
+        try
+        {
+            Load(slot);
+            UpdateResult<TMeasurement> result = step.Update(Engine, z, slot);
+            if (result.Status is UpdateStatus.Applied or UpdateStatus.Gated)
+                Store(slot);
+            if (result.Status is not (UpdateStatus.Applied or UpdateStatus.Missing))
+                _tally.Refuse(slot);
+            return result;
+        }
+        catch (Exception thrown)
+        {
+            _tally.Fail(slot, thrown);
+            return new(UpdateStatus.Invalid, default, double.PositiveInfinity, 0, 1, 0);
+        }
     }
 
     private bool WasStepped(int lane) => At(0, lane) != 0;
@@ -143,30 +205,48 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
 
     private bool Run(BankStep<T> step, int first, int count, bool isFirstTile)
     {
-        if (step.Inputs < 0 || !Vector.IsHardwareAccelerated)
+        if (step.Inputs < 0 || !Vector.IsHardwareAccelerated || (step.Varies && !TryLoadEach(step, first, count)))
         {
             _tile.AsSpan(0, BankTile.Vectors).Clear();
             return false;
         }
-        Span<T> inputs = _slotInputs.AsSpan(0, step.Inputs);
-        if (step.Varies)
+
+        if (!step.Varies && isFirstTile)
         {
-            Span<T> lanes = MemoryMarshal.Cast<Vector<T>, T>(_inputs.AsSpan());
-            for (int lane = 0, width = Vector<T>.Count; lane < count; lane++)
-            {
-                if (!storage.IsActive(first + lane))
-                    continue;
-                step.LoadInputs(first + lane, inputs);
-                for (int k = 0, at = lane / width * width * inputs.Length + lane % width; k < inputs.Length; k++, at += width)
-                    lanes[at] = inputs[k];
-            }
-        }
-        else if (isFirstTile)
-        {
+            Span<T> inputs = _slotInputs.AsSpan(0, step.Inputs);
             step.LoadInputs(first, inputs);
             for (int k = 0; k < inputs.Length; k++)
                 _inputs[k] = new(inputs[k]);
         }
+
         return step.RunKernel(storage.Vectors(first, count), _inputs, step.Varies ? step.Inputs : 0, _tile);
+    }
+
+    // Where the model throws on one slot's arguments, the tile's filters are stepped alone, and that one throws again.
+    private bool TryLoadEach(BankStep<T> step, int first, int count)
+    {
+        try
+        {
+            LoadEach(step, first, count);
+            return true;
+        }
+        catch (Exception)
+        {
+            return false;
+        }
+    }
+
+    private void LoadEach(BankStep<T> step, int first, int count)
+    {
+        Span<T> inputs = _slotInputs.AsSpan(0, step.Inputs);
+        Span<T> lanes = MemoryMarshal.Cast<Vector<T>, T>(_inputs.AsSpan());
+        for (int lane = 0, width = Vector<T>.Count; lane < count; lane++)
+        {
+            if (!storage.IsActive(first + lane))
+                continue;
+            step.LoadInputs(first + lane, inputs);
+            for (int k = 0, at = lane / width * width * inputs.Length + lane % width; k < inputs.Length; k++, at += width)
+                lanes[at] = inputs[k];
+        }
     }
 }

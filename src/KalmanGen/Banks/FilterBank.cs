@@ -72,7 +72,10 @@ public abstract class FilterBank<TState, TCovariance, T>
     {
         Span<double> payload = stackalloc double[_storage.PayloadLength];
         _storage.Read(Active(index), payload);
-        return Covariances.FromTriangle<TCovariance>(payload[_codec.Layout.Length..]);
+        Span<double> triangle = payload.Slice(_codec.Layout.Length, _codec.Layout.TriangleLength);
+        if (payload[^1] >= (int)CovarianceForm.Factored)
+            Square(triangle);
+        return Covariances.FromTriangle<TCovariance>(triangle);
     }
 
     /// <summary>One filter's longest current run of gated readings of any sensor.</summary>
@@ -116,20 +119,21 @@ public abstract class FilterBank<TState, TCovariance, T>
     {
         if (!stepped.IsEmpty)
             RequireOnePerSlot(stepped.Length, nameof(stepped));
-        (int Refused, int First) outcome;
+        StepTally outcome;
         fixed (bool* flags = stepped)
             outcome = parallel is null
                 ? _workers[0].Predict(step, 0, Count, stepped)
                 : PredictInParallel(step, flags, stepped.Length, parallel);
-        if (outcome.Refused == 0 || !throws)
+        outcome.Rethrow();
+        if (outcome.FirstRefused is not { } first || !throws)
             return outcome.Refused;
 
         // Trying the first one again gives its reason.
-        _workers[0].Load(outcome.First);
-        step.Predict(_workers[0].Engine, outcome.First);
+        _workers[0].Load(first);
+        step.Predict(_workers[0].Engine, first);
         Exception reason = _workers[0].Engine.Refusal();
         string message =
-            $"{outcome.Refused} of {ActiveCount} filters refused the step and are unchanged; the others took it. In slot {outcome.First}: {reason.Message}";
+            $"{outcome.Refused} of {ActiveCount} filters refused the step and are unchanged; the others took it. In slot {first}: {reason.Message}";
         throw reason is ArgumentException ? new ArgumentException(message, reason) : new ArithmeticException(message, reason);
     }
 
@@ -145,23 +149,24 @@ public abstract class FilterBank<TState, TCovariance, T>
         RequireOnePerSlot(readings.Length, nameof(readings));
         if (!results.IsEmpty)
             RequireOnePerSlot(results.Length, nameof(results));
-        if (parallel is null)
-            return _workers[0].Update(step, readings.Indexable(), 0, Count, results);
+        StepTally outcome;
         fixed (TMeasurement* given = readings.Indexable())
         fixed (UpdateResult<TMeasurement>* wanted = results)
         {
-            return UpdateInParallel(step, given, wanted, results.Length, parallel);
+            outcome = parallel is null
+                ? _workers[0].Update(step, readings.Indexable(), 0, Count, results)
+                : UpdateInParallel(step, given, wanted, results.Length, parallel);
         }
+
+        outcome.Rethrow();
+        return outcome.Refused;
     }
 
     // The spans are pinned by the caller, since another thread cannot be handed a span.
-    private unsafe (int Refused, int First) PredictInParallel(BankTransition<T> step, bool* stepped, int length, ParallelOptions parallel)
-    {
-        (int Refused, int First)[] parts = Spread(parallel, (worker, start, end) => worker.Predict(step, start, end, new(stepped, length)));
-        return (parts.Sum(part => part.Refused), parts.Min(part => part.First));
-    }
+    private unsafe StepTally PredictInParallel(BankTransition<T> step, bool* stepped, int length, ParallelOptions parallel) =>
+        Spread(parallel, (worker, start, end) => worker.Predict(step, start, end, new(stepped, length)));
 
-    private unsafe int UpdateInParallel<TMeasurement>(
+    private unsafe StepTally UpdateInParallel<TMeasurement>(
         BankSensor<T, TMeasurement> step,
         TMeasurement* readings,
         UpdateResult<TMeasurement>* results,
@@ -169,10 +174,10 @@ public abstract class FilterBank<TState, TCovariance, T>
         ParallelOptions parallel
     )
         where TMeasurement : unmanaged =>
-        Spread(parallel, (worker, start, end) => worker.Update(step, new(readings, Count), start, end, new(results, length))).Sum();
+        Spread(parallel, (worker, start, end) => worker.Update(step, new(readings, Count), start, end, new(results, length)));
 
     // Cancellation is seen only before the step, so that no bank is left half stepped.
-    private TResult[] Spread<TResult>(ParallelOptions parallel, Func<BankWorker<T>, int, int, TResult> work)
+    private StepTally Spread(ParallelOptions parallel, Func<BankWorker<T>, int, int, StepTally> work)
     {
         parallel.CancellationToken.ThrowIfCancellationRequested();
         int tile = BankWorker<T>.TileLength,
@@ -184,7 +189,7 @@ public abstract class FilterBank<TState, TCovariance, T>
         );
         while (_workers.Count < parts)
             AddWorker();
-        var results = new TResult[parts];
+        var results = new StepTally[parts];
         try
         {
             Parallel.For(0, parts, new() { TaskScheduler = parallel.TaskScheduler }, part =>
@@ -195,9 +200,25 @@ public abstract class FilterBank<TState, TCovariance, T>
         {
             ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
         }
-        return results;
+        StepTally all = default;
+        foreach (StepTally part in results)
+            all.Add(part);
+        return all;
 
         int Edge(int part) => (int)Math.Min(Count, (long)tiles * part / parts * tile);
+    }
+
+    // L becomes L·Lᵀ in place. From the last entry back, each needs only entries that are still L's.
+    private void Square(Span<double> triangle)
+    {
+        for (int i = _codec.Layout.Size - 1; i >= 0; i--)
+        {
+            for (int j = i; j >= 0; j--)
+            {
+                double entry = Matrix.Dot(triangle.Slice(Covariances.Index(i, 0), j + 1), triangle[Covariances.Index(j, 0)..]);
+                triangle[Covariances.Index(i, j)] = Precision<T>.ToDouble(Precision<T>.From(entry));
+            }
+        }
     }
 
     private void AddWorker()

@@ -10,6 +10,7 @@ internal sealed class Integrator
 {
     private readonly ModelFunction _rates;
     private readonly VectorLayout _layout;
+    private readonly Pace _pace;
     private readonly double[] _white,
         _noise,
         _quiet,
@@ -22,10 +23,12 @@ internal sealed class Integrator
         _column;
     private readonly Matrix _spread,
         _factor;
+    private int _planned;
 
     public Integrator(ModelFunction rates)
     {
         _rates = rates;
+        _pace = new(rates);
         _layout = rates.Shape.State;
         int sources = rates.Shape.Sources.Length,
             n = _layout.Size;
@@ -36,7 +39,10 @@ internal sealed class Integrator
         double[] Value() => new double[_layout.Length];
     }
 
-    private int Substeps => _rates.Elapsed == 0 ? 0 : _rates.Shape.Substeps;
+    /// <summary>Whether a state that was planned for needs more substeps than the limit. Nothing moves then.</summary>
+    public bool IsOutOfReach { get; private set; }
+
+    private int Substeps => _rates.Elapsed == 0 || IsOutOfReach ? 0 : _planned;
 
     public static double Weight(int stage) => stage is 0 or 3 ? 1.0 / 6 : 1.0 / 3;
 
@@ -50,6 +56,18 @@ internal sealed class Integrator
             sum[i] += weight * slope[i];
             next[i] = start[i] + reach * slope[i];
         }
+    }
+
+    /// <summary>Starts a time update with the declared substeps.</summary>
+    public void Begin() => (_planned, IsOutOfReach) = (_rates.Shape.Substeps, false);
+
+    /// <summary>Takes as many substeps from now on as this state needs.</summary>
+    public void PlanFor(Span<double> state)
+    {
+        if (!IsOutOfReach && _pace.Substeps(state, _planned) is { } needed)
+            _planned = needed;
+        else
+            IsOutOfReach = true;
     }
 
     /// <summary>The whole step, with no white noise.</summary>
@@ -129,7 +147,7 @@ internal sealed class Integrator
 
     private void Substep(Span<double> state, Span<double> held)
     {
-        double h = _rates.Elapsed / _rates.Shape.Substeps;
+        double h = _rates.Elapsed / _planned;
         state.CopyTo(_stage);
         state.CopyTo(_sum);
         for (int stage = 0; stage < 4; stage++)

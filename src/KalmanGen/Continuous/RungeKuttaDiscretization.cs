@@ -8,6 +8,7 @@ namespace KalmanGen.Runtime;
 /// </summary>
 internal sealed class RungeKuttaDiscretization : Discretization
 {
+    private readonly Pace _pace;
     private readonly double[] _stage,
         _sum;
     private readonly Matrix[] _rates,
@@ -24,6 +25,7 @@ internal sealed class RungeKuttaDiscretization : Discretization
         : base(rates)
     {
         int sources = rates.Shape.Sources.Length;
+        _pace = new(rates);
         (_stage, _sum) = (new double[rates.Shape.State.Length], new double[rates.Shape.State.Length]);
         _rates = [Square(), Square(), Square(), Square()];
         _gains = [.. _rates.Select(_ => new Matrix(Size, sources))];
@@ -36,12 +38,14 @@ internal sealed class RungeKuttaDiscretization : Discretization
 
     public override Linearization Linearize(Span<double> state)
     {
-        double h = Rates.Elapsed / Rates.Shape.Substeps;
+        int? substeps = _pace.Substeps(state, Rates.Shape.Substeps);
+        Step.IsOutOfReach = substeps is null;
+        double h = Rates.Elapsed / substeps ?? 0;
         state.CopyTo(Step.Value);
         Step.Jacobian.SetIdentity();
         Step.Noise.Clear();
         HeldGain.Clear();
-        for (int substep = 0; substep < Rates.Shape.Substeps; substep++)
+        for (int substep = 0; substep < substeps; substep++)
         {
             StepMean(h);
             _substep.SetIdentity();

@@ -5,6 +5,8 @@ internal record struct Correction(UpdateStatus Status, double Nis, double Determ
 {
     public static Correction Start => new(UpdateStatus.Applied, 0, 1, 0);
 
+    public bool GaveIn { get; set; }
+
     public readonly bool Applied => Status == UpdateStatus.Applied;
 
     public readonly double LogDeterminant => Math.Log(Determinant) + LogScale;

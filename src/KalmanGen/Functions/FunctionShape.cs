@@ -20,6 +20,9 @@ public sealed class FunctionShape(string name, VectorLayout state, VectorLayout 
     /// <summary>Whether the function gives G, and leaves G·W·Gᵀ to the runtime.</summary>
     public bool GivesNoiseGain { get; set; }
 
+    /// <summary>Whether a number that depends on the state is rounded to a float on its way through the method.</summary>
+    public bool RoundsToFloat { get; set; }
+
     /// <summary>A letter for each noisy number that the method takes: 'w' for white noise, 'h' for noise held over the step.</summary>
     public string Sources { get; set; } = "";
 
@@ -34,6 +37,8 @@ public sealed class FunctionShape(string name, VectorLayout state, VectorLayout 
 
     /// <summary>The largest NIS to accept, by the number of components present, less one. Empty without a gate.</summary>
     public IReadOnlyList<double> GateLimits { get; set; } = [];
+
+    internal bool HasFloats => RoundsToFloat || State.IsFloat || Output.IsFloat;
 
     internal string Name { get; } = name;
 

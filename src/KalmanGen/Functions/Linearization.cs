@@ -14,6 +14,16 @@ internal sealed class Linearization(FunctionShape shape, Sparsity sparsity)
 
     public Sparsity Sparsity { get; } = sparsity;
 
+    /// <summary>Whether this is no result, as the time step is too long to integrate.</summary>
+    public bool IsOutOfReach { get; set; }
+
+    public void Set(Linearization source)
+    {
+        source.Value.CopyTo(Value, 0);
+        Jacobian.Set(source.Jacobian);
+        Noise.Set(source.Noise);
+    }
+
     /// <summary>Completes the noise matrix, and returns whether all is finite.</summary>
     public bool Complete()
     {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.Serialization;
 
 namespace KalmanGen;
 
@@ -16,9 +17,17 @@ public readonly record struct Rotation(double W, double X, double Y, double Z)
     public static Rotation Identity => new(1, 0, 0, 0);
 
     /// <summary>The rotation that undoes this one, which must have unit length.</summary>
+    [IgnoreDataMember]
+#if NET
+    [System.Text.Json.Serialization.JsonIgnore]
+#endif
     public Rotation Inverse => new(W, -X, -Y, -Z);
 
     /// <summary>This quaternion scaled to unit length.</summary>
+    [IgnoreDataMember]
+#if NET
+    [System.Text.Json.Serialization.JsonIgnore]
+#endif
     public Rotation Normalized
     {
         get

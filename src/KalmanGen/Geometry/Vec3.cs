@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.Serialization;
 
 namespace KalmanGen;
 
@@ -12,9 +13,17 @@ public readonly record struct Vec3(double X, double Y, double Z)
     public static Vec3 Zero => default;
 
     /// <summary>The Euclidean length. In a model its slope at zero is 0.</summary>
+    [IgnoreDataMember]
+#if NET
+    [System.Text.Json.Serialization.JsonIgnore]
+#endif
     public double Length => Math.Sqrt(Dot(this, this));
 
     /// <summary>The unit vector in this direction, or <see cref="Zero"/> where there is no direction.</summary>
+    [IgnoreDataMember]
+#if NET
+    [System.Text.Json.Serialization.JsonIgnore]
+#endif
     public Vec3 Normalized => Length == 0 ? Zero : this / Length;
 
     /// <summary>The dot product.</summary>

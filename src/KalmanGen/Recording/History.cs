@@ -73,7 +73,10 @@ public sealed class History<TState, TCovariance> : IReadOnlyList<HistoryEntry<TS
             update.Nis,
             update.LogLikelihood,
             update.Innovation[..reading.Size].ToArray()
-        );
+        )
+        {
+            GaveIn = update.GaveIn,
+        };
     }
 
     private sealed class Beliefs(RecordQueue records, VectorCodec<TState> codec) : IReadOnlyList<Belief<TState, TCovariance>>

@@ -41,6 +41,9 @@ public sealed class RecordedUpdate
     /// <inheritdoc cref="UpdateResult{TMeasurement}.Status"/>
     public UpdateStatus Status { get; }
 
+    /// <inheritdoc cref="UpdateResult{TMeasurement}.GaveIn"/>
+    public bool GaveIn { get; internal init; }
+
     /// <inheritdoc cref="UpdateResult{TMeasurement}.Dimensions"/>
     public int Dimensions { get; }
 

@@ -16,6 +16,6 @@ internal interface IGaussianBelief
     /// <summary>Linearises h at the estimate, with the full noise of this reading.</summary>
     void LinearizeSensor(SensorFunction sensor, Span<double> noise, Linearization into);
 
-    /// <summary>J = P·Fᵀ·M⁻¹, given P·Fᵀ in <paramref name="gain"/> and the predicted covariance M.</summary>
-    void SolveSmootherGain(Linearization step, Matrix predicted, Matrix gain, Matrix scratch);
+    /// <summary>The covariance, where the kind now holds it as a factor.</summary>
+    FactoredCovariance? Factored { get; }
 }

@@ -13,11 +13,10 @@ internal sealed class Recorder : IStepObserver
     private readonly RecordQueue _entries;
     private readonly RecordQueue _updates;
     private readonly Linearization[] _sensorLines;
-    private readonly Matrix _covariance,
-        _predicted,
-        _gain,
-        _rest,
-        _scratch;
+    private readonly RecordQueue _leaps;
+    private readonly BackwardLink _link;
+    private readonly Matrix _covariance;
+    private readonly double[] _pendingLeap;
     private readonly double[] _innovation,
         _stdDevs,
         _row;
@@ -32,7 +31,9 @@ internal sealed class Recorder : IStepObserver
             largest = engine.Sensors.Max(sensor => sensor.Innovation.Length);
         (_entries, _updates) = (new(EntryRecord.Width(Layout)), new(UpdateRecord.Width(largest)));
         _sensorLines = [.. engine.Sensors.Select(sensor => new Linearization(sensor.Shape, sensor.Shape.Dense))];
-        (_covariance, _predicted, _gain, _rest, _scratch) = (new(n, n), new(n, n), new(n, n), new(n, n), new(n, n));
+        _leaps = new(EntryRecord.Width(Layout));
+        _pendingLeap = new double[EntryRecord.Width(Layout)];
+        (_link, _covariance) = (new(Layout), new(n, n));
         (_innovation, _stdDevs, _row) = (new double[largest], new double[largest], new double[n]);
         if (lag is { } kept)
         {
@@ -53,6 +54,8 @@ internal sealed class Recorder : IStepObserver
 
     public int UpdateCount => _updates.Count;
 
+    public int LeapCount => _leaps.Count;
+
     private EntryRecord Last => new(Layout, _entries[_entries.Count - 1]);
 
     public EntryRecord Entry(int index)
@@ -63,6 +66,11 @@ internal sealed class Recorder : IStepObserver
     }
 
     public UpdateRecord Update(int index) => new(_updates[index]);
+
+    /// <summary>A gate's giving in, as a hidden entry just before a visible one. Its time is that entry's number.</summary>
+    public EntryRecord Leap(int index) => new(Layout, _leaps[index]);
+
+    public int EntryOf(EntryRecord leap) => (int)((long)leap.Time - _dropped);
 
     public int EntryOf(UpdateRecord update) => (int)(update.Entry - _dropped);
 
@@ -98,25 +106,23 @@ internal sealed class Recorder : IStepObserver
             Open(Last.Time);
     }
 
-    // x given the next state has the covariance (I − J·F)·P·(I − J·F)ᵀ + J·Q·Jᵀ, a sum of squares.
     public void BeforePredict()
     {
         CaptureBelief();
         Linearization step = _belief.LinearizeTransition();
-        if (!step.Complete())
-            return;
-        _belief.ReadCovariance(_covariance);
-        _predicted.Set(step.Noise);
-        _predicted.AddSandwich(step.Jacobian, _covariance, _scratch);
-        _gain.SetTranspose(_scratch);
-        _belief.SolveSmootherGain(step, _predicted, _gain, _scratch);
-        _rest.SetIdentity();
-        _rest.AddProduct(_gain, step.Jacobian, -1);
-        _covariance.Transform(_rest, _scratch);
-        _covariance.AddSandwich(_gain, step.Noise, _scratch);
-        _covariance.WriteTriangle(Last.Conditional);
-        _gain.WriteRows(Last.Gain);
+        if (step.Complete())
+            _link.Write(_belief, step, Last);
     }
+
+    public void BeforeLeap(Linearization leap)
+    {
+        var entry = new EntryRecord(Layout, _pendingLeap) { Time = _dropped + Count - 1, IsLinked = true };
+        _engine.MeanNumbers.CopyTo(entry.Mean);
+        leap.Value.CopyTo(entry.PredictedMean);
+        _link.Write(_belief, leap, entry);
+    }
+
+    public void AfterLeap() => _pendingLeap.CopyTo(_leaps.Add());
 
     public void AfterPredict()
     {
@@ -139,10 +145,10 @@ internal sealed class Recorder : IStepObserver
         }
     }
 
-    public void AfterUpdate(SensorFunction sensor, UpdateStatus status, int dimensions, double nis, double logLikelihood)
+    public void AfterUpdate(SensorFunction sensor, Correction correction, int dimensions)
     {
         var update = new UpdateRecord(_updates.Add());
-        update.Describe(_dropped + Count - 1, sensor.Index, status, dimensions, nis, logLikelihood);
+        update.Describe(_dropped + Count - 1, sensor.Index, correction, dimensions);
         _innovation.CopyTo(update.Innovation);
         _stdDevs.CopyTo(update.StdDevs);
     }
@@ -156,6 +162,8 @@ internal sealed class Recorder : IStepObserver
         _dropped++;
         while (_updates.Count > 0 && Update(0).Entry < _dropped)
             _updates.RemoveFirst();
+        while (_leaps.Count > 0 && EntryOf(Leap(0)) < 0)
+            _leaps.RemoveFirst();
     }
 
     private void CaptureBelief()
@@ -165,5 +173,10 @@ internal sealed class Recorder : IStepObserver
             _engine.ReadCovariance(Last.Covariance);
         else
             Last.Covariance.Fill(double.NaN);
+
+        EntryRecord last = Last;
+        last.IsFactored = _engine.IsDetermined && _belief.Factored is not null;
+        if (last.IsFactored)
+            _belief.Factored!.Root.WriteTriangle(last.Conditional);
     }
 }

@@ -1,9 +1,11 @@
+using KalmanGen.Algebra;
+
 namespace KalmanGen.Runtime;
 
 /// <summary>One entry of a history: the filtered belief, and the link back to it from the entry after.</summary>
 internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbers)
 {
-    private const int Header = 2;
+    private const int Header = 3;
 
     private readonly Span<double> _numbers = numbers;
 
@@ -16,6 +18,13 @@ internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbe
         set => _numbers[1] = value ? 1 : 0;
     }
 
+    /// <summary>Whether <see cref="Conditional"/> holds a Cholesky factor, as the step back would lose digits without one.</summary>
+    public bool IsFactored
+    {
+        get => _numbers[2] != 0;
+        set => _numbers[2] = value ? 1 : 0;
+    }
+
     /// <summary>The filtered mean; where the belief is not determined, only the point of linearisation.</summary>
     public Span<double> Mean => _numbers.Slice(Header, layout.Length);
 
@@ -24,7 +33,7 @@ internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbe
 
     public Span<double> PredictedMean => _numbers.Slice(Header + layout.Length + layout.TriangleLength, layout.Length);
 
-    /// <summary>The covariance of this state given the next.</summary>
+    /// <summary>The covariance of this state given the next. With no next, it is filled only as a factor.</summary>
     public Span<double> Conditional => _numbers.Slice(Header + 2 * layout.Length + layout.TriangleLength, layout.TriangleLength);
 
     /// <summary>The smoother's gain, row by row.</summary>
@@ -36,7 +45,7 @@ internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbe
 /// <summary>One update in a history.</summary>
 internal readonly ref struct UpdateRecord(Span<double> numbers)
 {
-    private const int Header = 6;
+    private const int Header = 7;
 
     private readonly Span<double> _numbers = numbers;
 
@@ -53,6 +62,8 @@ internal readonly ref struct UpdateRecord(Span<double> numbers)
 
     public double LogLikelihood => _numbers[5];
 
+    public bool GaveIn => _numbers[6] != 0;
+
     public Span<double> Innovation => _numbers.Slice(Header, (_numbers.Length - Header) / 2);
 
     /// <summary>The innovation's standard deviations as the filter expected them; NaN while it had no estimate.</summary>
@@ -60,13 +71,13 @@ internal readonly ref struct UpdateRecord(Span<double> numbers)
 
     public static int Width(int largestReading) => Header + 2 * largestReading;
 
-    public void Describe(long entry, int sensor, UpdateStatus status, int dimensions, double nis, double logLikelihood) =>
-        (_numbers[0], _numbers[1], _numbers[2], _numbers[3], _numbers[4], _numbers[5]) = (
-            entry,
-            sensor,
-            (int)status,
-            dimensions,
-            nis,
-            logLikelihood
-        );
+    public void Describe(long entry, int sensor, Correction correction, int dimensions)
+    {
+        (_numbers[0], _numbers[1]) = (entry, sensor);
+        (_numbers[2], _numbers[3]) = ((int)correction.Status, dimensions);
+        _numbers[4] = correction.Nis;
+        _numbers[5] =
+            correction.Status == UpdateStatus.Missing ? 0 : Gaussian.LogDensity(dimensions, correction.LogDeterminant, correction.Nis);
+        _numbers[6] = correction.GaveIn ? 1 : 0;
+    }
 }

@@ -3,47 +3,94 @@ using KalmanGen.Algebra;
 namespace KalmanGen.Runtime;
 
 /// <summary>The Rauch–Tung–Striebel smoother: xˢ = x ⊕ J·(xˢ′ ⊖ x⁻′) and Pˢ = D + J·Pˢ′·Jᵀ, from the last entry back.</summary>
-internal static class Smoother
+internal sealed class Smoother(VectorLayout layout)
 {
+    private readonly double[] _mean = new double[layout.Length];
+    private readonly double[] _surprise = new double[layout.Size];
+    private readonly double[] _shift = new double[layout.Size];
+    private readonly Matrix _covariance = new(layout.Size, layout.Size);
+    private readonly Matrix _gain = new(layout.Size, layout.Size);
+    private readonly Matrix _conditional = new(layout.Size, layout.Size);
+    private readonly Matrix _scratch = new(layout.Size, layout.Size);
+    private readonly FactoredCovariance _factored = new(layout.Size);
+    private readonly FactoredCovariance _conditionalRoot = new(layout.Size);
+    private bool _isFactored;
+
     /// <summary>A record for each entry, with its mean and then the lower triangle of its covariance.</summary>
     public static RecordQueue Smooth(Recorder recorder)
     {
-        VectorLayout layout = recorder.Layout;
-        int n = layout.Size;
-        var smoothed = new RecordQueue(layout.Length + layout.TriangleLength);
+        var smoothed = new RecordQueue(recorder.Layout.Length + recorder.Layout.TriangleLength);
         for (int i = 0; i < recorder.Count; i++)
             smoothed.Add();
-        Matrix covariance = new(n, n),
-            gain = new(n, n),
-            conditional = new(n, n),
-            scratch = new(n, n);
-        double[] surprise = new double[n],
-            shift = new double[n];
 
+        var smoother = new Smoother(recorder.Layout);
+        int leap = recorder.LeapCount - 1;
         for (int i = recorder.Count - 1; i >= 0; i--)
         {
-            EntryRecord entry = recorder.Entry(i);
-            Span<double> mean = smoothed[i][..layout.Length];
-            if (entry.IsLinked)
-            {
-                gain.ReadRows(entry.Gain);
-                layout.Subtract(smoothed[i + 1], entry.PredictedMean, surprise);
-                gain.Times(surprise, shift);
-                layout.Add(entry.Mean, shift, mean);
-                layout.Normalize(mean);
-                conditional.ReadTriangle(entry.Conditional);
-                covariance.Transform(gain, scratch);
-                covariance.Add(conditional);
-            }
-            else
-            {
-                entry.Mean.CopyTo(mean);
-                covariance.ReadTriangle(entry.Covariance);
-            }
-            covariance.WriteTriangle(smoothed[i][layout.Length..]);
-            if (!covariance.IsFinite())
-                smoothed[i].Fill(double.NaN);
+            smoother.StepBack(recorder.Entry(i));
+            smoother.Write(smoothed[i]);
+            for (; leap >= 0 && recorder.EntryOf(recorder.Leap(leap)) == i; leap--)
+                smoother.StepBack(recorder.Leap(leap));
         }
+
         return smoothed;
+    }
+
+    private void Write(Span<double> record)
+    {
+        _mean.CopyTo(record);
+        _covariance.WriteTriangle(record[layout.Length..]);
+        if (!_covariance.IsFinite())
+            record.Fill(double.NaN);
+    }
+
+    private void StepBack(EntryRecord entry)
+    {
+        if (!entry.IsLinked)
+        {
+            entry.Mean.CopyTo(_mean);
+            _covariance.ReadTriangle(entry.Covariance);
+            _isFactored = entry.IsFactored;
+            if (_isFactored)
+                _factored.ReadRoot(entry.Conditional);
+            return;
+        }
+
+        _gain.ReadRows(entry.Gain);
+        layout.Subtract(_mean, entry.PredictedMean, _surprise);
+        _gain.Times(_surprise, _shift);
+        layout.Add(entry.Mean, _shift, _mean);
+        layout.Normalize(_mean);
+
+        // J takes errors in the frame of the predicted state, and gives them in that of the filtered one.
+        layout.TurnEachRow(_gain, _surprise);
+        if (!_covariance.IsFinite() || !_gain.IsFinite())
+            _covariance.Numbers.AsSpan().Fill(double.NaN);
+        else if (entry.IsFactored)
+            CarryFactor(entry);
+        else
+            CarryCovariance(entry);
+    }
+
+    private void CarryFactor(EntryRecord entry)
+    {
+        if (!_isFactored)
+            _factored.Set(_covariance);
+        _conditionalRoot.ReadRoot(entry.Conditional);
+        _factored.PredictWithRoot(_gain, _conditionalRoot.Root);
+        if (layout.HasRotations)
+            layout.TurnCovariance(_factored, _shift);
+        _covariance.SetGram(_factored.Root);
+        _isFactored = true;
+    }
+
+    private void CarryCovariance(EntryRecord entry)
+    {
+        _conditional.ReadTriangle(entry.Conditional);
+        _covariance.Transform(_gain, _scratch);
+        _covariance.Add(_conditional);
+        layout.TurnCovariance(_covariance, _shift);
+
+        _isFactored = false;
     }
 }

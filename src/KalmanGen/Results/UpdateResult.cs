@@ -5,18 +5,23 @@ namespace KalmanGen;
 public readonly struct UpdateResult<TMeasurement>
     where TMeasurement : struct
 {
-    // det S = _determinant · e^_logScale, so that a step takes no logarithm unless one is asked for.
-    private readonly double _determinant;
-    private readonly double _logScale;
-
-    internal UpdateResult(UpdateStatus status, TMeasurement innovation, double nis, int dimensions, double determinant, double logScale)
+    internal UpdateResult(
+        UpdateStatus status,
+        TMeasurement innovation,
+        double nis,
+        int dimensions,
+        double determinant,
+        double logScale,
+        bool gaveIn = false
+    )
     {
+        GaveIn = gaveIn;
         Status = status;
         Innovation = innovation;
         Nis = nis;
         Dimensions = dimensions;
-        _determinant = determinant;
-        _logScale = logScale;
+        Determinant = determinant;
+        LogScale = logScale;
     }
 
     /// <summary>What became of the reading.</summary>
@@ -24,6 +29,12 @@ public readonly struct UpdateResult<TMeasurement>
 
     /// <summary>Whether the reading was used.</summary>
     public bool Applied => Status == UpdateStatus.Applied;
+
+    /// <summary>
+    /// Whether the reading was past the gate, and was used because the run of refused readings showed that the state had jumped.
+    /// The other figures are those from before the jump.
+    /// </summary>
+    public bool GaveIn { get; }
 
     /// <summary>The reading minus the predicted reading, with angles wrapped. A component that was not measured is NaN.</summary>
     public TMeasurement Innovation { get; }
@@ -36,8 +47,14 @@ public readonly struct UpdateResult<TMeasurement>
 
     /// <summary>The reading's log-density given the past. It is 0 for a missing reading and −∞ for an invalid or singular one.</summary>
     public double LogLikelihood =>
-        Status == UpdateStatus.Missing ? 0 : Algebra.Gaussian.LogDensity(Dimensions, Math.Log(_determinant) + _logScale, Nis);
+        Status == UpdateStatus.Missing ? 0 : Algebra.Gaussian.LogDensity(Dimensions, Math.Log(Determinant) + LogScale, Nis);
+
+    /// <summary>det S = Determinant · e^LogScale, so that a step takes no logarithm unless one is asked for.</summary>
+    internal double Determinant { get; }
+
+    internal double LogScale { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => FormattableString.Invariant($"{Status}, NIS {Nis:G4} in {Dimensions} dimensions");
+    public override string ToString() =>
+        FormattableString.Invariant($"{Status}{(GaveIn ? " after giving in" : "")}, NIS {Nis:G4} in {Dimensions} dimensions");
 }

@@ -16,6 +16,9 @@ internal sealed class NoisyModel(ModelFunction function, int count)
     private readonly double[] _noise = new double[function.Shape.Sources.Length];
     private readonly double[] _result = new double[function.Shape.Output.Length];
 
+    /// <summary>Whether the last draw was across a time step that is too long to integrate.</summary>
+    public bool IsOutOfReach => _integrator is { IsOutOfReach: true };
+
     /// <summary>The function's noise figures must be loaded.</summary>
     public void Draw(Matrix states, Matrix results, ref Sampler sampler)
     {
@@ -32,6 +35,8 @@ internal sealed class NoisyModel(ModelFunction function, int count)
         }
         else
         {
+            if (_integrator is not null)
+                Plan(states, _integrator);
             Cholesky.Factor(function.SourceCovariance, _sourceFactor);
             Columns.Draw(_sourceFactor, _sources, ref sampler);
             Evaluate(states, results, ref sampler);
@@ -49,6 +54,24 @@ internal sealed class NoisyModel(ModelFunction function, int count)
         Sampler unused = default;
         _sources.Clear();
         Evaluate(states, results, ref unused);
+    }
+
+    // The states at the ends of each component's range stand for all.
+    private void Plan(Matrix states, Integrator integrator)
+    {
+        integrator.Begin();
+        for (int row = 0; row < (count == 1 ? 1 : states.Rows); row++)
+        {
+            Span<double> values = states.Row(row);
+            (int least, int most) = (0, 0);
+            for (int k = 1; k < count; k++)
+                (least, most) = (values[k] < values[least] ? k : least, values[k] > values[most] ? k : most);
+
+            states.ReadColumn(least, _state);
+            integrator.PlanFor(_state);
+            states.ReadColumn(most, _state);
+            integrator.PlanFor(_state);
+        }
     }
 
     private void Evaluate(Matrix states, Matrix results, ref Sampler sampler)

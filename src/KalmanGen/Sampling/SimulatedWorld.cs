@@ -91,11 +91,16 @@ public abstract class SimulatedWorld<TState>
             throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
         (NoisyModel model, Matrix result) = ModelOf(function);
         model.Draw(_truth, result, ref _sampler);
+        if (model.IsOutOfReach)
+            throw new Refusal(RefusalCause.TooManySubsteps, function.Shape.Name, function.Elapsed).ToException();
         result.ReadColumn(0, numbers);
     }
 
-    private (NoisyModel Model, Matrix Result) ModelOf(ModelFunction function) =>
-        _models.TryGetValue(function, out (NoisyModel, Matrix) known)
+    private (NoisyModel Model, Matrix Result) ModelOf(ModelFunction function)
+    {
+        function.PassesThrowsOn = true;
+        return _models.TryGetValue(function, out (NoisyModel, Matrix) known)
             ? known
             : _models[function] = (new(function, 1), new(function.Shape.Output.Length, 1));
+    }
 }

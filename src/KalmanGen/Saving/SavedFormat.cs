@@ -6,13 +6,15 @@ namespace KalmanGen.Runtime;
 /// <summary>The format of <c>Save</c> and <c>Restore</c>, which docs/saved-format.md lays out.</summary>
 internal sealed class SavedFormat(FilterKind ownKind, VectorLayout layout, FunctionShape[] sensors)
 {
+    public const string Misfit = "its numbers do not fit this filter's model";
+
     private const uint Magic = 0x4E45474B;
-    private const ushort Version = 1;
+    private const ushort Version = 2;
     private const int LengthOffset = 6;
     private const int HeaderLength = 10;
     private const int ChecksumLength = 4;
 
-    public byte[] Write(double[] payload, int[] rejections)
+    public byte[] Write(SavedFilter filter)
     {
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);
@@ -31,9 +33,13 @@ internal sealed class SavedFormat(FilterKind ownKind, VectorLayout layout, Funct
         for (int i = 0; i < sensors.Length; i++)
         {
             writer.Write(Key(sensors[i]));
-            writer.Write(rejections[i]);
+            writer.Write(filter.Rejections[i]);
+            writer.Write(filter.Pulses[i].Last);
+            writer.Write(filter.Pulses[i].Gap);
         }
-        foreach (double number in payload)
+
+        writer.Write(filter.Payload.Length);
+        foreach (double number in filter.Payload.Concat(filter.Evidence))
             writer.Write(number);
         writer.Write(0);
 
@@ -47,21 +53,24 @@ internal sealed class SavedFormat(FilterKind ownKind, VectorLayout layout, Funct
     }
 
     /// <summary>Checks the bytes against the filter, and gives their numbers.</summary>
-    public (double[] Payload, int[] Rejections) Read(ReadOnlySpan<byte> bytes)
+    public SavedFilter Read(ReadOnlySpan<byte> bytes)
     {
-        CheckEnvelope(bytes);
+        int version = CheckEnvelope(bytes);
         using var reader = new BinaryReader(new MemoryStream(bytes[HeaderLength..^ChecksumLength].ToArray()));
         try
         {
             CheckFilter(reader);
-            int[] rejections = ReadRejections(reader);
-            long rest = reader.BaseStream.Length - reader.BaseStream.Position;
-            var payload = new double[rest / sizeof(double)];
-            for (int i = 0; i < payload.Length; i++)
-                payload[i] = reader.ReadDouble();
-            return rest % sizeof(double) == 0 && Matrix.AllFinite(payload)
-                ? (payload, rejections)
-                : throw Bad("its numbers do not fit this filter's model");
+            (int[] rejections, Pulse[] pulses, bool hasSameSensors) = ReadSensors(reader, version);
+            int? length = version == 1 ? null : reader.ReadInt32();
+            double[] numbers = ReadNumbers(reader);
+            if (length < 0 || length > numbers.Length)
+                throw Bad(Misfit);
+
+            int end = length ?? numbers.Length;
+            return new(numbers.AsSpan(0, end).ToArray(), rejections, pulses, hasSameSensors ? numbers.AsSpan(end).ToArray() : [])
+            {
+                Version = version,
+            };
         }
         catch (Exception cause) when (cause is IOException or FormatException)
         {
@@ -69,12 +78,21 @@ internal sealed class SavedFormat(FilterKind ownKind, VectorLayout layout, Funct
         }
     }
 
+    private static double[] ReadNumbers(BinaryReader reader)
+    {
+        long rest = reader.BaseStream.Length - reader.BaseStream.Position;
+        var numbers = new double[rest / sizeof(double)];
+        for (int i = 0; i < numbers.Length; i++)
+            numbers[i] = reader.ReadDouble();
+        return rest % sizeof(double) == 0 && Matrix.AllFinite(numbers) ? numbers : throw Bad(Misfit);
+    }
+
     private static string Key(FunctionShape sensor) => $"{sensor.Name}:{sensor.Output.Name}";
 
     public static InvalidDataException Bad(string reason, Exception? cause = null) =>
         new($"Cannot restore the filter: {reason}. Nothing was changed.", cause);
 
-    private static void CheckEnvelope(ReadOnlySpan<byte> bytes)
+    private static int CheckEnvelope(ReadOnlySpan<byte> bytes)
     {
         if (bytes.Length < HeaderLength + ChecksumLength)
             throw Bad($"{bytes.Length} bytes are too few for a saved filter");
@@ -86,8 +104,9 @@ internal sealed class SavedFormat(FilterKind ownKind, VectorLayout layout, Funct
         if (BinaryPrimitives.ReadUInt32LittleEndian(bytes[^ChecksumLength..]) != Crc32.Of(bytes[..^ChecksumLength]))
             throw Bad("the checksum does not match, so the bytes are damaged");
         int version = BinaryPrimitives.ReadUInt16LittleEndian(bytes[4..]);
-        if (version != Version)
-            throw Bad($"the format version is {version}, and this release of KalmanGen reads version {Version}");
+        return version is >= 1 and <= Version
+            ? version
+            : throw Bad($"the format version is {version}, and this release of KalmanGen reads versions 1 to {Version}");
     }
 
     private void CheckFilter(BinaryReader reader)
@@ -108,17 +127,26 @@ internal sealed class SavedFormat(FilterKind ownKind, VectorLayout layout, Funct
     }
 
     // Sensors are matched by name, so that adding or removing one keeps old saves usable.
-    private int[] ReadRejections(BinaryReader reader)
+    private (int[] Rejections, Pulse[] Pulses, bool AreSame) ReadSensors(BinaryReader reader, int version)
     {
         var rejections = new int[sensors.Length];
+        var pulses = new Pulse[sensors.Length];
         List<string?> keys = [.. sensors.Select(Key)];
-        for (int left = reader.ReadUInt16(); left > 0; left--)
+        int count = reader.ReadUInt16();
+        bool areSame = count == sensors.Length;
+        for (int saved = 0; saved < count; saved++)
         {
             (int index, int run) = (keys.IndexOf(reader.ReadString()), reader.ReadInt32());
+            Pulse pulse = version == 1 ? default : new(reader.ReadInt64(), reader.ReadInt64());
+            if (run < 0 || pulse.Gap < 0 || pulse.Gap > pulse.Last || pulse.Last > 1L << 53)
+                throw Bad("a sensor's count of readings is impossible");
+
+            areSame &= index == saved;
             if (index >= 0)
-                (rejections[index], keys[index]) = (Math.Max(0, run), null);
+                (rejections[index], pulses[index], keys[index]) = (run, pulse, null);
         }
-        return rejections;
+
+        return (rejections, pulses, areSame);
     }
 
     private static string Describe((string Name, ComponentKind Kind)[] components, bool isFloat) =>

@@ -3,9 +3,6 @@ namespace KalmanGen.Runtime;
 // The whole belief as a list of doubles, for saving, cloning and undoing.
 public abstract partial class FilterEngine
 {
-    // A trial can stand inside one other: a steady-state step inside a forecast or a widening.
-    private const int TrialDepth = 2;
-
     private double[] _undo = [];
     private int _trials;
 
@@ -22,15 +19,14 @@ public abstract partial class FilterEngine
 
     internal abstract void Load(Span<double> payload);
 
-    /// <summary>Whether finite numbers from outside are a payload that <see cref="Load"/> can take.</summary>
-    internal virtual bool Accepts(Span<double> payload) => payload.Length == PayloadLength;
-
     /// <summary>Starts changes that are not recorded, and are undone at the end unless they are kept.</summary>
     internal Trial BeginTrial()
     {
         RequireStarted();
         int length = PayloadLength,
             start = _trials * length;
+        if (_undo.Length < start + length)
+            Array.Resize(ref _undo, start + length);
         Store(_undo.AsSpan(start, length));
         _trials++;
         return new(this, start, PauseRecording());
@@ -38,17 +34,19 @@ public abstract partial class FilterEngine
 
     internal Pause PauseRecording()
     {
-        var pause = new Pause(this, Recorder);
-        Recorder = null;
+        var pause = new Pause(this, _isPaused);
+        _isPaused = true;
+        Refresh();
         return pause;
     }
 
-    /// <summary>Makes room for trials, so that steps need not. Call it once the payload's length is known.</summary>
-    private protected void ReserveTrials() => _undo = new double[(Kind == FilterKind.SteadyState ? TrialDepth : 1) * PayloadLength];
-
-    internal readonly ref struct Pause(FilterEngine engine, IStepObserver? recorder)
+    internal readonly ref struct Pause(FilterEngine engine, bool wasPaused)
     {
-        public void Dispose() => engine.Recorder = recorder;
+        public void Dispose()
+        {
+            engine._isPaused = wasPaused;
+            engine.Refresh();
+        }
     }
 
     internal readonly ref struct Trial(FilterEngine engine, int start, Pause pause)

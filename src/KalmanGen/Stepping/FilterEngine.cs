@@ -14,6 +14,7 @@ public abstract partial class FilterEngine
     private NormalizedError? _normalizedError;
     private bool _started;
     private bool _needsCare;
+    private bool _isPaused;
     private Refusal _refusal;
 
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
@@ -62,11 +63,19 @@ public abstract partial class FilterEngine
     internal double[] MeanNumbers { get; }
 
     /// <summary>Set while <c>Tuning.Fit</c> scores this filter.</summary>
-    internal RefusalLedger? Ledger { get; set; }
+    internal RefusalLedger? Ledger
+    {
+        get;
+        set
+        {
+            field = value;
+            Refresh();
+        }
+    }
 
     internal IStepObserver? Recorder
     {
-        get => _recorder;
+        get => _isPaused ? null : _recorder;
         set
         {
             _recorder = value;
@@ -93,8 +102,6 @@ public abstract partial class FilterEngine
 
     /// <summary>The next mean, until the step is known to succeed.</summary>
     private protected double[] Candidate { get; }
-
-    private SavedFormat Format => new(Kind, Layout, [.. _sensors.Select(sensor => sensor.Shape)]);
 
     /// <summary>The covariance of the estimate.</summary>
     public TCovariance Covariance<TCovariance>()
@@ -144,43 +151,12 @@ public abstract partial class FilterEngine
     /// <summary>The exception that explains the last refused time update.</summary>
     public Exception Refusal() => _refusal.ToException();
 
-    /// <summary>The belief in the saved format.</summary>
-    public byte[] Save()
-    {
-        RequireStarted();
-        return Format.Write(Payload(), [.. _sensors.Select(sensor => sensor.Rejections)]);
-    }
-
-    /// <summary>Replaces the belief by a saved one.</summary>
-    public void Restore(ReadOnlySpan<byte> bytes)
-    {
-        (double[] payload, int[] rejections) = Format.Read(bytes);
-        if (!Accepts(payload))
-            throw SavedFormat.Bad("its numbers do not fit this filter's model");
-        _recorder?.BeforeJump();
-        Load(payload);
-        Started();
-        for (int i = 0; i < rejections.Length; i++)
-            _sensors[i].Rejections = rejections[i];
-    }
-
-    /// <summary>Takes the belief of an engine of the same type.</summary>
-    public virtual void CopyFrom(FilterEngine source)
-    {
-        Ledger = source.Ledger;
-        if (!source._started)
-            return;
-        Load(source.Payload());
-        Started();
-        for (int i = 0; i < _sensors.Count; i++)
-            _sensors[i].Rejections = source._sensors[i].Rejections;
-    }
-
     internal virtual void Attach(TransitionFunction transition) => Transition = transition;
 
     internal virtual int Attach(SensorFunction sensor)
     {
         _sensors.Add(sensor);
+        Pulses = new Pulse[_sensors.Count];
         return _sensors.Count - 1;
     }
 
@@ -214,18 +190,19 @@ public abstract partial class FilterEngine
         _started = true;
         foreach (SensorFunction sensor in _sensors)
             sensor.Rejections = 0;
-        Refresh();
+        Remember([]);
         _recorder?.AfterJump();
     }
 
     private protected bool Refuse(RefusalCause cause, string? subject = null)
     {
         Ledger?.Unusable += 1;
-        _refusal = new(cause, subject ?? Transition.Shape.Name, Transition.Elapsed);
+        _refusal = new(cause, subject ?? Transition.Shape.Name, Transition.Elapsed, Transition.TakeThrown());
         return false;
     }
 
-    private void Refresh() => IsPlain = _started && !_needsCare && _recorder is null;
+    private void Refresh() =>
+        IsPlain = _started && !_needsCare && !IsWatching && Recorder is null && Ledger is not { CountsReadings: true };
 
     private InvalidOperationException NoEstimate() =>
         new(

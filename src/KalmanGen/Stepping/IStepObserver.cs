@@ -15,7 +15,13 @@ internal interface IStepObserver
 
     void BeforeUpdate(SensorFunction sensor, Span<double> noise);
 
-    void AfterUpdate(SensorFunction sensor, UpdateStatus status, int dimensions, double nis, double logLikelihood);
+    void AfterUpdate(SensorFunction sensor, Correction correction, int dimensions);
+
+    /// <summary>A gate is about to give in, by this change of the belief.</summary>
+    void BeforeLeap(Linearization leap);
+
+    /// <summary>Only a leap that is kept gets here.</summary>
+    void AfterLeap();
 
     /// <summary>Ends the watching.</summary>
     void Stop();

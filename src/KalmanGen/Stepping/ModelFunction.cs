@@ -13,6 +13,8 @@ namespace KalmanGen.Runtime;
 public abstract class ModelFunction
 {
     private readonly Matrix _gainScratch;
+    private Exception? _thrown;
+    private Differences? _differences;
 
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
     protected ModelFunction(FilterEngine engine, FunctionShape shape)
@@ -68,6 +70,9 @@ public abstract class ModelFunction
     /// <summary>The density of the white noise on each rate of a continuous model.</summary>
     protected Span<double> Density => Densities;
 
+    /// <summary>Whether the caller is to get whatever the method throws, as in a simulation.</summary>
+    internal bool PassesThrowsOn { get; set; }
+
     internal double Elapsed => TimeStep;
 
     internal bool HasValidTimeStep => TimeStep is >= 0 and < double.PositiveInfinity;
@@ -83,9 +88,38 @@ public abstract class ModelFunction
     }
 
     /// <summary>Reads the noise figures, and returns the name of one that is negative or not finite.</summary>
-    internal string? LoadNoise() => ReadNoise();
+    internal string? LoadNoise()
+    {
+        _thrown = null;
+        return ReadNoise();
+    }
 
-    internal void Call(Span<double> state, Span<double> noise, Span<double> result) => Evaluate(state, noise, result);
+    /// <summary>Calls the method. A throw that depends on the state gives NaN, as it does in a kernel, so that the step is refused.</summary>
+    internal void Call(Span<double> state, Span<double> noise, Span<double> result)
+    {
+        try
+        {
+            Evaluate(state, noise, result);
+        }
+        catch (Exception thrown) when (!PassesThrowsOn && MayDependOnState(thrown))
+        {
+            // The derivatives hold the checks of the arguments alone, so this throws again if one of those failed.
+            if (Shape.IsReadable)
+                Linearize(state);
+            _thrown = thrown;
+            result.Fill(double.NaN);
+        }
+    }
+
+    /// <summary>What the method has thrown since its noise was loaded, if anything.</summary>
+    internal Exception? TakeThrown()
+    {
+        (Exception? thrown, _thrown) = (_thrown, null);
+        return thrown;
+    }
+
+    /// <summary>The method linearised, by differences where it has no derivatives. That is good enough to steer by, not to filter with.</summary>
+    internal Linearization Sketch(Span<double> state) => Shape.IsReadable ? LinearizeMethod(state) : (_differences ??= new(this)).At(state);
 
     /// <summary>Evaluates a column at a time in vector lanes, if the function has such a form.</summary>
     internal bool TryCallInLanes(Matrix states, Matrix noises, Matrix results) =>
@@ -119,6 +153,9 @@ public abstract class ModelFunction
     /// <summary>Evaluates many states, each number in a row of <paramref name="blocks"/> vectors. Returns whether it can.</summary>
     protected virtual bool EvaluateLanes(Span<Vector<double>> state, Span<Vector<double>> noise, Span<Vector<double>> result, int blocks) =>
         false;
+
+    private static bool MayDependOnState(Exception thrown) =>
+        thrown is not (NullReferenceException or ArgumentNullException or OutOfMemoryException or OperationCanceledException);
 
     private static Span<Vector<double>> AsLanes(Matrix matrix) => MemoryMarshal.Cast<double, Vector<double>>(matrix.Numbers.AsSpan());
 

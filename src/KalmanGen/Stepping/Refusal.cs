@@ -9,11 +9,14 @@ internal enum RefusalCause
     Jacobian,
     InfiniteInformation,
     NoSteadyState,
+    TooManySubsteps,
 }
 
 /// <summary>Why a time update was refused. It is a value, so that <c>TryPredict</c> allocates nothing.</summary>
-internal readonly record struct Refusal(RefusalCause Cause, string Subject, double TimeStep = 0)
+internal readonly record struct Refusal(RefusalCause Cause, string Subject, double TimeStep = 0, Exception? Thrown = null)
 {
+    public const int MostSubsteps = 100_000;
+
     public const string NoSteadyState =
         "The Riccati equation has no stabilising solution: a state that does not decay by itself is either not measured or gets no process noise. "
         + "Add the sensor or the noise, or use FilterKind.Extended.";
@@ -24,6 +27,17 @@ internal readonly record struct Refusal(RefusalCause Cause, string Subject, doub
         Cause switch
         {
             RefusalCause.TimeStep => BadTimeStep(TimeStep),
+            _ when Thrown is not null => new ArithmeticException(
+                $"The model threw at a state that the filter tried: {Thrown.Message}" + Unchanged,
+                Thrown
+            ),
+            RefusalCause.TooManySubsteps => new ArithmeticException(
+                FormattableString.Invariant(
+                    $"{Subject} cannot be followed across a time step of {TimeStep} in {MostSubsteps} Runge–Kutta steps. "
+                )
+                    + "Predict in shorter steps, or Reset after such a gap."
+                    + Unchanged
+            ),
             RefusalCause.NoiseFigure => new ArithmeticException($"The noise figure {Subject} is negative or not finite." + Unchanged),
             RefusalCause.Estimate => new ArithmeticException(
                 $"The predicted {Subject} is not finite; check the arguments and the model." + Unchanged

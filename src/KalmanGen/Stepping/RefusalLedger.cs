@@ -6,28 +6,54 @@ namespace KalmanGen.Runtime;
 /// Scores the readings that a filter refuses while it is being tuned, so that refusing them gains nothing.
 /// Their results then report a log-likelihood of 0, whether or not the caller's sum leaves them out.
 /// </summary>
-internal sealed class RefusalLedger(bool ignoresGates)
+/// <param name="ignoresGates">Whether every reading passes.</param>
+/// <param name="verdicts">Which readings to gate whatever their NIS, counted from 0. That makes the likelihood smooth.</param>
+internal sealed class RefusalLedger(bool ignoresGates, HashSet<long>? verdicts = null)
 {
-    public bool IgnoresGates { get; } = ignoresGates;
+    private long _readings;
 
     /// <summary>The readings that were invalid or singular, and the time updates that were refused.</summary>
     public int Unusable { get; set; }
 
     public double GatedLogLikelihood { get; private set; }
 
-    public Correction Enter(Correction correction, bool pastGate, int dimensions, double limit)
+    /// <summary>The readings that were past their gate, counted from 0.</summary>
+    public HashSet<long> Gated { get; } = [];
+
+    /// <summary>Whether this has to see every reading, so that no kernel may apply one.</summary>
+    public bool CountsReadings { get; init; }
+
+    /// <summary>The NIS past which the next reading is gated.</summary>
+    public double Limit(double declared)
     {
-        if (pastGate)
+        if (verdicts is not null)
+            return verdicts.Contains(_readings) ? -1 : double.PositiveInfinity;
+        return ignoresGates ? double.PositiveInfinity : declared;
+    }
+
+    public Correction Enter(Correction correction, int dimensions, double limit)
+    {
+        long reading = _readings++;
+        if (correction is { Applied: true, GaveIn: false })
+            return correction;
+
+        if (correction.GaveIn || correction.Status == UpdateStatus.Gated)
         {
             // Past the gate the density has a heavy tail: outliers pull little, yet shrinking S to gate everything loses.
             double tail = limit + (dimensions + 1) * Math.Log(correction.Nis / limit);
-            GatedLogLikelihood += Gaussian.LogDensity(dimensions, correction.LogDeterminant, Math.Min(tail, correction.Nis));
+            GatedLogLikelihood += Gaussian.LogDensity(
+                dimensions,
+                correction.LogDeterminant,
+                verdicts is null ? Math.Min(tail, correction.Nis) : tail
+            );
+            Gated.Add(reading);
         }
         else
         {
             Unusable++;
         }
+
         double nis = double.IsFinite(correction.Nis) ? correction.Nis : 0;
-        return new(correction.Status, nis, 1, -nis - dimensions * Gaussian.LogTwoPi);
+        return correction with { Nis = nis, Determinant = 1, LogScale = -nis - dimensions * Gaussian.LogTwoPi };
     }
 }

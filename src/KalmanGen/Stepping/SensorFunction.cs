@@ -36,6 +36,9 @@ public abstract class SensorFunction : ModelFunction
 
     internal double GateLimit => Shape.GateLimits.Count == 0 ? double.PositiveInfinity : Shape.GateLimits[Dimensions - 1];
 
+    /// <summary>Whether the run of refusals is long enough for the gate to give in to the next.</summary>
+    internal bool MayGiveIn => Shape.MaxRejections > 0 && Rejections >= Shape.MaxRejections;
+
     /// <summary>Finds the measured rows. Returns false for a reading that is infinite or holds a quaternion of length zero.</summary>
     internal bool FindPresent()
     {
@@ -96,12 +99,24 @@ public abstract class SensorFunction<TMeasurement>(FilterEngine engine, Function
             UpdateResult<TMeasurement> result;
             using (Engine.PauseRecording())
                 result = Repeat(z, noise);
-            recorder.AfterUpdate(this, result.Status, result.Dimensions, result.Nis, result.LogLikelihood);
+            recorder.AfterUpdate(
+                this,
+                new(result.Status, result.Nis, result.Determinant, result.LogScale) { GaveIn = result.GaveIn },
+                result.Dimensions
+            );
             return result;
         }
 
         Correction correction = Engine.Update(this, noise, apply);
-        return new(correction.Status, Codec.FromError(Innovation), correction.Nis, Dimensions, correction.Determinant, correction.LogScale);
+        return new(
+            correction.Status,
+            Codec.FromError(Innovation),
+            correction.Nis,
+            Dimensions,
+            correction.Determinant,
+            correction.LogScale,
+            correction.GaveIn
+        );
     }
 
     /// <summary>The matrices of the update, with nothing changed.</summary>

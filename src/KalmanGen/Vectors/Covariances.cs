@@ -95,6 +95,20 @@ public static class Covariances
         return matrix.ToArray();
     }
 
+    /// <summary>The full matrix, row by row.</summary>
+    public static double[][] ToRows(VectorLayout layout, Span<double> triangle)
+    {
+        var rows = new double[layout.Size][];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            rows[i] = new double[rows.Length];
+            for (int j = 0; j < rows.Length; j++)
+                rows[i][j] = triangle[Index(i, j)];
+        }
+
+        return rows;
+    }
+
     /// <summary>Whether all entries are equal.</summary>
     public static bool AreEqual(Span<double> a, Span<double> b) => a.SequenceEqual(b);
 

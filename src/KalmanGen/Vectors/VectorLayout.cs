@@ -61,6 +61,7 @@ public sealed class VectorLayout
         Names = [.. names];
         Slots = [.. slots];
         _curved = [.. slots.Where(slot => slot.Kind != ComponentKind.Number)];
+        RotationRows = [.. slots.Where(slot => slot.Kind == ComponentKind.Rotation).Select(slot => slot.Row)];
     }
 
     internal string Name { get; }
@@ -76,6 +77,9 @@ public sealed class VectorLayout
     internal string[] Names { get; }
 
     internal Slot[] Slots { get; }
+
+    /// <summary>The first row of each rotation.</summary>
+    internal int[] RotationRows { get; }
 
     /// <summary>The numbers in a value.</summary>
     internal int Length { get; }
@@ -100,6 +104,17 @@ public sealed class VectorLayout
             ComponentKind.Degrees => FilterMath.WrapDegrees(value),
             _ => value,
         };
+
+    internal bool IsRotationRow(int row)
+    {
+        foreach (int first in RotationRows)
+        {
+            if (row >= first && row < first + 3)
+                return true;
+        }
+
+        return false;
+    }
 
     /// <summary>result = value ⊕ scale·error, without wrapping. The result may be the value.</summary>
     internal void Add(Span<double> value, Span<double> error, Span<double> result, double scale = 1)

@@ -21,6 +21,7 @@ public partial class ArchitectureTests
         "Vectors",
         "Functions",
         "Saving",
+        "Gating",
         "Stepping",
         "Continuous",
         "Sampling",

@@ -16,34 +16,32 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 {
     private readonly int[]? _blocks;
     private readonly RowKernel<T> _rows;
-    private readonly Matrix _full;
-    private readonly Matrix _factor;
-    private readonly Matrix _product;
-    private readonly SquareRootUpdate _careful;
-
-    // A covariance that is singular but for rounding turns indefinite as it shrinks, so it stays on the factor until it is not.
-    private bool _isFragile;
-    private bool _nextIsFragile;
+    private Careful? _careful;
+    private CovarianceForm _form;
+    private CovarianceForm _nextForm;
 
     /// <summary>Makes an engine with no belief.</summary>
     /// <param name="layout">The state's layout.</param>
     /// <param name="blocks">For each row, its block of the state, where the generated kernels keep blocks apart.</param>
     protected ExtendedEngine(VectorLayout layout, int[]? blocks)
-        : this(FilterKind.Extended, layout, blocks) => ReserveTrials();
+        : this(FilterKind.Extended, layout, blocks) { }
 
     private protected ExtendedEngine(FilterKind kind, VectorLayout layout, int[]? blocks)
         : base(kind, layout)
     {
-        int n = layout.Size;
         _blocks = blocks;
-        _rows = new(n);
-        (_full, _factor, _product) = (new(n, n), new(n, n), new(n, n));
-        _careful = new(n);
+        _rows = new(layout.Size);
     }
 
     internal override int PayloadLength => Layout.Length + Layout.TriangleLength + 1;
 
     private protected static double Rounding => typeof(T) == typeof(float) ? 1e-7 : Cholesky.DoubleRounding;
+
+    private protected override FactoredCovariance? Factored => _form >= CovarianceForm.Factored ? Care.Current : null;
+
+    private Careful Care => _careful ??= new(Layout.Size);
+
+    private int FormIndex => Layout.Length + Layout.TriangleLength;
 
     internal override int Attach(SensorFunction sensor)
     {
@@ -58,23 +56,38 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     internal override void Start(Span<double> mean, Span<double> triangle)
     {
         mean.CopyTo(MeanNumbers);
-        _full.ReadTriangle(triangle);
-        SetCovariance(_full);
+        Care.Full.ReadTriangle(triangle);
+        SetCovariance(Care.Full);
     }
 
     internal override void Store(Span<double> payload)
     {
         MeanNumbers.CopyTo(payload);
-        _rows.ReadTriangle(payload[Layout.Length..]);
-        payload[Layout.Length + Layout.TriangleLength] = _isFragile ? 1 : 0;
+        if (Factored is { } factored)
+            factored.Root.WriteTriangle(payload[Layout.Length..]);
+        else
+            _rows.ReadTriangle(payload[Layout.Length..]);
+        payload[FormIndex] = (int)_form;
     }
 
     internal override void Load(Span<double> payload)
     {
+        var form = (CovarianceForm)(int)payload[FormIndex];
+        if (form >= CovarianceForm.Factored)
+        {
+            Care.Current.ReadRoot(payload[Layout.Length..]);
+            Care.Full.SetGram(Care.Current.Root);
+            _rows.Stage(Care.Full);
+            _rows.Commit();
+        }
+        else
+        {
+            _rows.WriteTriangle(payload[Layout.Length..]);
+        }
+
         payload[..Layout.Length].CopyTo(MeanNumbers);
-        _rows.WriteTriangle(payload[Layout.Length..]);
-        _isFragile = payload[Layout.Length + Layout.TriangleLength] != 0;
-        NeedsCare = _isFragile || (_blocks is not null && _rows.Links(_blocks, 0));
+        _form = form;
+        NeedsCare = form != CovarianceForm.Plain || (_blocks is not null && _rows.Links(_blocks, 0));
     }
 
     /// <summary>The estimate's numbers, for a generated kernel. A constant length spares it all bounds checks.</summary>
@@ -107,77 +120,116 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected void SwapRows() => _rows.Commit();
 
+    /// <summary>Takes the next covariance into the frame that a rotation's correction turns it to.</summary>
+    protected void TurnNextRows(int row, double x, double y, double z) => _rows.TurnNext(row, ErrorFrames.Turn([x, y, z], 0));
+
+    private protected override string? FindFault(Span<double> payload, int version)
+    {
+        if (payload.Length != PayloadLength || payload[FormIndex] is not (0 or 1 or 2 or 3))
+            return SavedFormat.Misfit;
+
+        Span<double> triangle = payload[Layout.Length..];
+        return FaultOfEstimate(payload)
+            ?? (payload[FormIndex] >= (int)CovarianceForm.Factored ? FaultOfRoot(triangle) : FaultOfMatrix(triangle));
+    }
+
     private protected void SetCovariance(Matrix covariance)
     {
-        Stage(covariance);
+        _rows.Stage(covariance);
+        Cholesky.Factor(covariance, Care.Next.Root);
+        _nextForm = IsNearlySingular(covariance) ? CovarianceForm.NearlySingular : CovarianceForm.Plain;
         CommitCovariance();
     }
 
+    /// <summary>The lower Cholesky factor of the covariance, which is valid until the next step is staged.</summary>
+    private protected Matrix Root() => Factored?.Root ?? StartOnFactor().Root;
+
     private protected override RefusalCause? StagePrediction(Linearization step)
     {
-        _nextIsFragile = false;
-        if (!_isFragile && _rows.TryPredict(step))
+        _nextForm = CovarianceForm.Plain;
+        if (_form == CovarianceForm.Plain && _rows.TryPredict(step))
             return null;
         if (!step.Complete())
             return RefusalCause.Jacobian;
 
-        // (F·L)·(F·L)ᵀ + Q, with Q made a Gram matrix too.
-        FactorCovariance();
-        _product.SetProduct(step.Jacobian, _factor);
-        _full.SetGram(_product);
-        Cholesky.Factor(step.Noise, _factor);
-        _full.AddSymmetricProduct(_factor, _factor);
-        return Stage(_full) ? null : RefusalCause.Covariance;
+        StartOnFactor().Predict(step.Jacobian, step.Noise);
+        return StageFactor(isVague: _form == CovarianceForm.Vague) ? null : RefusalCause.Covariance;
     }
 
     private protected override Correction StageCorrection(Residual residual)
     {
-        _nextIsFragile = false;
-        if (!_isFragile && _rows.TryCorrect(residual, Shift, out Correction quick))
+        _nextForm = CovarianceForm.Plain;
+        if (_form == CovarianceForm.Plain && _rows.TryCorrect(residual, Shift, out Correction quick))
             return quick;
 
-        FactorCovariance();
-        Correction correction = _careful.Apply(_factor, residual, Shift);
-        _full.SetGram(_factor);
-        return !correction.Applied || Stage(_full) ? correction : Correction.Refused(UpdateStatus.Invalid);
+        Correction correction = StartOnFactor().Update(residual, Shift, out double narrowing);
+        return !correction.Applied || StageFactor(isVague: narrowing >= RowKernel<T>.LargestChange)
+            ? correction
+            : Correction.Refused(UpdateStatus.Invalid);
+    }
+
+    private protected override void TurnStaged()
+    {
+        if (_nextForm == CovarianceForm.Plain)
+        {
+            foreach (int row in Layout.RotationRows)
+                _rows.TurnNext(row, ErrorFrames.Turn(Shift, row));
+            return;
+        }
+
+        Layout.TurnCovariance(Care.Next, Shift);
+        StageFactor(isVague: _nextForm == CovarianceForm.Vague);
     }
 
     private protected override void CommitCovariance()
     {
         _rows.Commit();
-        _isFragile = _nextIsFragile;
+        _form = _nextForm;
+        if (_form >= CovarianceForm.Factored)
+            (Care.Current, Care.Next) = (Care.Next, Care.Current);
 
         // Links between blocks die away. Once they are far below rounding they are dropped, and the generated kernels take over.
-        bool linked = _blocks is not null && _rows.Links(_blocks, Rounding / 1000);
-        if (_blocks is not null && !linked)
+        bool needsCare = _form != CovarianceForm.Plain || (_blocks is not null && _rows.Links(_blocks, Rounding / 1000));
+        if (_blocks is not null && !needsCare)
             _rows.Unlink(_blocks);
-        NeedsCare = _isFragile || linked;
+        NeedsCare = needsCare;
     }
 
-    private protected override void Widen(double factor)
+    private FactoredCovariance StartOnFactor()
     {
-        _rows.Read(_full);
-        double largest = 0;
-        for (int i = 0; i < Layout.Size; i++)
-            largest = Math.Max(largest, _full[i, i]);
-        _full.Scale(Math.Clamp((typeof(T) == typeof(float) ? 1e36 : 1e300) / largest, 1, factor));
-        SetCovariance(_full);
+        if (Factored is { } current)
+        {
+            Care.Next.Set(current);
+        }
+        else
+        {
+            _rows.Read(Care.Full);
+            Care.Next.Set(Care.Full, Rounding);
+        }
+
+        return Care.Next;
     }
 
-    private bool Stage(Matrix covariance)
+    private bool StageFactor(bool isVague)
     {
-        if (!_rows.Stage(covariance))
-            return false;
-        Cholesky.Factor(covariance, _factor, 1 / RowKernel<T>.LargestChange);
-        _nextIsFragile = false;
-        for (int i = 0; i < Layout.Size; i++)
-            _nextIsFragile |= _factor[i, i] == 0 && covariance[i, i] > 0;
-        return true;
+        Care.Full.SetGram(Care.Next.Root);
+        if (isVague)
+            _nextForm = CovarianceForm.Vague;
+        else
+            _nextForm = IsNearlySingular(Care.Full) ? CovarianceForm.Factored : CovarianceForm.Plain;
+        return _rows.Stage(Care.Full);
     }
 
-    private void FactorCovariance()
+    private bool IsNearlySingular(Matrix covariance) =>
+        Cholesky.IsNearlySingular(covariance, Care.Next.Root, 1 / RowKernel<T>.LargestChange);
+
+    /// <summary>What the steps on a factor need.</summary>
+    private sealed class Careful(int size)
     {
-        _rows.Read(_full);
-        Cholesky.Factor(_full, _factor, Rounding);
+        public Matrix Full { get; } = new(size, size);
+
+        public FactoredCovariance Current { get; set; } = new(size);
+
+        public FactoredCovariance Next { get; set; } = new(size);
     }
 }

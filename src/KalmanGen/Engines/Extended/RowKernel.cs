@@ -123,6 +123,39 @@ internal sealed unsafe class RowKernel<T>
         }
     }
 
+    /// <summary>Turns the three rows and columns of a rotation in the next covariance.</summary>
+    public void TurnNext(int row, Rotation turn)
+    {
+        (Vec3 x, Vec3 y, Vec3 z) = (turn.Rotate(new(1, 0, 0)), turn.Rotate(new(0, 1, 0)), turn.Rotate(new(0, 0, 1)));
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        Vec3 Turned(Vec3 v) => new(x.X * v.X + y.X * v.Y + z.X * v.Z, x.Y * v.X + y.Y * v.Y + z.Y * v.Z, x.Z * v.X + y.Z * v.Y + z.Z * v.Z);
+        fixed (T* next = &_numbers[_next])
+        {
+            T* top = next + row * _stride;
+            for (int j = 0; j < row; j++)
+                Put(top + j, _stride, Turned(Get(top + j, _stride)));
+            for (int i = row + 3; i < _size; i++)
+                Put(next + i * _stride + row, 1, Turned(Get(next + i * _stride + row, 1)));
+
+            T* corner = top + row;
+            Vec3 first = Get(corner, _stride);
+            Vec3 last = Get(corner + 2 * _stride, 1);
+            Vec3 middle = Turned(new(first.Y, Precision<T>.ToDouble(corner[_stride + 1]), last.Y));
+            (first, last) = (Turned(first), Turned(last));
+            Put(corner, 1, Turned(new(first.X, middle.X, last.X)));
+            Put(corner + _stride, 1, Turned(new(first.Y, middle.Y, last.Y)));
+            Put(corner + 2 * _stride, 1, Turned(new(first.Z, middle.Z, last.Z)));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vec3 Get(T* at, int step) =>
+            new(Precision<T>.ToDouble(at[0]), Precision<T>.ToDouble(at[step]), Precision<T>.ToDouble(at[2 * step]));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Put(T* at, int step, Vec3 v) =>
+            (at[0], at[step], at[2 * step]) = (Precision<T>.From(v.X), Precision<T>.From(v.Y), Precision<T>.From(v.Z));
+    }
+
     /// <summary>Writes the next covariance, and returns whether it is finite in this precision.</summary>
     public bool Stage(Matrix covariance)
     {

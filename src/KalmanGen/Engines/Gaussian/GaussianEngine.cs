@@ -9,6 +9,7 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
 {
     private readonly double[] _previousShift;
     private Discretization? _discretization;
+    private Linearization?[]? _turned;
 
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
     protected GaussianEngine(FilterKind kind, VectorLayout layout)
@@ -17,6 +18,11 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
         Shift = new double[layout.Size];
         _previousShift = new double[layout.Size];
     }
+
+    FactoredCovariance? IGaussianBelief.Factored => Factored;
+
+    /// <summary>The covariance, where the kind now holds it as a factor.</summary>
+    private protected abstract FactoredCovariance? Factored { get; }
 
     /// <summary>The staged correction of the mean.</summary>
     private protected double[] Shift { get; }
@@ -44,9 +50,6 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
     void IGaussianBelief.LinearizeSensor(SensorFunction sensor, Span<double> noise, Linearization into) =>
         Linearize(sensor, MeanNumbers, noise, out _, into);
 
-    void IGaussianBelief.SolveSmootherGain(Linearization step, Matrix predicted, Matrix gain, Matrix scratch) =>
-        SolveSmootherGain(step, predicted, gain, scratch);
-
     /// <summary>Writes the full covariance. While the estimate is not determined, this is its finite part.</summary>
     internal abstract void ReadCovariance(Matrix covariance);
 
@@ -64,14 +67,6 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
 
     internal virtual Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise) =>
         sensor.LinearizeMethod(state);
-
-    /// <summary>J = P·Fᵀ·M⁻¹, given P·Fᵀ in <paramref name="gain"/> and the predicted covariance M.</summary>
-    internal virtual void SolveSmootherGain(Linearization step, Matrix predicted, Matrix gain, Matrix scratch)
-    {
-        Cholesky.Factor(predicted, scratch, Layout.IsFloat ? 1e-7 : 1e-13);
-        for (int i = 0; i < gain.Rows; i++)
-            Cholesky.Solve(scratch, gain.Row(i));
-    }
 
     internal override UpdateDetails Inspect(SensorFunction sensor, Span<double> noise)
     {
@@ -116,29 +111,22 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
         badFigure = noise.IsEmpty ? sensor.LoadNoise() : null;
         Linearization source = Linearize(sensor, state, ref noise);
         into ??= new(sensor.Shape, source.Sparsity);
-        source.Value.CopyTo(into.Value, 0);
-        into.Jacobian.Set(source.Jacobian);
-        if (noise.IsEmpty)
-            into.Noise.Set(source.Noise);
-        else
+        into.Set(source);
+        if (!noise.IsEmpty)
             into.Noise.ReadTriangle(noise);
         into.Noise.MirrorLowerTriangle();
         return into;
     }
 
-    private protected override bool Advance()
-    {
-        Linearization step = LinearizeTransition();
-        if (!StageMean(step))
-            return false;
-        if (StagePrediction(step) is { } cause)
-            return Refuse(cause);
-        Commit();
-        return true;
-    }
+    private protected override bool Advance() => Take(LinearizeTransition());
+
+    private protected override bool Leap(Linearization leap) => Take(leap);
 
     private protected bool StageMean(Linearization step)
     {
+        if (step.IsOutOfReach)
+            return Refuse(RefusalCause.TooManySubsteps);
+
         step.Value.AsSpan().CopyTo(Candidate);
         return Layout.Normalize(Candidate) || Refuse(RefusalCause.Estimate, Layout.FirstNotFinite(Candidate));
     }
@@ -161,8 +149,12 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
         Layout.Add(MeanNumbers, Shift, Candidate);
         if (!Layout.Normalize(Candidate) || !double.IsFinite(correction.Nis))
             return Correction.Refused(UpdateStatus.Invalid);
-        if (apply)
-            Commit();
+        if (!apply)
+            return correction;
+
+        if (Layout.HasRotations)
+            TurnStaged();
+        Commit();
         return correction;
     }
 
@@ -172,8 +164,22 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
     /// <summary>Computes <see cref="Shift"/> and the posterior covariance beside the current one.</summary>
     private protected abstract Correction StageCorrection(Residual residual);
 
+    /// <summary>Takes the staged covariance into the frame that <see cref="Shift"/> turns each rotation to.</summary>
+    private protected abstract void TurnStaged();
+
     /// <summary>Makes the staged covariance the current one.</summary>
     private protected abstract void CommitCovariance();
+
+    private bool Take(Linearization step)
+    {
+        if (!StageMean(step))
+            return false;
+        if (StagePrediction(step) is { } cause)
+            return Refuse(cause);
+
+        Commit();
+        return true;
+    }
 
     private void Commit()
     {
@@ -190,7 +196,7 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
         {
             Shift.AsSpan().CopyTo(_previousShift);
             Layout.Add(MeanNumbers, Shift, Candidate);
-            Linearization linearization = sensor.LinearizeMethod(Candidate);
+            Linearization linearization = InPriorFrame(sensor.LinearizeMethod(Candidate), sensor);
             sensor.Residual.Load(linearization, sensor.Reading, noise);
             for (int i = 0; i < innovation.Length; i++)
                 innovation[i] += Matrix.Dot(linearization.Jacobian.Row(i), Shift);
@@ -200,6 +206,18 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
                 break;
         }
         return null;
+    }
+
+    // h's slopes are by the error of the last posterior, whose rotations have turned from the prior's.
+    private Linearization InPriorFrame(Linearization line, SensorFunction sensor)
+    {
+        if (!Layout.HasRotations)
+            return line;
+
+        Linearization turned = (_turned ??= new Linearization?[Sensors.Count])[sensor.Index] ??= new(sensor.Shape, sensor.Shape.Dense);
+        turned.Set(line);
+        Layout.TurnEachRow(turned.Jacobian, Shift, sign: -1);
+        return turned;
     }
 
     // The last pass moved each predicted number by a negligible share of the reading's noise.

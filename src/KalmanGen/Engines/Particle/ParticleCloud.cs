@@ -136,7 +136,7 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
         return true;
     }
 
-    /// <summary>The weighted mean. Angles and rotations are averaged as offsets, first from the heaviest particle.</summary>
+    /// <summary>The weighted mean. Angles and rotations are averaged as offsets, from the middle of their spread.</summary>
     public void Mean(Span<double> mean, Matrix errors)
     {
         if (layout.IsFlat)
@@ -146,13 +146,18 @@ internal sealed class ParticleCloud(VectorLayout layout, int count)
             return;
         }
         Span<double> shift = stackalloc double[layout.Size];
-        States.ReadColumn(Heaviest(), mean);
-        for (int pass = 0; pass < 2; pass++)
+        States.ReadColumn(0, mean);
+        foreach ((ComponentKind kind, int at, _) in layout.Slots)
         {
-            Columns.Subtract(layout, States, mean, errors);
-            errors.Times(Weights.Row(0), shift);
-            layout.Add(mean, shift, mean);
+            if (kind == ComponentKind.Rotation)
+                VectorLayout.Write(mean, at, CircularMeans.OfRotation(States, at, Weights));
+            else if (kind != ComponentKind.Number)
+                mean[at] = CircularMeans.OfAngle(States, at, Weights, kind == ComponentKind.Degrees ? Math.PI / 180 : 1);
         }
+
+        Columns.Subtract(layout, States, mean, errors);
+        errors.Times(Weights.Row(0), shift);
+        layout.Add(mean, shift, mean);
     }
 
     private int Heaviest()

@@ -38,10 +38,13 @@ public abstract class ParticleEngine : FilterEngine
             if (value == _count)
                 return;
             ParticleCloud? old = _filter?.Cloud;
-            _count = value;
             if (old is null)
+            {
+                _count = value;
                 return;
-            ParticleFilter filter = Sized();
+            }
+
+            ParticleFilter filter = Sized(value);
             if (_isAtPrior)
             {
                 filter.Start(MeanNumbers, _prior, _seed);
@@ -61,7 +64,7 @@ public abstract class ParticleEngine : FilterEngine
         {
             _seed = value;
             if (_isAtPrior)
-                Sized().Start(MeanNumbers, _prior, value);
+                Sized(_count).Start(MeanNumbers, _prior, value);
             else
                 _filter?.Cloud.Sampler = Sampler.FromSeed(value);
         }
@@ -111,8 +114,8 @@ public abstract class ParticleEngine : FilterEngine
                 throw new ArgumentException($"{Layout.FirstNotFinite(Candidate)} of particle {k} is not finite.", nameof(particles));
             states.WriteColumn(k, Candidate);
         }
-        (_count, _isAtPrior) = (particles.Length, false);
-        ParticleFilter filter = Sized();
+        ParticleFilter filter = Sized(particles.Length);
+        _isAtPrior = false;
         (filter.Cloud.States, filter.Cloud.Sampler) = (states, Sampler.FromSeed(_seed));
         filter.Cloud.WeighEqually();
         filter.Mean(MeanNumbers);
@@ -137,14 +140,11 @@ public abstract class ParticleEngine : FilterEngine
 
     internal override void Start(Span<double> mean, Span<double> triangle)
     {
-        Sized().Start(mean, triangle, _seed);
+        Sized(_count).Start(mean, triangle, _seed);
         mean.CopyTo(MeanNumbers);
         triangle.CopyTo(_prior);
         _isAtPrior = true;
     }
-
-    internal override bool Accepts(Span<double> payload) =>
-        payload.Length >= LengthFor(2) && (payload.Length - LengthFor(0)) % (Layout.Length + 2) == 0;
 
     internal override void Store(Span<double> payload)
     {
@@ -164,8 +164,7 @@ public abstract class ParticleEngine : FilterEngine
 
     internal override void Load(Span<double> payload)
     {
-        _count = (payload.Length - LengthFor(0)) / (Layout.Length + 2);
-        ParticleCloud cloud = Sized().Cloud;
+        ParticleCloud cloud = Sized(CountIn(payload)).Cloud;
         (_seed, cloud.Sampler, _isAtPrior) = ((int)payload[0], new((ulong)payload[1] << 32 | (ulong)payload[2]), payload[3] != 0);
         payload.Slice(Header, Layout.Length).CopyTo(MeanNumbers);
         payload.Slice(Header + Layout.Length, _prior.Length).CopyTo(_prior);
@@ -177,6 +176,8 @@ public abstract class ParticleEngine : FilterEngine
     private protected override bool Advance()
     {
         bool any = _filter!.Predict(Candidate);
+        if (_filter.IsOutOfReach)
+            return Refuse(RefusalCause.TooManySubsteps);
         if (!Layout.Normalize(Candidate) || !any)
             return Refuse(RefusalCause.Estimate, Layout.FirstNotFinite(Candidate) ?? Layout.Name);
         Commit();
@@ -197,7 +198,45 @@ public abstract class ParticleEngine : FilterEngine
         return correction;
     }
 
-    private protected override void Widen(double factor) => _filter!.Widen(factor);
+    private protected override bool Leap(Linearization leap)
+    {
+        _filter!.Leap(leap, MeanNumbers, Candidate);
+        if (!Layout.Normalize(Candidate))
+            return false;
+
+        Commit();
+        return true;
+    }
+
+    private protected override string? FindFault(Span<double> payload, int version)
+    {
+        bool fits = payload.Length >= LengthFor(2) && (payload.Length - LengthFor(0)) % (Layout.Length + 2) == 0;
+        if (!fits || Math.Abs(payload[0]) > 1L << 31 || payload[1] is < 0 or > uint.MaxValue || payload[2] is < 0 or > uint.MaxValue)
+            return SavedFormat.Misfit;
+
+        int count = CountIn(payload);
+        Span<double> logWeights = payload.Slice(LengthFor(0), count);
+        Span<double> weights = payload.Slice(LengthFor(0) + count, count);
+        Span<double> states = payload[(LengthFor(0) + 2 * count)..];
+        Span<double> particle = new double[Layout.Length];
+        double sum = 0;
+        for (int k = 0; k < count; k++)
+        {
+            if (weights[k] < 0 || !(Math.Abs(weights[k] - Math.Exp(logWeights[k])) < 1e-9))
+                return $"the weight of particle {k} is negative, or does not match its logarithm";
+            for (int i = 0; i < particle.Length; i++)
+                particle[i] = states[i * count + k];
+            if (FaultOfEstimate(particle) is { } fault)
+                return fault;
+            sum += weights[k];
+        }
+
+        return Math.Abs(sum - 1) > 1e-6
+            ? "its weights do not sum to 1"
+            : FaultOfEstimate(payload[Header..]) ?? FaultOfMatrix(payload[(Header + Layout.Length)..]);
+    }
+
+    private int CountIn(Span<double> payload) => (payload.Length - LengthFor(0)) / (Layout.Length + 2);
 
     private int LengthFor(int count) => Header + Layout.Length + Layout.TriangleLength + count * (Layout.Length + 2);
 
@@ -208,13 +247,12 @@ public abstract class ParticleEngine : FilterEngine
         _isAtPrior = false;
     }
 
-    private ParticleFilter Sized()
+    // The count changes only once the memory for it is there.
+    private ParticleFilter Sized(int count)
     {
-        if (_filter?.Cloud.Count != _count)
-        {
-            _filter = new(this, _count);
-            ReserveTrials();
-        }
+        if (_filter?.Cloud.Count != count)
+            _filter = new(this, count);
+        _count = count;
         return _filter;
     }
 }

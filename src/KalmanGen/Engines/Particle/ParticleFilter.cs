@@ -10,9 +10,6 @@ internal sealed class ParticleFilter
     // The kernel between the stages of one reading is wide, as it has to regrow the tail that the next stage lands in.
     private const double StageBandwidth = 0.5;
 
-    // The kernel leaves a Gaussian cloud as it is, so for one it can be wide.
-    private const double GaussianBandwidth = 0.8;
-
     private readonly VectorLayout _layout;
     private readonly NoisyModel _transition;
     private readonly ParticleLikelihood[] _likelihoods;
@@ -25,6 +22,7 @@ internal sealed class ParticleFilter
         _shift;
     private readonly int[] _parents;
     private readonly double _bandwidth;
+    private readonly Peaks _peaks;
     private Matrix _spare;
     private ParticleCloud _next;
 
@@ -34,6 +32,7 @@ internal sealed class ParticleFilter
         int n = _layout.Size;
         (Cloud, _next, _spare) = (new(_layout, count), new(_layout, count), new(_layout.Length, count));
         _transition = new(engine.Transition, count);
+        _peaks = new(_layout, count);
         _likelihoods = [.. engine.Sensors.Select(sensor => new ParticleLikelihood(sensor, count))];
         (_errors, _row, _logPrior, _covariance, _factor) = (new(n, count), new(1, count), new(1, count), new(n, n), new(n, n));
         (_mean, _shift, _parents) = (new double[_layout.Length], new double[n], new int[count]);
@@ -43,6 +42,8 @@ internal sealed class ParticleFilter
     }
 
     public ParticleCloud Cloud { get; private set; }
+
+    public bool IsOutOfReach => _transition.IsOutOfReach;
 
     public void Commit() => (Cloud, _next) = (_next, Cloud);
 
@@ -123,11 +124,19 @@ internal sealed class ParticleFilter
         };
     }
 
-    public void Widen(double factor)
+    /// <summary>Stages a move of all particles by as much as the leap moves the mean, each with its own draw of the leap's noise.</summary>
+    public void Leap(Linearization leap, Span<double> from, Span<double> mean)
     {
-        Spread(Cloud);
-        Columns.Add(_layout, Cloud.States, _errors, Math.Sqrt(factor) - 1);
-        Columns.Normalize(_layout, Cloud.States);
+        _next.CopyWeights(Cloud);
+        _next.States.Set(Cloud.States);
+        Cholesky.Factor(leap.Noise, _factor);
+        Columns.Draw(_factor, _errors, ref _next.Sampler);
+        _layout.Subtract(leap.Value, from, _shift);
+        for (int i = 0; i < _shift.Length; i++)
+            Columns.Affine(_errors, i, 1, _shift[i]);
+        Columns.Add(_layout, _next.States, _errors);
+        Columns.Normalize(_layout, _next.States);
+        _next.Mean(mean, _errors);
     }
 
     // A reading that would leave a handful of particles is applied in fractions, with resampling between them.
@@ -162,21 +171,28 @@ internal sealed class ParticleFilter
     private void Resample(double narrowest)
     {
         Cholesky.Factor(Spread(_next), _factor);
-        double bandwidth = Math.Max(narrowest, GaussianBandwidth * (1 - DistanceFromGaussian()));
+        double bandwidth = Peaks.Bandwidth(narrowest, LargestNonGaussianMoment(), _next.EffectiveSize);
         _next.PickParents(_parents);
         _next.Gather(_parents, _spare);
         (_next.States, _spare) = (_spare, _next.States);
         _next.WeighEqually();
 
         Columns.Subtract(_layout, _next.States, _mean, _errors);
+        if (_peaks.Find(_errors, _parents))
+        {
+            _peaks.Jitter(_next, narrowest);
+            Columns.Normalize(_layout, _next.States);
+            return;
+        }
+
         Columns.Add(_layout, _next.States, _errors, Math.Sqrt(1 - bandwidth * bandwidth) - 1);
         if (Columns.Draw(_factor, _errors, ref _next.Sampler))
             Columns.Add(_layout, _next.States, _errors, bandwidth);
         Columns.Normalize(_layout, _next.States);
     }
 
-    // The largest skewness and excess kurtosis of the whitened errors, beyond what sampling explains. Two peaks give 1 or more.
-    private double DistanceFromGaussian()
+    // The largest skewness and excess kurtosis of the whitened errors.
+    private double LargestNonGaussianMoment()
     {
         double largest = 0;
         for (int i = 0; i < _errors.Rows; i++)
@@ -187,9 +203,9 @@ internal sealed class ParticleFilter
             if (_factor[i, i] == 0)
                 continue;
             (double third, double fourth) = Columns.HigherMoments(_errors, i, _next.Weights);
-            largest = Math.Max(largest, Math.Sqrt(third * third + (fourth - 3) * (fourth - 3) / 4));
+            largest = Math.Max(largest, Peaks.Departure(third, fourth));
         }
-        return double.IsNaN(largest) ? 1 : 3 * Math.Max(0, largest - Math.Min(0.2, Math.Sqrt(12 / _next.EffectiveSize)));
+        return largest;
     }
 
     private Matrix Spread(ParticleCloud cloud)

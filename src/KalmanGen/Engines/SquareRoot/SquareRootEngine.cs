@@ -7,83 +7,48 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class SquareRootEngine : GaussianEngine
 {
-    private readonly Matrix _wide;
-    private readonly Matrix _scratch;
-    private readonly SquareRootUpdate _update;
-    private Matrix _factor;
-    private Matrix _next;
+    private readonly FactorPair _factors;
+    private readonly Matrix _given;
 
     /// <summary>Makes an engine with no belief.</summary>
     protected SquareRootEngine(VectorLayout layout)
-        : base(FilterKind.SquareRoot, layout)
-    {
-        int n = layout.Size;
-        (_factor, _next, _scratch, _wide) = (new(n, n), new(n, n), new(n, n), new(n, 2 * n));
-        _update = new(n);
-        ReserveTrials();
-    }
+        : base(FilterKind.SquareRoot, layout) => (_factors, _given) = (new(layout), new(layout.Size, layout.Size));
 
     internal override int PayloadLength => Layout.Length + Layout.TriangleLength;
 
-    internal override void ReadCovariance(Matrix covariance) => covariance.SetGram(_factor);
+    private protected override FactoredCovariance Factored => _factors.Current;
 
-    internal override void ReadCovariance(Span<double> triangle)
-    {
-        ReadCovariance(_scratch);
-        _scratch.WriteTriangle(triangle);
-    }
+    internal override void ReadCovariance(Matrix covariance) => covariance.SetGram(_factors.Current.Root);
+
+    internal override void ReadCovariance(Span<double> triangle) => _factors.ReadCovariance(triangle);
 
     internal override void Start(Span<double> mean, Span<double> triangle)
     {
         mean.CopyTo(MeanNumbers);
-        _scratch.ReadTriangle(triangle);
-        Cholesky.Factor(_scratch, _factor);
+        _given.ReadTriangle(triangle);
+        _factors.Current.Set(_given);
     }
 
     internal override void Store(Span<double> payload)
     {
         MeanNumbers.CopyTo(payload);
-        _factor.WriteTriangle(payload[Layout.Length..]);
+        _factors.Current.Root.WriteTriangle(payload[Layout.Length..]);
     }
 
     internal override void Load(Span<double> payload)
     {
         payload[..Layout.Length].CopyTo(MeanNumbers);
-        _factor.Clear();
-        for (int i = 0; i < Layout.Size; i++)
-            payload.Slice(Layout.Length + Covariances.Index(i, 0), i + 1).CopyTo(_factor.Row(i));
+        _factors.Current.ReadRoot(payload[Layout.Length..]);
     }
 
-    // [√Q, F·L] turned to a triangle is the factor of F·P·Fᵀ + Q.
-    private protected override RefusalCause? StagePrediction(Linearization step)
-    {
-        if (!step.Complete())
-            return RefusalCause.Jacobian;
-        int n = Layout.Size;
-        Cholesky.Factor(step.Noise, _next);
-        _scratch.SetProduct(step.Jacobian, _factor);
-        for (int i = 0; i < n; i++)
-        {
-            _next.Row(i).CopyTo(_wide.Row(i));
-            _scratch.Row(i).CopyTo(_wide.Row(i)[n..]);
-        }
-        Cholesky.Triangularize(_wide);
-        for (int i = 0; i < n; i++)
-            _wide.Row(i)[..n].CopyTo(_next.Row(i));
-        return StagedFits() ? null : RefusalCause.Covariance;
-    }
+    private protected override string? FindFault(Span<double> payload, int version) =>
+        payload.Length != PayloadLength ? SavedFormat.Misfit : FaultOfEstimate(payload) ?? FaultOfRoot(payload[Layout.Length..]);
 
-    private protected override Correction StageCorrection(Residual residual)
-    {
-        _next.Set(_factor);
-        Correction correction = _update.Apply(_next, residual, Shift);
-        return !correction.Applied || StagedFits() ? correction : Correction.Refused(UpdateStatus.Invalid);
-    }
+    private protected override RefusalCause? StagePrediction(Linearization step) => _factors.StagePrediction(step);
 
-    private protected override void CommitCovariance() => (_factor, _next) = (_next, _factor);
+    private protected override Correction StageCorrection(Residual residual) => _factors.StageCorrection(residual, Shift);
 
-    private protected override void Widen(double factor) => _factor.Scale(Math.Sqrt(factor));
+    private protected override void TurnStaged() => Layout.TurnCovariance(_factors.Next, Shift);
 
-    // The factor can be finite where the covariance that users read is not.
-    private bool StagedFits() => Matrix.Dot(_next.Numbers, _next.Numbers) <= (Layout.IsFloat ? float.MaxValue : double.MaxValue);
+    private protected override void CommitCovariance() => _factors.Commit();
 }

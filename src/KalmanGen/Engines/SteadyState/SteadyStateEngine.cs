@@ -22,6 +22,9 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     private readonly T[] _solution;
     private bool _solved;
 
+    // The time step of a continuous model has changed. It is solved for only once it repeats, as uneven steps have no steady state.
+    private bool _awaitsRepeat;
+
     /// <summary>Makes an engine with no belief.</summary>
     protected SteadyStateEngine(VectorLayout layout, VectorLayout measurement)
         : base(FilterKind.SteadyState, layout, null)
@@ -33,7 +36,6 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         _figures = new double[2 * n * n + m * n + m * m];
         _wanted = new double[_figures.Length];
         _solution = new T[n * m + m * m];
-        ReserveTrials();
     }
 
     /// <summary>The steady gain K for the figures as they are now, with a row per state number.</summary>
@@ -42,7 +44,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         get
         {
             using Trial trial = BeginTrial();
-            if (!_solved)
+            if (!_solved && !_awaitsRepeat)
                 throw new InvalidOperationException(
                     "The gain of a continuous model depends on the time step, so it is known after the first Predict."
                 );
@@ -60,6 +62,8 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
     protected double LogDeterminant { get; private set; }
 
     private int SensorFigures => 2 * Layout.Size * Layout.Size;
+
+    private protected override FactoredCovariance? Factored => Phase == SteadyPhase.Unsettled ? base.Factored : null;
 
     private Matrix Steady => Phase == SteadyPhase.Predicted ? _riccati.Prior : _riccati.Posterior;
 
@@ -92,18 +96,40 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         bool continuous = Transition.Shape.IsContinuous;
         if (!continuous)
             SolveForMembers();
-        (_solved, Phase) = (!continuous, SteadyPhase.Unsettled);
+        (_solved, _awaitsRepeat, Phase) = (!continuous, false, SteadyPhase.Unsettled);
         base.Start(mean, triangle);
         Phase = continuous ? SteadyPhase.Unsettled : SteadyPhase.Fresh;
     }
 
-    internal override bool Accepts(Span<double> payload) => base.Accepts(payload) && payload[base.PayloadLength] is >= 0 and <= 3;
+    private protected override string? FindFault(Span<double> payload, int version)
+    {
+        if (base.FindFault(payload, version) is { } fault)
+            return fault;
+
+        payload = payload[base.PayloadLength..];
+        if (payload[0] is not (0 or 1 or 2 or 3) || payload[1] is not (0 or 1 or 2))
+            return SavedFormat.Misfit;
+
+        (int n, int m) = (Layout.Size, _r.Rows);
+        Span<double> figures = payload[2..];
+        bool hasNegativeVariance = false;
+        for (int i = 0; i < n; i++)
+            hasNegativeVariance |= figures[n * n + i * (n + 1)] < 0;
+        for (int i = 0; i < m; i++)
+            hasNegativeVariance |= figures[SensorFigures + m * n + i * (m + 1)] < 0;
+        return hasNegativeVariance ? "the noise that it was solved for has a negative variance" : null;
+    }
 
     internal override void Store(Span<double> payload)
     {
         base.Store(payload);
         payload = payload[base.PayloadLength..];
-        (payload[0], payload[1]) = ((int)Phase, _solved ? 1 : 0);
+        (payload[0], payload[1]) = (
+            (int)Phase,
+            _awaitsRepeat ? 2
+            : _solved ? 1
+            : 0
+        );
         _figures.CopyTo(payload[2..]);
     }
 
@@ -112,7 +138,10 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         base.Load(payload);
         payload = payload[base.PayloadLength..];
         payload[2..].CopyTo(_wanted);
-        _solved = payload[1] != 0 && SolveWanted();
+        _solved = payload[1] == 1 && SolveWanted();
+        _awaitsRepeat = payload[1] == 2;
+        if (_awaitsRepeat)
+            _wanted.CopyTo(_figures, 0);
         Phase = _solved ? (SteadyPhase)(int)payload[0] : SteadyPhase.Unsettled;
     }
 
@@ -129,36 +158,45 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         Linearization step = LinearizeTransition();
         if (!StageMean(step))
             return false;
+        if (!step.Complete())
+            return Refuse(RefusalCause.Jacobian);
 
         // A bad figure of the sensor's is for its update to refuse, unless there is no gain yet.
         string? badFigure = Sensors[0].LoadNoise();
-        if (badFigure is not null && !_solved)
+        if (badFigure is not null && !_solved && !_awaitsRepeat)
             return Refuse(RefusalCause.NoiseFigure, badFigure);
-        if (!_solved || !Matches(step, 0) || (badFigure is null && !Matches(Sensors[0].LoadMatrices(), SensorFigures)))
-        {
-            if (!step.Complete())
-                return Refuse(RefusalCause.Jacobian);
-            _figures.CopyTo(_wanted, 0);
-            Want(step, 0);
-            if (badFigure is null)
-                Want(Sensors[0].LoadMatrices(), SensorFigures);
-            if (!SolveWanted())
-                return Refuse(RefusalCause.NoSteadyState);
-            Phase = SteadyPhase.Fresh;
-        }
-        if ((Phase & SteadyPhase.Updated) != 0)
+
+        Linearization? sensor = badFigure is null ? Sensors[0].LoadMatrices() : null;
+        bool isInstant = Transition.Shape.IsContinuous && Transition.Elapsed == 0;
+        if (isInstant && Matrix.Dot(step.Noise.Numbers, step.Noise.Numbers) == 0)
+            return true;
+
+        bool isUnchanged = Matches(step, 0) && (sensor is null || Matches(sensor, SensorFigures));
+        if (_solved && isUnchanged && (Phase & SteadyPhase.Updated) != 0)
         {
             Candidate.AsSpan().CopyTo(MeanNumbers);
             Phase = SteadyPhase.Predicted;
             return true;
         }
 
-        SteadyPhase before = Phase;
-        Unsettle();
-        if (base.Advance())
-            return true;
-        Phase = before;
-        return false;
+        using Trial trial = BeginTrial();
+        if (!isInstant && !(_solved && isUnchanged) && !Adopt(step, sensor, isUnchanged))
+            return Refuse(RefusalCause.NoSteadyState);
+
+        if (Phase == SteadyPhase.Fresh && !isInstant)
+        {
+            Candidate.AsSpan().CopyTo(MeanNumbers);
+            Phase = SteadyPhase.Predicted;
+        }
+        else
+        {
+            Unsettle(asPrior: false);
+            if (!base.Advance())
+                return false;
+        }
+
+        trial.Keep();
+        return true;
     }
 
     private protected override Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply)
@@ -176,12 +214,12 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         {
             _figures.CopyTo(_wanted, 0);
             Want(sensor.Local, SensorFigures);
+            if (Phase != SteadyPhase.Fresh)
+                Unsettle(asPrior: true);
             if (!SolveWanted())
                 return Correction.Refused(UpdateStatus.Singular);
-            if (Phase != SteadyPhase.Unsettled)
-                Phase = SteadyPhase.Fresh;
         }
-        Unsettle();
+        Unsettle(asPrior: true);
         Correction correction = base.Assimilate(sensor, noise, limit, apply);
         if (!apply || !correction.Applied)
             return correction;
@@ -212,18 +250,47 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
             Phase = SteadyPhase.Updated;
     }
 
-    private protected override void Widen(double factor)
+    private protected override bool Leap(Linearization leap)
     {
-        Unsettle();
-        base.Widen(factor);
+        Unsettle(asPrior: true);
+        return base.Leap(leap);
     }
 
-    // Hands the covariance that a reading would meet to the full filter.
-    private void Unsettle()
+    // Takes on new figures, and returns whether they have a steady state. A covariance that steps have led to goes on in the full filter.
+    private bool Adopt(Linearization step, Linearization? sensor, bool isRepeat)
+    {
+        _figures.CopyTo(_wanted, 0);
+        Want(step, 0);
+        if (sensor is not null)
+            Want(sensor, SensorFigures);
+
+        bool hasStepped = Phase != SteadyPhase.Fresh && (_solved || _awaitsRepeat);
+        if (hasStepped)
+            Unsettle(asPrior: false);
+        if (hasStepped && Transition.Shape.IsContinuous && !isRepeat)
+        {
+            _wanted.CopyTo(_figures, 0);
+            (_solved, _awaitsRepeat) = (false, true);
+            return true;
+        }
+
+        if (!SolveWanted())
+            return false;
+        if (!hasStepped)
+            Phase = SteadyPhase.Fresh;
+        return true;
+    }
+
+    // Hands the covariance to the full filter. A fresh one is the prior to a reading, and the posterior to a time update.
+    private void Unsettle(bool asPrior)
     {
         if (Phase == SteadyPhase.Unsettled)
             return;
-        ReadPrior(_covariance);
+
+        if (asPrior)
+            ReadPrior(_covariance);
+        else
+            ReadCovariance(_covariance);
         Phase = SteadyPhase.Unsettled;
         SetCovariance(_covariance);
     }
@@ -234,11 +301,24 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
             rows = matrices.Jacobian.Rows;
         for (int i = 0; i < rows; i++)
         {
-            if (!matrices.Jacobian.Row(i).SequenceEqual(_figures.AsSpan(start + i * n, n)))
+            if (!AreClose(matrices.Jacobian.Row(i), _figures.AsSpan(start + i * n, n)))
                 return false;
-            if (!matrices.Noise.Row(i)[..(i + 1)].SequenceEqual(_figures.AsSpan(start + rows * n + i * rows, i + 1)))
+            if (!AreClose(matrices.Noise.Row(i)[..(i + 1)], _figures.AsSpan(start + rows * n + i * rows, i + 1)))
                 return false;
         }
+        return true;
+    }
+
+    // A time step that is the difference of two time stamps differs in its last bits.
+    private bool AreClose(Span<double> figures, Span<double> solvedFor)
+    {
+        double tolerance = Transition.Shape.IsContinuous ? 1e-9 : 0;
+        for (int i = 0; i < figures.Length; i++)
+        {
+            if (!(Math.Abs(figures[i] - solvedFor[i]) <= tolerance * Math.Abs(solvedFor[i])))
+                return false;
+        }
+
         return true;
     }
 
@@ -287,6 +367,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
                 _solution[(n + i) * m + j] = Precision<T>.From(column[i]);
         }
         LogDeterminant = Cholesky.LogDeterminant(_riccati.InnovationFactor, m);
+        _awaitsRepeat = false;
         return _solved = true;
     }
 

@@ -10,6 +10,9 @@ namespace KalmanGen.Runtime;
 /// </summary>
 internal sealed class SigmaPoints
 {
+    /// <summary>The most that a point may turn an angle or a rotation. Past half a turn it would come back on the other side.</summary>
+    private const double WidestTurn = 0.75 * Math.PI;
+
     private readonly ModelFunction _function;
     private readonly (double Alpha, double Beta, double Kappa) _spread;
     private readonly Integrator? _integrator;
@@ -23,7 +26,9 @@ internal sealed class SigmaPoints
         _result,
         _plus,
         _minus,
-        _bias;
+        _bias,
+        _turns,
+        _step;
 
     public SigmaPoints(ModelFunction function, double alpha, double beta, double kappa)
     {
@@ -37,43 +42,43 @@ internal sealed class SigmaPoints
         (_column, _point, _noise) = (new double[shape.State.Size], new double[shape.State.Length], new double[shape.Sources.Length]);
         (_centre, _result) = (new double[shape.Output.Length], new double[shape.Output.Length]);
         (_plus, _minus, _bias) = (new double[m], new double[m], new double[m]);
+        (_turns, _step) = (new double[m], new double[m]);
     }
 
     public Linearization Fit(Span<double> mean, Matrix factor, Span<double> givenNoise)
     {
         FunctionShape shape = _function.Shape;
-        int n = shape.State.Size,
-            sources = givenNoise.IsEmpty ? _noise.Length : 0,
-            dimensions = n;
+        int sources = givenNoise.IsEmpty ? _noise.Length : 0;
+        int dimensions = shape.State.Size;
         for (int k = 0; k < sources; k++)
             dimensions += shape.Sources[k] == 'h' ? 1 : 0;
-        double gamma = _spread.Alpha * Math.Sqrt(dimensions + _spread.Kappa);
+
         Cholesky.Factor(_function.SourceCovariance, _sourceFactor);
         _line.Noise.Clear();
         _line.Jacobian.Clear();
         _bias.AsSpan().Clear();
         _noise.AsSpan().Clear();
         _column.AsSpan().Clear();
+        _integrator?.Begin();
         Evaluate(mean, 0, _centre);
 
-        for (int j = 0; j < n; j++)
+        double unit = Math.Sqrt(dimensions + _spread.Kappa);
+        double gamma = Math.Max(_spread.Alpha * unit, Math.Min(unit, Narrowest(mean, factor)));
+        for (int j = 0; j < shape.State.Size; j++)
         {
             if (factor[j, j] == 0)
                 continue;
             factor.ReadColumn(j, _column);
-            Offset(mean, gamma, -1, _plus);
-            Offset(mean, -gamma, -1, _minus);
-            SplitPair(gamma);
+            FitPair(mean, gamma, source: null);
             _line.Jacobian.WriteColumn(j, _plus);
         }
+
         _column.AsSpan().Clear();
         for (int k = 0; k < sources; k++)
         {
             if (shape.Sources[k] != 'h' || _sourceFactor[k, k] == 0)
                 continue;
-            Offset(mean, gamma, k, _plus);
-            Offset(mean, -gamma, k, _minus);
-            SplitPair(gamma);
+            FitPair(mean, gamma, k);
             _line.Noise.AddOuter(_plus, 1);
         }
 
@@ -81,13 +86,45 @@ internal sealed class SigmaPoints
         for (int i = 0; i < _bias.Length; i++)
             Cholesky.SolveUpper(factor, _line.Jacobian.Row(i));
         shape.Output.Add(_centre, _bias, _line.Value);
-        AddRemainingNoise(mean, givenNoise);
+        AddRemainingNoise(mean, givenNoise, gamma / unit);
+        _line.IsOutOfReach = _integrator is { IsOutOfReach: true };
         return _line;
     }
 
-    private void AddRemainingNoise(Span<double> mean, Span<double> givenNoise)
+    private static double Radians(ComponentKind kind, Span<double> error, int row) =>
+        kind switch
+        {
+            ComponentKind.Radians => Math.Abs(error[row]),
+            ComponentKind.Degrees => Math.Abs(error[row]) * Math.PI / 180,
+            ComponentKind.Rotation => new Vec3(error[row], error[row + 1], error[row + 2]).Length,
+            _ => 0,
+        };
+
+    // Rounding in a result reaches the mean divided by γ². This γ keeps that below 10⁻⁴ of a standard deviation.
+    private double Narrowest(Span<double> mean, Matrix factor)
     {
-        double centreWeight = _spread.Beta - _spread.Alpha * _spread.Alpha;
+        if (_spread.Alpha >= 1)
+            return 0;
+
+        FunctionShape shape = _function.Shape;
+        double largest = 1;
+        foreach ((_, int at, int row) in shape.State.Slots)
+            Include(mean[at], Matrix.Dot(factor.Row(row), factor.Row(row)));
+        for (int i = 0; _function is SensorFunction && i < shape.Output.Slots.Length; i++)
+        {
+            (_, int at, int row) = shape.Output.Slots[i];
+            Include(_centre[at], _function.AdditiveCovariance[row, row]);
+        }
+
+        return Math.Sqrt(1e4 * (shape.HasFloats ? 1.2e-7 : 2.2e-16) * largest);
+
+        void Include(double value, double variance) =>
+            largest = variance > 0 ? Math.Max(largest, Math.Abs(value) / Math.Sqrt(variance)) : largest;
+    }
+
+    private void AddRemainingNoise(Span<double> mean, Span<double> givenNoise, double alpha)
+    {
+        double centreWeight = _spread.Beta - alpha * alpha;
         _line.Noise.AddOuter(_bias, centreWeight);
         if (centreWeight < 0 && _line.Noise.IsFinite())
         {
@@ -100,38 +137,76 @@ internal sealed class SigmaPoints
         _integrator?.AddWhiteNoise(mean, _line.Noise);
     }
 
-    // Leaves the slope in _plus, and adds the bend to the bias and the noise.
-    private void SplitPair(double gamma)
+    // Leaves the slope in _plus, and adds the bend to the bias and the noise. Points that are held back keep their weights.
+    private void FitPair(Span<double> mean, double gamma, int? source)
     {
-        double half = 0.5 / gamma;
+        double distance = Reach(mean, gamma, source);
+        Offset(mean, distance, source, _plus);
+        Offset(mean, -distance, source, _minus);
         for (int i = 0; i < _plus.Length; i++)
-            (_plus[i], _minus[i]) = ((_plus[i] - _minus[i]) * half, (_plus[i] + _minus[i]) * half);
+            (_plus[i], _minus[i]) = ((_plus[i] - _minus[i]) * (0.5 / distance), (_plus[i] + _minus[i]) * (0.5 / gamma));
         Matrix.AddScaled(_bias, 1 / gamma, _minus);
         _line.Noise.AddOuter(_minus, 1);
     }
 
-    private void Offset(Span<double> mean, double distance, int source, Span<double> offset)
+    // How far the points may go. A point close by shows how fast the result turns, which it leaves in _turns.
+    private double Reach(Span<double> mean, double gamma, int? source)
+    {
+        const double CloseBy = 64;
+        double fastest = 0;
+        foreach ((ComponentKind kind, _, int row) in _function.Shape.State.Slots)
+            fastest = Math.Max(fastest, Radians(kind, _column, row));
+
+        VectorLayout output = _function.Shape.Output;
+        if (!output.IsFlat)
+        {
+            double near = Math.Min(gamma, WidestTurn / fastest) / CloseBy;
+            Point(mean, near, source, _turns);
+            foreach (ref double turn in _turns.AsSpan())
+                turn = double.IsNaN(turn) ? 0 : turn / near;
+            foreach (int row in output.RotationRows)
+                fastest = Math.Max(fastest, Radians(ComponentKind.Rotation, _turns, row));
+        }
+
+        return Math.Min(gamma, WidestTurn / fastest);
+    }
+
+    // An angle in the result is followed there in quarter turns, so that it counts the whole way round.
+    private void Offset(Span<double> mean, double distance, int? source, Span<double> offset)
+    {
+        const int MostSteps = 64;
+        VectorLayout output = _function.Shape.Output;
+        double widest = 0;
+        for (int i = 0; !output.IsFlat && i < output.Slots.Length; i++)
+            widest = Math.Max(widest, Math.Abs(distance) * Radians(output.Slots[i].Kind, _turns, output.Slots[i].Row));
+
+        int steps = (int)Math.Clamp(Math.Ceiling(widest / (Math.PI / 2)), 1, MostSteps);
+        Point(mean, distance / steps, source, offset);
+        for (int step = 2; step <= steps; step++)
+        {
+            Point(mean, distance * step / steps, source, _step);
+            foreach ((ComponentKind kind, _, int row) in output.Slots)
+            {
+                if (kind is ComponentKind.Radians or ComponentKind.Degrees)
+                    _step[row] = offset[row] + VectorLayout.Wrap(kind, _step[row] - offset[row]);
+            }
+
+            _step.CopyTo(offset);
+        }
+    }
+
+    private void Point(Span<double> mean, double distance, int? source, Span<double> offset)
     {
         for (int k = 0; k < _noise.Length; k++)
-            _noise[k] = source < 0 ? 0 : distance * _sourceFactor[k, source];
+            _noise[k] = source is { } column ? distance * _sourceFactor[k, column] : 0;
         Evaluate(mean, distance, _result);
-        VectorLayout output = _function.Shape.Output;
-        output.Subtract(_result, _centre, offset);
-        if (output.IsFlat || _function is not TransitionFunction)
-            return;
-
-        // A point far round the circle is measured from where it left, so that it does not come back on the other side.
-        foreach ((ComponentKind kind, _, int row) in output.Slots)
-        {
-            double left = distance * _column[row];
-            if (kind is ComponentKind.Radians or ComponentKind.Degrees && VectorLayout.Wrap(kind, 2 * left) != 2 * left)
-                offset[row] = left + VectorLayout.Wrap(kind, offset[row] - left);
-        }
+        _function.Shape.Output.Subtract(_result, _centre, offset);
     }
 
     private void Evaluate(Span<double> mean, double distance, Span<double> result)
     {
         _function.Shape.State.Add(mean, _column, _point, distance);
+        _integrator?.PlanFor(_point);
         if (_integrator is null)
             _function.Call(_point, _noise, result);
         else

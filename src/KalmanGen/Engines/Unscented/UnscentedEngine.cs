@@ -14,18 +14,12 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
 {
     private readonly (double Alpha, double Beta, double Kappa) _spread;
     private readonly List<SigmaPoints?> _sensorPoints = [];
-    private readonly Matrix _covariance;
-    private readonly Matrix _factor;
+
     private SigmaPoints? _transitionPoints;
 
     /// <summary>Makes an engine with no belief.</summary>
     protected UnscentedEngine(VectorLayout layout, int[]? blocks, double alpha, double beta, double kappa)
-        : base(FilterKind.Unscented, layout, blocks)
-    {
-        _spread = (alpha, beta, kappa);
-        (_covariance, _factor) = (new(layout.Size, layout.Size), new(layout.Size, layout.Size));
-        ReserveTrials();
-    }
+        : base(FilterKind.Unscented, layout, blocks) => _spread = (alpha, beta, kappa);
 
     internal override void Attach(TransitionFunction transition)
     {
@@ -40,7 +34,7 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
     }
 
     internal override Linearization LinearizeTransition() =>
-        _transitionPoints?.Fit(MeanNumbers, Factor(), default) ?? base.LinearizeTransition();
+        _transitionPoints?.Fit(MeanNumbers, Root(), default) ?? base.LinearizeTransition();
 
     internal override Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise)
     {
@@ -48,18 +42,11 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
             return base.Linearize(sensor, state, ref noise);
 
         // The fit adds the reading's own noise to what the line leaves unexplained.
-        Linearization line = points.Fit(state, Factor(), noise);
+        Linearization line = points.Fit(state, Root(), noise);
         noise = default;
         return line;
     }
 
     private SigmaPoints? PointsFor(ModelFunction function) =>
         function.Shape.IsLinear ? null : new(function, _spread.Alpha, _spread.Beta, _spread.Kappa);
-
-    private Matrix Factor()
-    {
-        ReadCovariance(_covariance);
-        Cholesky.Factor(_covariance, _factor, Rounding);
-        return _factor;
-    }
 }

@@ -1,0 +1,104 @@
+using KalmanGen.Runtime;
+using MathNet.Numerics.Statistics;
+
+namespace KalmanGen.Analysis.Checking;
+
+/// <summary>Which readings and entries of a history an honest filter would describe exactly, so that they can be tested.</summary>
+internal sealed class Standing
+{
+    /// <summary>
+    /// A gated reading hints that the error is large, and the filter ignores the hint. So it is a little too sure until it has
+    /// applied this many more.
+    /// </summary>
+    private const int Recovery = 3;
+
+    /// <summary>The refusals in one such spell that follow from its first. Any more are a lock-out.</summary>
+    private const int Aftermath = 8;
+
+    /// <summary>A reading only fixes a vague prior if it is expected to scatter this many times more than is usual.</summary>
+    private const double Vague = 10;
+
+    private readonly bool[] _isVague;
+    private readonly bool[] _isInShadow;
+    private readonly bool[] _isUnsettled;
+    private readonly bool[] _hasVaguePrior;
+
+    public Standing(Recorder recorder)
+    {
+        _isVague = new bool[recorder.UpdateCount];
+        _isInShadow = new bool[recorder.UpdateCount];
+        _isUnsettled = new bool[recorder.Count];
+        _hasVaguePrior = new bool[recorder.Count];
+        FindVague(recorder);
+        FindShadows(recorder);
+    }
+
+    /// <summary>Whether an update did no more than fix a vague or unknown start.</summary>
+    public bool IsVague(int update) => _isVague[update];
+
+    /// <summary>Whether an update came in the wake of a gated one.</summary>
+    public bool IsInShadow(int update) => _isInShadow[update];
+
+    /// <summary>Whether an entry's belief was still vague, or in such a wake.</summary>
+    public bool IsUnsettled(int entry) => _isUnsettled[entry] || _hasVaguePrior[entry];
+
+    public bool HasVaguePrior(int entry) => _hasVaguePrior[entry];
+
+    private void FindVague(Recorder recorder)
+    {
+        double[][] usual =
+        [
+            .. recorder.Sensors.Select(sensor => sensor.Innovation.Select((_, i) => Usual(recorder, sensor.Index, i)).ToArray()),
+        ];
+        var applied = new int[usual.Length];
+        int start = 0;
+        for (int entry = 0, k = 0; entry < recorder.Count; entry++)
+        {
+            if (entry > 0 && !recorder.Entry(entry - 1).IsLinked)
+                (start, applied) = (entry, new int[usual.Length]);
+            for (; k < recorder.UpdateCount && recorder.EntryOf(recorder.Update(k)) == entry; k++)
+            {
+                UpdateRecord update = recorder.Update(k);
+                if (update.Status != UpdateStatus.Applied)
+                    continue;
+
+                bool isEarly = applied[update.Sensor]++ < recorder.Layout.Size;
+                for (int i = 0; i < usual[update.Sensor].Length; i++)
+                {
+                    bool isWide = double.IsNaN(update.StdDevs[i]) || (isEarly && update.StdDevs[i] > Vague * usual[update.Sensor][i]);
+                    _isVague[k] |= isWide && double.IsFinite(update.Innovation[i]);
+                }
+
+                for (; _isVague[k] && start < entry; start++)
+                    _hasVaguePrior[start] = true;
+            }
+        }
+    }
+
+    // The median of the later half, since in a short run the vague readings can be most of all.
+    private static double Usual(Recorder recorder, int sensor, int component)
+    {
+        double[] spreads =
+        [
+            .. from k in Enumerable.Range(0, recorder.UpdateCount)
+            where recorder.Update(k).Sensor == sensor && double.IsFinite(recorder.Update(k).StdDevs[component])
+            select recorder.Update(k).StdDevs[component],
+        ];
+        return spreads.Skip(spreads.Length / 2).Median();
+    }
+
+    private void FindShadows(Recorder recorder)
+    {
+        (int left, int refused) = (0, 0);
+        for (int k = 0; k < recorder.UpdateCount; k++)
+        {
+            UpdateRecord update = recorder.Update(k);
+            _isInShadow[k] = left > 0 && refused <= Aftermath;
+            if (update.Status == UpdateStatus.Gated || update.GaveIn)
+                (left, refused) = (Recovery, refused + 1);
+            else if (update.Status == UpdateStatus.Applied && left > 0 && --left == 0)
+                refused = 0;
+            _isUnsettled[recorder.EntryOf(update)] |= left > 0 && refused <= Aftermath;
+        }
+    }
+}

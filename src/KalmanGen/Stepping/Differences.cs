@@ -1,0 +1,67 @@
+using KalmanGen.Algebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>Central differences of a function whose body the generator could not read.</summary>
+internal sealed class Differences(ModelFunction function)
+{
+    private readonly FunctionShape _shape = function.Shape;
+    private readonly double[] _error = new double[function.Shape.State.Size];
+    private readonly double[] _point = new double[function.Shape.State.Length];
+    private readonly double[] _noise = new double[function.Shape.Sources.Length];
+    private readonly double[] _plus = new double[function.Shape.Output.Length];
+    private readonly double[] _minus = new double[function.Shape.Output.Length];
+    private readonly double[] _change = new double[function.Shape.Output.Size];
+
+    public Linearization At(Span<double> state)
+    {
+        Linearization line = function.Local;
+        function.Call(state, _noise, line.Value);
+        double share = _shape.HasFloats ? 1e-3 : 1e-6;
+        foreach ((ComponentKind kind, int at, int first) in _shape.State.Slots)
+        {
+            bool isRotation = kind == ComponentKind.Rotation;
+            double step = share * (isRotation ? 1 : Math.Abs(state[at]) + 0.1);
+            for (int row = first; row < first + (isRotation ? 3 : 1); row++)
+            {
+                Across(state, _error, row, step);
+                for (int i = 0; i < _change.Length; i++)
+                    line.Jacobian[i, row] = _change[i] / (2 * step);
+            }
+        }
+
+        line.Noise.Set(function.AdditiveCovariance);
+        for (int k = 0; k < _noise.Length && !_shape.IsContinuous; k++)
+        {
+            Across(state, _noise, k, Math.Sqrt(function.SourceCovariance[k, k]));
+            line.Noise.AddOuter(_change, 0.25);
+        }
+
+        return line;
+    }
+
+    private void Across(Span<double> state, double[] moved, int index, double step)
+    {
+        for (int sign = 1; sign >= -1; sign -= 2)
+        {
+            moved[index] = sign * step;
+            _shape.State.Add(state, _error, _point);
+            try
+            {
+                function.Call(_point, _noise, sign > 0 ? _plus : _minus);
+            }
+            finally
+            {
+                moved[index] = 0;
+            }
+        }
+
+        _shape.Output.Subtract(_plus, _minus, _change);
+        if (!_shape.IsContinuous)
+            return;
+
+        // The rate of a rotation is no rotation.
+        foreach (int row in _shape.Output.RotationRows)
+            _change.AsSpan(row, 3).Clear();
+    }
+}
