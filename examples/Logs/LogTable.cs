@@ -118,11 +118,7 @@ internal sealed partial class LogTable
         int done = 0;
         for (Match cell = cells.Match(text); cell.Success; cell = cells.Match(text, done))
         {
-            bool swallowsRows =
-                cell.Value.Split('\n') is { Length: > 1 } lines
-                && lines.Skip(1).Any(line => line.Contains(separator))
-                && lines[^1].Count(letter => letter == separator) >= Before(cell.Index);
-            bool isQuoted = cell.Groups["quoted"].Success && !swallowsRows;
+            bool isQuoted = cell.Groups["quoted"].Success && !(cell.Value.Contains('\n') && SwallowsARow(cell.Index));
             string value = isQuoted ? cell.Value : cell.Value.Split(separator, '\n')[0];
             mended.Append(text, done, cell.Index - done).Append(isQuoted ? value : $"\"{value.Replace("\"", "\"\"")}\"");
             done = cell.Index + value.Length;
@@ -130,7 +126,14 @@ internal sealed partial class LogTable
 
         return mended.Append(text, done, text.Length - done).ToString();
 
-        int Before(int at) => text.AsSpan(0, at)[(text.AsSpan(0, at).LastIndexOf('\n') + 1)..].Count(separator);
+        // The line where the cell starts and the next both have as many cells as the line before.
+        bool SwallowsARow(int at)
+        {
+            int start = text.LastIndexOf('\n', at) + 1;
+            ReadOnlySpan<char> earlier = text.AsSpan(0, start).TrimEnd('\n');
+            int separators = earlier[(earlier.LastIndexOf('\n') + 1)..].Count(separator);
+            return text[start..].Split('\n', 3).Take(2).All(line => line.AsSpan().Count(separator) >= separators);
+        }
     }
 
     private static IEnumerable<LogRow> Split(string text, char separator)

@@ -73,7 +73,7 @@ public abstract class FilterBank<TState, TCovariance, T>
         Span<double> payload = stackalloc double[_storage.PayloadLength];
         _storage.Read(Active(index), payload);
         Span<double> triangle = payload.Slice(_codec.Layout.Length, _codec.Layout.TriangleLength);
-        if (payload[^1] >= (int)CovarianceForm.Factored)
+        if (CovarianceForm.FromCode(payload[^1]).IsFactored)
             Square(triangle);
         return Covariances.FromTriangle<TCovariance>(triangle);
     }

@@ -41,17 +41,20 @@ internal sealed class JumpFinder(VectorLayout layout)
     }
 
     /// <summary>The process noise of the last jump: along it, and as much across it as the readings leave open.</summary>
-    public void WriteNoise(RefusalRun run, Matrix noise)
+    /// <param name="run">The readings.</param>
+    /// <param name="noise">Gets the covariance.</param>
+    /// <param name="isSnug">Whether to add no more than one reading leaves open. Particles have to cover what is added.</param>
+    public void WriteNoise(RefusalRun run, Matrix noise, bool isSnug)
     {
         for (int j = 0; j < _wanted.Length; j++)
             _wanted[j] = Rates[j] == 0 ? run.Jump[j] : 0;
         noise.Clear();
-        noise.AddOuter(_wanted, 1);
-        noise.AddOuter(Rates, 1);
+        noise.AddOuter(_wanted, isSnug ? 0 : 1);
+        noise.AddOuter(Rates, isSnug ? 0 : 1);
 
         _chosen!.ReadNoise(_rows);
         for (int j = 0; j < _wanted.Length; j++)
-            noise[j, j] += _wanted[j] == 0 ? Rates[j] * Rates[j] / 16 : _rows[j];
+            noise[j, j] += _wanted[j] == 0 ? Rates[j] * Rates[j] / 16 : _rows[j] * (isSnug ? run.Count : 1);
     }
 
     // Sets the prior's precision for each component that may jump, and counts them.
@@ -108,10 +111,8 @@ internal sealed class JumpFinder(VectorLayout layout)
             return true;
 
         // A full window also agrees if its drift bends a little, as in a turn, or if it scatters little beside the jump.
-        double total = 0;
-        for (int i = 0; i < run.RowCount; i++)
-            total += run.Row(i).Innovation * run.Row(i).Innovation;
-        return run.Count == RefusalRun.Window && fit.Misfit <= Math.Max(0.03 * explainedByDrift, 1e-3 * total);
+
+        return run.Count == RefusalRun.Window && fit.Misfit <= Math.Max(0.03 * explainedByDrift, 1e-3 * run.Squares);
     }
 
     // The smallest change of other components that gives the drift, by projecting on each equation in turn (Kaczmarz).

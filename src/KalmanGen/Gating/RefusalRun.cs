@@ -6,7 +6,7 @@ internal readonly ref struct RefusalRun(Span<double> numbers, int states, int me
     /// <summary>How many of the latest readings are kept.</summary>
     public const int Window = 8;
 
-    private const int Header = 5;
+    private const int Header = 6;
     private readonly Span<double> _numbers = numbers;
 
     /// <summary>The readings that are kept.</summary>
@@ -36,6 +36,13 @@ internal readonly ref struct RefusalRun(Span<double> numbers, int states, int me
         set => _numbers[4] = value ? 1 : 0;
     }
 
+    /// <summary>Whether another sensor has had a reading refused that fits the jump.</summary>
+    public bool IsSeconded
+    {
+        get => _numbers[5] != 0;
+        set => _numbers[5] = value ? 1 : 0;
+    }
+
     /// <summary>The change of state that fits the readings best.</summary>
     public Span<double> Jump => _numbers.Slice(Header, states);
 
@@ -43,6 +50,18 @@ internal readonly ref struct RefusalRun(Span<double> numbers, int states, int me
     public Span<double> JumpVariance => _numbers.Slice(Header + states, states);
 
     public int RowCount => Count * measured;
+
+    /// <summary>The sum of the squared innovations.</summary>
+    public double Squares
+    {
+        get
+        {
+            double sum = 0;
+            for (int i = 0; i < RowCount; i++)
+                sum += Row(i).Innovation * Row(i).Innovation;
+            return sum;
+        }
+    }
 
     private Span<double> Rows => _numbers[(Header + 2 * states)..];
 

@@ -66,17 +66,19 @@ internal sealed class Smoother(VectorLayout layout)
         layout.TurnEachRow(_gain, _surprise);
         if (!_covariance.IsFinite() || !_gain.IsFinite())
             _covariance.Numbers.AsSpan().Fill(double.NaN);
-        else if (entry.IsFactored)
+        else if (entry.IsFactored || (_isFactored && IsNearlySingular(_covariance, _factored.Root)) || !TryCarryCovariance(entry))
             CarryFactor(entry);
-        else
-            CarryCovariance(entry);
     }
 
     private void CarryFactor(EntryRecord entry)
     {
         if (!_isFactored)
             _factored.Set(_covariance);
-        _conditionalRoot.ReadRoot(entry.Conditional);
+        _conditional.ReadTriangle(entry.Conditional);
+        if (entry.IsFactored)
+            _conditionalRoot.ReadRoot(entry.Conditional);
+        else
+            _conditionalRoot.Set(_conditional);
         _factored.PredictWithRoot(_gain, _conditionalRoot.Root);
         if (layout.HasRotations)
             layout.TurnCovariance(_factored, _shift);
@@ -84,13 +86,20 @@ internal sealed class Smoother(VectorLayout layout)
         _isFactored = true;
     }
 
-    private void CarryCovariance(EntryRecord entry)
+    // Later readings can leave a belief nearly singular where the filter's was not.
+    private bool TryCarryCovariance(EntryRecord entry)
     {
         _conditional.ReadTriangle(entry.Conditional);
-        _covariance.Transform(_gain, _scratch);
-        _covariance.Add(_conditional);
-        layout.TurnCovariance(_covariance, _shift);
+        _conditional.AddSandwich(_gain, _covariance, _scratch);
+        Cholesky.Factor(_conditional, _scratch);
+        if (IsNearlySingular(_conditional, _scratch))
+            return false;
 
+        _covariance.Set(_conditional);
+        layout.TurnCovariance(_covariance, _shift);
         _isFactored = false;
+        return true;
     }
+
+    private static bool IsNearlySingular(Matrix covariance, Matrix root) => Cholesky.IsNearlySingular(covariance, root, 1e-6);
 }

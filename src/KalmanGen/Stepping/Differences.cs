@@ -1,5 +1,3 @@
-using KalmanGen.Algebra;
-
 namespace KalmanGen.Runtime;
 
 /// <summary>Central differences of a function whose body the generator could not read.</summary>

@@ -14,6 +14,9 @@ internal sealed class Gatekeeper
     /// <summary>A sensor that is silent for this many of its usual gaps is no longer waited for.</summary>
     private const int Overdue = 2;
 
+    /// <summary>Nor is one that has had this many readings refused in a row.</summary>
+    private const int Lost = 3;
+
     /// <summary>After this many it is gone, and its veto and its own run lapse.</summary>
     private const int Gone = 100;
 
@@ -145,8 +148,9 @@ internal sealed class Gatekeeper
                 _widened[j, j] += run.JumpVariance[j];
             _offset.AsSpan().Clear();
             ReadingProbe probe = _probes[witness.Index];
-            double doubt = probe.Nis(run.Jump, _widened, noise) - probe.Nis(_offset, _widened, noise);
-            _doubts[i] = double.IsFinite(doubt) ? doubt : 0;
+            (double atJump, double atEstimate) = (probe.Nis(run.Jump, _widened, noise), probe.Nis(_offset, _widened, noise));
+            _doubts[i] = double.IsFinite(atJump - atEstimate) ? atJump - atEstimate : 0;
+            run.IsSeconded |= atJump < 0.1 * atEstimate && atEstimate > JumpFinder.ChiSquare(witness.Dimensions, 3.1);
         }
     }
 
@@ -222,8 +226,10 @@ internal sealed class Gatekeeper
         run.VetoedBy = null;
         run.Add();
         probe.WriteRows(run, _offset, Clock);
-        if (run.Count > 1)
-            TryAtJump(run, sensor, noise, ref nis);
+        // A reading can fit the estimate by chance, and still belong to the jump that the others show.
+        double worst = Math.Max(nis, run.Squares / run.Count);
+        if (run.Count > 1 && TryAtJump(run, sensor, noise, ref worst))
+            nis = worst;
         bool agrees = Explain(run, sensor);
         for (int pass = 0; pass < Passes && !sensor.Shape.IsLinear && TryAtJump(run, sensor, noise, ref nis); pass++)
             agrees = Explain(run, sensor);
@@ -257,14 +263,15 @@ internal sealed class Gatekeeper
         return any;
     }
 
-    // A slower sensor that reads what would jump, and that was accepted last time, gets its next reading in first.
+    // A slower sensor that reads what would jump gets a reading in first. One outlier of its own is not its say.
     private bool AwaitsAWitness(SensorFunction refused, long now)
     {
         RefusalRun run = Run(refused.Index);
         foreach (SensorFunction other in _engine.Sensors)
         {
             Pulse pulse = _engine.Pulses[other.Index];
-            if (other == refused || other.Rejections > 0 || pulse.Last > run.ProposedAt || !pulse.IsHeardWithin(Overdue, now))
+            bool hasSpoken = other.Rejections == 0 ? pulse.Last > run.ProposedAt : run.IsSeconded || other.Rejections >= Lost;
+            if (other == refused || hasSpoken || !pulse.IsHeardWithin(Overdue, now))
                 continue;
 
             foreach (int column in other.Shape.Sparsity.Used)
@@ -284,7 +291,7 @@ internal sealed class Gatekeeper
         layout.Normalize(_leap.Value);
         _leap.Jacobian.SetIdentity();
         layout.TurnColumns(_leap.Jacobian, run.Jump);
-        _finder.WriteNoise(run, _leap.Noise);
+        _finder.WriteNoise(run, _leap.Noise, isSnug: _engine.Kind == FilterKind.Particle);
         return _leap;
     }
 }

@@ -33,6 +33,91 @@ public partial class ConsistencyTests
         Assert.InRange(failures, 0, 5);
     }
 
+    [Theory]
+    [InlineData("Gate = 0.99", "s.X0 + s.X1;s.X1 + 3 * w")]
+    [InlineData("", "s.X0 + w;s.X1")]
+    public void NeitherAGateNorAConstantRaisesFalseAlarms(string gate, string f)
+    {
+        string[] next = f.Split(';');
+        dynamic model = Kinds.Create(
+            FilterKind.Extended,
+            $$"""
+            public Subject() => Reset(default, S.Covariance.FromVariances(1, 1));
+            [State] public partial record struct S(double X0, double X1);
+            [Measurement] public partial record struct Z([Noise(Variance = 1)] double X);
+            [Transition] static S F(S s, [Noise(Variance = 0.1)] double w) => new({{next[0]}}, {{next[1]}});
+            [Observation({{gate}})] static Z H(S s) => new(s.X0 + s.X1);
+            public bool Passes(double a, double b, int seed)
+            {
+                var (world, history) = (Simulate(new(a, b), seed), Record());
+                List<S> truths = [world.Truth];
+                for (int k = 0; k < 300; k++) { world.Step(); Predict(); Update(world.MeasureZ()); truths.Add(world.Truth); }
+                return KalmanGen.Analysis.Consistency.Check(history, truths).IsConsistent;
+            }
+            """
+        );
+        var random = new Random(1);
+        Assert.InRange(Enumerable.Range(0, 500).Count(seed => !model.Clone().Passes(random.Gauss(), random.Gauss(), seed)), 0, 12);
+    }
+
+    [Fact]
+    public void AWanderingErrorIsNotCalledAGoodSensor()
+    {
+        var (filter, random, error) = (new Glider(default, Line.Covariance.FromVariances(1, 1)) { Q = 0.01, R = 4 }, new Random(1), 0.0);
+        var history = filter.Record();
+        for (int k = 0; k < 3000; k++)
+        {
+            filter.Predict(0.1);
+            filter.Update(new Position(error = 0.99 * error + 0.28 * random.Gauss()));
+        }
+
+        Assert.Equal(
+            [Finding.WanderingError],
+            Consistency.Check(history).Verdicts.Where(verdict => !verdict.Passed).Select(verdict => verdict.Finding).Distinct()
+        );
+    }
+
+    [Theory]
+    [InlineData(12)]
+    [InlineData(31)]
+    public void AMissingSeasonIsNamed(int season)
+    {
+        var (filter, random) = (new Glider(default, default) { Q = 0, R = 1.25 }, new Random(2));
+        double[] shocks = [.. Enumerable.Range(0, 300 + season).Select(_ => random.Gauss())];
+        var history = filter.Record();
+        for (int k = season; k < shocks.Length; k++)
+        {
+            filter.Predict(1);
+            filter.Update(new Position(shocks[k] + 0.5 * shocks[k - season]));
+        }
+
+        Assert.Contains($"{season} readings apart", Consistency.Check(history).ToString());
+    }
+
+    [Fact]
+    public void ReadingsThatOnlyFixAVaguePriorAreNotCounted()
+    {
+        var filter = new Glider(default, Line.Covariance.FromVariances(1e10, 1e10)) { Q = 0 };
+        var history = filter.Record();
+        foreach (double z in new[] { 0.0, 2, 1, 3 })
+        {
+            filter.Predict(1);
+            filter.Update(new Position(z));
+        }
+
+        // Least squares leaves a sum of squares of 1.8, with two degrees of freedom.
+        Close.Numbers([0.9], [Consistency.Check(history).Verdicts.Single().Value], 1e-6);
+    }
+
+    [Fact]
+    public void ChartsBringTheirOwnDigits()
+    {
+        using var plot = new ScottPlot.Plot();
+        KalmanGen.Analysis.Reporting.ChartFont.ApplyTo(plot);
+        SkiaSharp.SKTypeface font = ScottPlot.Fonts.GetTypeface(plot.Axes.Left.TickLabelStyle.FontName, bold: false, italic: false);
+        Assert.Equal("KalmanGenCharts", font.FamilyName);
+    }
+
     [Fact]
     public void MonteCarloFindsWhatOneShortRunCannot()
     {

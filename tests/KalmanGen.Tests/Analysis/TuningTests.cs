@@ -22,6 +22,40 @@ public partial class TuningTests
         Assert.Equal(fit.LogLikelihood, Run(fit.Filter, data));
     }
 
+    [Theory]
+    [InlineData(FilterKind.Extended, "Gate = 0.99", 0.15)]
+    [InlineData(FilterKind.Particle, "", 0.6)]
+    public void AGateOrParticlesLeaveTheStandardErrorsAsTheyAre(FilterKind kind, string gate, double tolerance)
+    {
+        (double Error, double Gain) Fit(FilterKind own, string options) =>
+            Kinds
+                .Create(
+                    own,
+                    $$"""
+                    public Subject() => Reset(default, S.Covariance.FromVariances(1));
+                    [Tunable] public double Q = 0.5;
+                    [State] public partial record struct S([Noise(Variance = nameof(Q))] double X);
+                    [Measurement] public partial record struct Z([Noise(Variance = 2)] double X);
+                    [Transition] static S F(S s) => s;
+                    [Observation({{options}})] static Z H(S s) => new(s.X);
+                    public (double, double) Fit()
+                    {
+                        var world = Simulate(default, 3);
+                        Z[] log = [.. Enumerable.Range(0, 200).Select(_ => { world.Step(); return world.MeasureZ(); })];
+                        double Run(Subject filter) => log.Sum(z => { filter.Predict(); return filter.Update(z).LogLikelihood; });
+                        var fit = KalmanGen.Analysis.Tuning.Fit(() => new Subject(), Run);
+                        return (fit.Members[0].StandardError / fit.Members[0].Value, fit.LogLikelihood - Run(new Subject()));
+                    }
+                    """,
+                    own == FilterKind.Particle ? ", Particles = 300" : ""
+                )
+                .Fit();
+
+        (double error, double gain) = Fit(kind, gate);
+        Close.Numbers([1], [error / Fit(FilterKind.Extended, "").Error], tolerance);
+        Assert.InRange(gain, 0, 10);
+    }
+
     [Fact]
     public void StandardErrorsEqualTheClosedForm()
     {

@@ -47,6 +47,10 @@ public sealed class ExampleTests : IDisposable
     [InlineData("day\t Close \n1\t1 234,5\n2\t\n3\t-0,25\n", "utf-16BE")]
     [InlineData("Größe;Close;\n1;1234.5;\n2;;\n3;-0.25;\n", "latin1")]
     [InlineData("Close\n1234,5\nNaN\n-0,25\n", "utf-8")]
+    [InlineData("Close,part\n1234.5,5\" pipe\n,bolt\n-0.25,3\" pipe\n", "utf-8")]
+    [InlineData("Close,part\n1234.5,\"open\n,bolt\n-0.25,3\"\n", "utf-8")]
+    [InlineData("part,Close\n\"two\nlines, \"\"quoted\"\"\",1234.5\n\"open,\nnut,-0.25\n", "utf-8")]
+    [InlineData("day,Close\n,[1/s]\n1,1234.5\n2,\n3,-0.25\n", "utf-8")]
     [InlineData("  day   Close\n  1  1234.5\n  2  NaN\n  3  -.25\n", "utf-8")]
     public void FilesAreReadAsPeopleSaveThem(string text, string encoding) =>
         Assert.Equal([1234.5, double.NaN, -0.25], LogTable.ReadColumns(new(Write(text, encoding)), "Close").Select(row => row.Values[0]));

@@ -27,6 +27,37 @@ public class SavingTests
         }
     }
 
+    /// <summary>These hold the same model three readings into a run of refusals, so that the gate gives in to the next.</summary>
+    [Theory]
+    [MemberData(nameof(BehaviourTests.Kinds), MemberType = typeof(BehaviourTests))]
+    public void VersionTwoStillOpens(FilterKind kind)
+    {
+        IFilter restored = BehaviourTests.Gated(kind).Create([9, 9]);
+        restored.Restore(File.ReadAllBytes(Repository.PathOf("tests", "KalmanGen.Tests", "Fixtures", $"v2-{kind}.bin")));
+        Assert.Equal(3, restored.Rejections);
+        Close.Numbers([0, 0], restored.Mean, 0.3);
+        restored.Advance(1);
+        Assert.Equal(UpdateStatus.Applied, restored.Measure([200, 200]).Status);
+        Close.Numbers([200], [restored.Mean[0]], 0.005);
+    }
+
+    [Theory]
+    [InlineData(FilterKind.Extended, 4, "variance of X0 is -1")]
+    [InlineData(FilterKind.SquareRoot, 3, "negative at X0")]
+    [InlineData(FilterKind.Information, 7, "negative at X0")]
+    [InlineData(FilterKind.Unscented, 4, "variance of X0 is -1")]
+    [InlineData(FilterKind.Particle, 40_001, "weight of particle 19999")]
+    public void AnImpossibleBeliefIsRefusedUnderAValidChecksum(FilterKind kind, int numbersFromTheEnd, string says)
+    {
+        IFilter filter = BehaviourTests.Gated(kind).Create();
+        byte[] before = filter.Save();
+        byte[] bytes = [.. before];
+        BinaryPrimitives.WriteDoubleLittleEndian(bytes.AsSpan(^(4 + 8 * numbersFromTheEnd)), -1);
+        BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(^4), Runtime.Crc32.Of(bytes.AsSpan(..^4)));
+        Assert.Contains(says, Assert.Throws<InvalidDataException>(() => filter.Restore(bytes)).Message);
+        Assert.Equal(before, filter.Save());
+    }
+
     [Fact]
     public void EveryDamagedByteAndEveryCutIsRefused()
     {
@@ -59,7 +90,7 @@ public class SavingTests
         Assert.Contains("not a saved filter", Why(new byte[40]));
         Assert.Contains("truncated", Why(filter.Save()[..^1]));
         Assert.Contains("(X, V) in float", Why(new FloatGlider(default, default).Save()));
-        Assert.Contains("format version is 2", Why(Resealed(bytes => bytes[4] = 2)));
+        Assert.Contains("format version is 3", Why(Resealed(bytes => bytes[4] = 3)));
         Assert.Contains("kind SquareRoot", Why(Resealed(bytes => bytes[10] = 1)));
         Assert.Contains("malformed", Why(Resealed(bytes => bytes[14] = 120)));
         Assert.Contains("do not fit", Why(Resealed(bytes => BinaryPrimitives.WriteDoubleLittleEndian(bytes.AsSpan(^12), double.NaN))));

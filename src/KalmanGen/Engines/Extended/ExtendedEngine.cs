@@ -37,7 +37,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected static double Rounding => typeof(T) == typeof(float) ? 1e-7 : Cholesky.DoubleRounding;
 
-    private protected override FactoredCovariance? Factored => _form >= CovarianceForm.Factored ? Care.Current : null;
+    private protected override FactoredCovariance? Factored => _form.IsFactored ? Care.Current : null;
 
     private Careful Care => _careful ??= new(Layout.Size);
 
@@ -67,13 +67,13 @@ public abstract class ExtendedEngine<T> : GaussianEngine
             factored.Root.WriteTriangle(payload[Layout.Length..]);
         else
             _rows.ReadTriangle(payload[Layout.Length..]);
-        payload[FormIndex] = (int)_form;
+        payload[FormIndex] = _form.Code;
     }
 
     internal override void Load(Span<double> payload)
     {
-        var form = (CovarianceForm)(int)payload[FormIndex];
-        if (form >= CovarianceForm.Factored)
+        var form = CovarianceForm.FromCode(payload[FormIndex]);
+        if (form.IsFactored)
         {
             Care.Current.ReadRoot(payload[Layout.Length..]);
             Care.Full.SetGram(Care.Current.Root);
@@ -87,7 +87,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
         payload[..Layout.Length].CopyTo(MeanNumbers);
         _form = form;
-        NeedsCare = form != CovarianceForm.Plain || (_blocks is not null && _rows.Links(_blocks, 0));
+        NeedsCare = form.IsDelicate || (_blocks is not null && _rows.Links(_blocks, 0));
     }
 
     /// <summary>The estimate's numbers, for a generated kernel. A constant length spares it all bounds checks.</summary>
@@ -125,19 +125,20 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected override string? FindFault(Span<double> payload, int version)
     {
-        if (payload.Length != PayloadLength || payload[FormIndex] is not (0 or 1 or 2 or 3))
+        if (payload.Length != PayloadLength || payload[FormIndex] is < 0 or > 1000 || payload[FormIndex] % 1 != 0)
             return SavedFormat.Misfit;
 
         Span<double> triangle = payload[Layout.Length..];
         return FaultOfEstimate(payload)
-            ?? (payload[FormIndex] >= (int)CovarianceForm.Factored ? FaultOfRoot(triangle) : FaultOfMatrix(triangle));
+            ?? (CovarianceForm.FromCode(payload[FormIndex]).IsFactored ? FaultOfRoot(triangle) : FaultOfMatrix(triangle));
     }
 
     private protected void SetCovariance(Matrix covariance)
     {
         _rows.Stage(covariance);
         Cholesky.Factor(covariance, Care.Next.Root);
-        _nextForm = IsNearlySingular(covariance) ? CovarianceForm.NearlySingular : CovarianceForm.Plain;
+        int vagueFor = HasHugeVariance(covariance) ? Layout.Size : 0;
+        _nextForm = new(vagueFor > 0 || IsNearlySingular(covariance), IsFactored: false, vagueFor);
         CommitCovariance();
     }
 
@@ -146,31 +147,31 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected override RefusalCause? StagePrediction(Linearization step)
     {
-        _nextForm = CovarianceForm.Plain;
-        if (_form == CovarianceForm.Plain && _rows.TryPredict(step))
+        _nextForm = default;
+        if (!_form.IsDelicate && _rows.TryPredict(step))
             return null;
         if (!step.Complete())
             return RefusalCause.Jacobian;
 
         StartOnFactor().Predict(step.Jacobian, step.Noise);
-        return StageFactor(isVague: _form == CovarianceForm.Vague) ? null : RefusalCause.Covariance;
+        return StageFactor(_form.VagueFor) ? null : RefusalCause.Covariance;
     }
 
     private protected override Correction StageCorrection(Residual residual)
     {
-        _nextForm = CovarianceForm.Plain;
-        if (_form == CovarianceForm.Plain && _rows.TryCorrect(residual, Shift, out Correction quick))
+        _nextForm = default;
+        if (!_form.IsDelicate && _rows.TryCorrect(residual, Shift, out Correction quick))
             return quick;
 
         Correction correction = StartOnFactor().Update(residual, Shift, out double narrowing);
-        return !correction.Applied || StageFactor(isVague: narrowing >= RowKernel<T>.LargestChange)
+        return !correction.Applied || StageFactor(narrowing >= RowKernel<T>.LargestChange ? Layout.Size : _form.VagueFor - 1)
             ? correction
             : Correction.Refused(UpdateStatus.Invalid);
     }
 
     private protected override void TurnStaged()
     {
-        if (_nextForm == CovarianceForm.Plain)
+        if (!_nextForm.IsDelicate)
         {
             foreach (int row in Layout.RotationRows)
                 _rows.TurnNext(row, ErrorFrames.Turn(Shift, row));
@@ -178,18 +179,18 @@ public abstract class ExtendedEngine<T> : GaussianEngine
         }
 
         Layout.TurnCovariance(Care.Next, Shift);
-        StageFactor(isVague: _nextForm == CovarianceForm.Vague);
+        StageFactor(_nextForm.VagueFor);
     }
 
     private protected override void CommitCovariance()
     {
         _rows.Commit();
         _form = _nextForm;
-        if (_form >= CovarianceForm.Factored)
+        if (_form.IsFactored)
             (Care.Current, Care.Next) = (Care.Next, Care.Current);
 
         // Links between blocks die away. Once they are far below rounding they are dropped, and the generated kernels take over.
-        bool needsCare = _form != CovarianceForm.Plain || (_blocks is not null && _rows.Links(_blocks, Rounding / 1000));
+        bool needsCare = _form.IsDelicate || (_blocks is not null && _rows.Links(_blocks, Rounding / 1000));
         if (_blocks is not null && !needsCare)
             _rows.Unlink(_blocks);
         NeedsCare = needsCare;
@@ -210,14 +211,22 @@ public abstract class ExtendedEngine<T> : GaussianEngine
         return Care.Next;
     }
 
-    private bool StageFactor(bool isVague)
+    private bool StageFactor(int vagueFor)
     {
         Care.Full.SetGram(Care.Next.Root);
-        if (isVague)
-            _nextForm = CovarianceForm.Vague;
-        else
-            _nextForm = IsNearlySingular(Care.Full) ? CovarianceForm.Factored : CovarianceForm.Plain;
+        vagueFor = vagueFor == Layout.Size || HasHugeVariance(Care.Full) ? Math.Max(0, vagueFor) : 0;
+        bool isDelicate = vagueFor > 0 || IsNearlySingular(Care.Full);
+        _nextForm = new(isDelicate, IsFactored: isDelicate, vagueFor);
         return _rows.Stage(Care.Full);
+    }
+
+    // Units decide nothing here but which of two right paths takes the first few steps.
+    private static bool HasHugeVariance(Matrix covariance)
+    {
+        bool any = false;
+        for (int i = 0; i < covariance.Rows; i++)
+            any |= covariance[i, i] >= (typeof(T) == typeof(float) ? 1e5 : 1e7);
+        return any;
     }
 
     private bool IsNearlySingular(Matrix covariance) =>

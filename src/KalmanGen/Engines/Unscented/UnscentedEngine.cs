@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using KalmanGen.Algebra;
 
 namespace KalmanGen.Runtime;
 

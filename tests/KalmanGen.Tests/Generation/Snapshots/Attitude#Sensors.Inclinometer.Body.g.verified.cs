@@ -11,6 +11,7 @@
 
 using System;
 using System.Runtime.InteropServices;
+using System.Text.Json.Serialization;
 using KalmanGen;
 using KalmanGen.Runtime;
 
@@ -28,6 +29,15 @@ namespace Sensors
 
                 // The first entry of the lower triangle. The rest follow it, row by row, to fill the struct's size.
                 private readonly double first;
+
+                /// <summary>
+                /// A covariance from its rows, as serializers make it. It must be finite, symmetric and positive semi-definite.
+                /// </summary>
+                [JsonConstructor]
+                public Covariance(double[][] rows) => this = FromRows(rows);
+
+                /// <summary>A copy of the full matrix, row by row.</summary>
+                public double[][] Rows => Covariances.ToRows(Codec.Layout, Covariances.Triangle(this));
 
                 /// <summary>The variance of each component.</summary>
                 public PerComponent Variance => new PerComponent(Covariances.Triangle(this), false);

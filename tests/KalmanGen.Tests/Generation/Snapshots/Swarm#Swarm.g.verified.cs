@@ -245,15 +245,14 @@ partial class Swarm
                     var newX_X = Vector.MultiplyAddEstimate(shared[0], fpX_V, shared[1] + fpX_X);
                     var newX_V = Vector.MultiplyAddEstimate(shared[0], pV_V, shared[2] + pX_V);
                     var newV_V = shared[3] + pV_V;
-                    var holds = Vector.LessThanOrEqual<float>(newX_X,
-                        new Vector<float>(10000f) * pX_X) & Vector.LessThanOrEqual<float>(pX_X,
-                        new Vector<float>(10000f) * newX_X) & Vector.LessThanOrEqual<float>(newV_V,
-                        new Vector<float>(10000f) * pV_V) & Vector.LessThanOrEqual<float>(pV_V, new Vector<float>(10000f) * newV_V);
+                    var holds = Vector.LessThanOrEqual<float>(newX_X, new Vector<float>(10000f) * pX_X)
+                        & Vector.LessThanOrEqual<float>(pX_X, new Vector<float>(10000f) * newX_X)
+                        & Vector.LessThanOrEqual<float>(newV_V, new Vector<float>(10000f) * pV_V)
+                        & Vector.LessThanOrEqual<float>(pV_V, new Vector<float>(10000f) * newV_V);
 
                     // A lane that is not sound keeps its belief, and the runtime steps it as a single filter.
-                    Vector<float> stepped = holds & Vector.Equals<float>(shared[4],
-                        Vector<float>.One) & Vector.LessThanOrEqual<float>(Vector.Abs(newX + xX) + (newX_X + newV_V),
-                        new Vector<float>(1E+36f));
+                    Vector<float> stepped = holds & Vector.Equals<float>(shared[4], Vector<float>.One)
+                        & Vector.LessThanOrEqual<float>(Vector.Abs(newX + xX) + (newX_X + newV_V), new Vector<float>(1E+36f));
                     all &= rows[0] = stepped;
                     if (Vector.AsVectorByte(stepped) == ~Vector<byte>.Zero)
                     {
@@ -347,13 +346,13 @@ partial class Swarm
                     var pV_V = belief[4];
                     var bV_V = Vector.MultiplyAddEstimate(-pX_V, kX_V, pV_V);
                     var newV_V = Vector.MultiplyAddEstimate(kX_V, eX_V, bV_V);
-                    var holds = (~hasX | Vector.LessThan<float>(Vector<float>.Zero, sX) & Vector.LessThan<float>(sX,
-                        new Vector<float>(20000f))) & Vector.LessThanOrEqual<float>(Vector<float>.Zero,
-                        newX_X) & Vector.LessThanOrEqual<float>(Vector<float>.Zero, newV_V);
+                    var holds = (~hasX | Vector.LessThan<float>(Vector<float>.Zero, sX)
+                        & Vector.LessThan<float>(sX, new Vector<float>(20000f))) & Vector.LessThanOrEqual<float>(Vector<float>.Zero, newX_X)
+                        & Vector.LessThanOrEqual<float>(Vector<float>.Zero, newV_V);
 
                     // A lane that is not sound keeps its belief, and the runtime steps it as a single filter.
-                    Vector<float> stepped = holds & Vector.LessThanOrEqual<float>(Vector.Abs(newX + (newV + xX)) + nis,
-                        new Vector<float>(1E+36f));
+                    Vector<float> stepped = holds
+                        & Vector.LessThanOrEqual<float>(Vector.Abs(newX + (newV + xX)) + nis, new Vector<float>(1E+36f));
                     all &= rows[0] = stepped;
                     if (Vector.AsVectorByte(stepped) == ~Vector<byte>.Zero)
                     {
