@@ -158,6 +158,61 @@ internal static class Descriptors
         helpLinkUri: Help + "kg0033"
     );
 
+    private static readonly DiagnosticDescriptor NoSlope = new(
+        "KG0034",
+        "A result has no slope by the state",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0034"
+    );
+    private static readonly DiagnosticDescriptor SharedEstimate = new(
+        "KG0035",
+        "A bank's noise reads the prototype's estimate",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0035"
+    );
+    private static readonly DiagnosticDescriptor DensityOnASample = new(
+        "KG0036",
+        "A Density is on a sampled rate",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0036"
+    );
+    private static readonly DiagnosticDescriptor NotARotationRate = new(
+        "KG0037",
+        "A rate is not a quaternion's derivative",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0037"
+    );
+    private static readonly DiagnosticDescriptor MadeByAnotherGenerator = new(
+        "KG0038",
+        "The model uses a member that another generator makes",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0038"
+    );
+    private static readonly DiagnosticDescriptor IgnoredMethod = new(
+        "KG0039",
+        "An inherited f or h is ignored",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Warning,
+        true,
+        helpLinkUri: Help + "kg0039"
+    );
+
     public static readonly ImmutableDictionary<Rule, DiagnosticDescriptor> ByRule = new[]
     {
         NotPartial,
@@ -176,6 +231,12 @@ internal static class Descriptors
         UnmarkedAngle,
         UnsetComponent,
         GuardDropsSlope,
+        NoSlope,
+        SharedEstimate,
+        DensityOnASample,
+        NotARotationRate,
+        MadeByAnotherGenerator,
+        IgnoredMethod,
     }.ToImmutableDictionary(descriptor => (Rule)int.Parse(descriptor.Id.Substring(2), System.Globalization.CultureInfo.InvariantCulture));
 
     public static void Report(Problems problems, Action<Diagnostic> report)

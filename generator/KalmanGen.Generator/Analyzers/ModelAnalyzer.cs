@@ -30,7 +30,7 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
         if (VectorReader.IsVector(type))
             VectorReader.Read(type, problems);
         else if (type.TypeKind == TypeKind.Class)
-            new FilterReader(type, context.Compilation, problems, context.CancellationToken).Read();
+            OtherGenerators.Check(type, new FilterReader(type, context.Compilation, problems, context.CancellationToken).Read(), problems);
         Descriptors.Report(problems, context.ReportDiagnostic);
     }
 

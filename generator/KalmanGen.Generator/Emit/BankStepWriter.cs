@@ -21,6 +21,8 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
     private readonly Node[] _inputs = kernel is null ? [] : LaneInputs.Of(kernel);
     private readonly VectorModel _output = names.Model.Output;
 
+    private int[] Starts => field ??= LaneInputs.Starts(_inputs, filter.Precision);
+
     /// <summary>Writes the class, given the place of an h among the sensors, or null for f.</summary>
     public void Write(int? sensor)
     {
@@ -35,7 +37,7 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             code.Line($"private PerFilter<{parameter.TypeName}> {name};");
         code.Gap();
         string counts =
-            Invariant($"inputs: {(kernel is null ? NoKernel : _inputs.Length)}") + (isSensor ? Invariant($", sensor: {sensor}") : "");
+            Invariant($"inputs: {(kernel is null ? NoKernel : Starts[^1])}") + (isSensor ? Invariant($", sensor: {sensor}") : "");
         code.Line($"internal {names.Lanes}({filter.TypeName} filter) : base({counts}) => this.filter = filter;");
         code.Gap();
         IEnumerable<string> parameters = names.Arguments.Select(argument => $"PerFilter<{argument.Parameter.TypeName}> {argument.Name}");
@@ -57,6 +59,10 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         code.Line($"    (({engine})engine).{names.Step}({string.Join(", ", isSensor ? ["z", .. own, "default", "apply: true"] : own)});");
         if (kernel is null)
             return;
+        code.Gap();
+        code.SelfCheck(
+            $"protected override void CheckModel(FilterEngine engine, int slot) => (({engine})engine).{names.Bound(string.Join(", ", own))}.CheckModel();"
+        );
         if (isSensor)
             WriteGather();
         if (_inputs.Length + kernel.Checks.Count > 0)
@@ -83,7 +89,7 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             using (code.Open("for (int lane = 0; lane < readings.Length; lane++)"))
             {
                 for (int i = 0; i < numbers.Length; i++)
-                    code.Line(Invariant($"row{i}[lane] = {VectorCode.Cast(filter.State.IsFloat && !_output.IsFloat, numbers[i])};"));
+                    code.Line(Invariant($"row{i}[lane] = {numbers[i]};"));
             }
         }
     }
@@ -99,7 +105,14 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             printer.WriteLocals(code);
             code.Gap();
             for (int i = 0; i < _inputs.Length; i++)
-                code.Line($"{Layouts.At("inputs", i)} = {_lanes.AsNumber(_inputs[i], printer[_inputs[i]])};");
+            {
+                Code input = printer[_inputs[i]];
+                code.Line(
+                    _lanes.IsWide(_inputs[i])
+                        ? Invariant($"WideLanes.Split({input}, inputs.Slice({Starts[i]}));")
+                        : $"{Layouts.At("inputs", Starts[i])} = {_lanes.AsNumber(_inputs[i], input)};"
+                );
+            }
         }
     }
 
@@ -121,7 +134,7 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         int lastRow = step.Outcome is null ? 0 : Innovations.ReadingRow + _output.Length + _output.Size - 1;
         Dictionary<Node, Code> given = _inputs
             .Select((node, i) => (node, i))
-            .ToDictionary(pair => pair.node, pair => _lanes.FromNumbers(pair.node, Layouts.At("shared", pair.i)));
+            .ToDictionary(pair => pair.node, pair => Shared(pair.node, Starts[pair.i]));
 
         RoutineWriter.WriteCost(code, step);
         using CodeWriter.Block method = code.Open(
@@ -133,7 +146,7 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
             code.Line(Invariant($"Span<{vector}> belief = beliefs.Slice(block * {slots}, {slots});"));
             code.Line(Invariant($"Span<{vector}> rows = tile.Slice(block, {lastRow * Innovations.TileVectors + 1});"));
             if (_inputs.Length > 0)
-                code.Line(Invariant($"Span<{vector}> shared = inputs.Slice(block * inputStride, {_inputs.Length});"));
+                code.Line(Invariant($"Span<{vector}> shared = inputs.Slice(block * inputStride, {Starts[^1]});"));
             var printer = new GraphPrinter(
                 step.Roots.Where(root => !step.Checks.Contains(root)),
                 _lanes,
@@ -151,6 +164,11 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         }
         code.Line($"return {InEveryLane("all")};");
     }
+
+    private Code Shared(Node input, int start) =>
+        _lanes.IsWide(input)
+            ? new($"WideLanes.Join({string.Join(", ", Enumerable.Range(start, 3).Select(i => Layouts.At("shared", i)))})")
+            : _lanes.FromNumbers(input, Layouts.At("shared", start));
 
     private static string InEveryLane(string mask) => $"Vector.AsVectorByte({mask}) == ~Vector<byte>.Zero";
 

@@ -48,7 +48,9 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
             _code.Line($"    : base(null, null, null, null, 0, count) => {members.Throw};");
             return;
         }
-        int mostInputs = plan.Functions.Max(function => function.BankKernel is { } kernel ? LaneInputs.Of(kernel).Length : 0);
+        int mostInputs = plan.Functions.Max(function =>
+            function.BankKernel is { } kernel ? LaneInputs.Starts(LaneInputs.Of(kernel), filter.Precision)[^1] : 0
+        );
         string blocks = plan.Blocks is null ? "blocks: null" : $"{names.Engine}.Blocks";
         string engines = $"prototype.{names.Property}, () => new {names.Engine}(prototype)";
         using (_code.Open(Invariant($"    : base({VectorCode.Codec(filter.State)}, {engines}, {blocks}, {mostInputs}, count)")))

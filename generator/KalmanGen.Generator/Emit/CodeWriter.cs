@@ -40,6 +40,14 @@ internal sealed class CodeWriter
         Line($"/// <summary>{text}</summary>");
     }
 
+    /// <summary>A line that only Debug builds have, unless the user opts out.</summary>
+    public void SelfCheck(string text)
+    {
+        Line("#if DEBUG && !KALMANGEN_NO_SELF_CHECK");
+        Line(text);
+        Line("#endif");
+    }
+
     public Block Open(string header)
     {
         Line(header);

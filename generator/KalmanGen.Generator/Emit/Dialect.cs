@@ -64,7 +64,7 @@ internal class Dialect(NodeType precision)
             ? new($"Vector256.Create({Number(node.Number, Precision)})")
             : new(Number(node.Number, node.Type), node.Number < 0 ? Binding.Unary : Binding.Primary);
 
-    public virtual string SinCos(Code angle) => $"Scalars.SinCos({angle})";
+    public virtual string SinCos(Node node, Code angle) => $"Scalars.SinCos({angle})";
 
     public virtual Code Print(Node node, Code[] x) =>
         node.Op switch

@@ -72,33 +72,50 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
     {
         VectorModel output = function.Model.Output;
         bool isSensor = function.Model.Role == FunctionRole.Observation;
-        string bound = own.Bound(string.Join(", ", own.Passed)),
-            runtime = isSensor ? $"{bound}.Update(z, noise, apply)" : $"{bound}.Predict()";
+        string bound = own.Bound(string.Join(", ", own.Passed));
+        string runtime = isSensor ? $"{bound}.Update(z, noise, apply)" : $"{bound}.Predict()";
         string returns = isSensor ? $"UpdateResult<{output.TypeName}>" : "bool";
         string parameters = string.Join(
             ", ",
             isSensor ? [$"{output.TypeName} z", .. own.Declared, "Span<double> noise", "bool apply"] : own.Declared
         );
-        if (function is { RowKernel: null, Kernel: { } only })
+        string passed = string.Join(", ", isSensor ? ["z", .. own.Passed, "noise", "apply"] : own.Passed);
+        Kernel? only = function.RowKernel is null ? function.Kernel : null;
+
+        code.Gap();
+        if (only is not null)
+            RoutineWriter.WriteCost(code, only);
+        using (code.Open($"internal {returns} {own.Step}({parameters})"))
         {
-            WriteMethod($"internal {returns} {own.Step}({parameters})", only);
-            return;
+            if (function.Model.Body is not null)
+                code.SelfCheck($"{bound}.CheckModel();");
+            if (only is not null)
+            {
+                WriteBody(only);
+                return;
+            }
+
+            string portable = function.Kernel is null ? runtime : $"{own.Step}Unrolled({passed})";
+            code.Line(
+                function.RowKernel is null ? $"return {portable};" : $"return Fma.IsSupported ? {own.Step}InRows({passed}) : {portable};"
+            );
         }
 
-        string passed = string.Join(", ", isSensor ? ["z", .. own.Passed, "noise", "apply"] : own.Passed),
-            portable = function.Kernel is null ? runtime : $"{own.Step}Unrolled({passed})";
-        code.Gap();
-        code.Line($"internal {returns} {own.Step}({parameters}) =>");
-        code.Line($"    {(function.RowKernel is null ? "" : $"Fma.IsSupported ? {own.Step}InRows({passed}) : ")}{portable};");
-        if (function.RowKernel is { } rows)
-            WriteMethod($"private {returns} {own.Step}InRows({parameters})", rows);
-        if (function.Kernel is { } unrolled)
-            WriteMethod($"private {returns} {own.Step}Unrolled({parameters})", unrolled);
+        WriteMethod("InRows", function.RowKernel);
+        WriteMethod("Unrolled", function.Kernel);
 
-        void WriteMethod(string head, Kernel kernel)
+        void WriteMethod(string suffix, Kernel? kernel)
         {
+            if (kernel is null)
+                return;
+
             RoutineWriter.WriteCost(code, kernel);
-            using CodeWriter.Block block = code.Open(head);
+            using (code.Open($"private {returns} {own.Step}{suffix}({parameters})"))
+                WriteBody(kernel);
+        }
+
+        void WriteBody(Kernel kernel)
+        {
             new KernelWriter(code, filter, own, kernel).Write();
             code.Comment(
                 isSensor

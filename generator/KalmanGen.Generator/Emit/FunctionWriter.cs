@@ -106,7 +106,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         !filter.State.IsFloat
         && (
             filter.State.Components.Concat(_model.Output.Components).Any(component => component.IsFloat)
-            || _model.Body?.Instructions.Any(instruction => instruction.Head is { Type: NodeType.Single, Op: Op.Convert }) == true
+            || _model.Body?.Instructions.Any(instruction => instruction.Head is { Type: NodeType.Single }) == true
         );
 
     private bool UsesFilter() => !_model.IsStatic || plan.Terms.Members.Length > 0;

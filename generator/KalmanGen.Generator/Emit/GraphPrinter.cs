@@ -113,7 +113,7 @@ internal sealed class GraphPrinter
         {
             (Node sin, Node cos) = node.Calls(Function.Sin) ? (node, partner) : (partner, node);
             (_codes[sin], _codes[cos]) = (new(Name(sin)), new(Name(cos)));
-            code.Line($"var ({_codes[sin]}, {_codes[cos]}) = {_dialect.SinCos(this[node[0]])};");
+            code.Line($"var ({_codes[sin]}, {_codes[cos]}) = {_dialect.SinCos(node, this[node[0]])};");
             return;
         }
         if (node is { Op: Op.Opaque, Head.Snippet.TypeName: "void" })

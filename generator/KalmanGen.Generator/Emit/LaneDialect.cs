@@ -1,3 +1,4 @@
+using KalmanGen.Generator.Kernels;
 using KalmanGen.Generator.Symbolic;
 
 namespace KalmanGen.Generator.Emit;
@@ -13,7 +14,9 @@ internal sealed class LaneDialect(NodeType precision, bool isNet9) : Dialect(pre
 
     public override string TypeOf(Node node) => "var";
 
-    public override Code Constant(Node node) =>
+    public override Code Constant(Node node) => IsWide(node) ? new($"new WideLanes({Number(node.Number)})") : NarrowConstant(node);
+
+    private Code NarrowConstant(Node node) =>
         node.IsZero ? new($"{VectorType}.Zero")
         : node.Type == NodeType.Bool ? new($"~{VectorType}.Zero", Binding.Unary)
         : new($"new {VectorType}({Number(node.Number, Precision)})");
@@ -28,9 +31,35 @@ internal sealed class LaneDialect(NodeType precision, bool isNet9) : Dialect(pre
     public Code FromNumbers(Node node, string lanes) =>
         new(node.Type == NodeType.Bool ? $"Vector.Equals<{Scalar}>({lanes}, {VectorType}.One)" : lanes);
 
-    public override string SinCos(Code angle) => $"Lanes.SinCos({angle})";
+    public override string SinCos(Node node, Code angle) => $"{(IsWide(node) ? "WideLanes" : "Lanes")}.SinCos({angle})";
+
+    /// <summary>Whether a value is a double among lanes of floats.</summary>
+    public bool IsWide(Node node) => LaneInputs.IsWide(node, Precision);
 
     public override Code Print(Node node, Code[] x) =>
+        IsWide(node) || node.Operands.Any(IsWide) ? PrintWide(node, x) : PrintNarrow(node, x);
+
+    private Code PrintWide(Node node, Code[] x)
+    {
+        string operands = string.Join(", ", x);
+        string parameters = x.Length == 1 ? "first" : "first, second";
+        string Lifted() =>
+            new LaneDialect(NodeType.Double, isNet9).Print(node, [.. parameters.Split(',').Select(name => new Code(name.Trim()))]).Text;
+        return node.Op switch
+        {
+            Op.Convert => new(IsWide(node) ? $"new WideLanes({operands})" : $"WideLanes.Narrow({operands})"),
+            Op.MultiplyAdd => Infix([x[2], Infix(x, "*", Binding.Product)], "+", Binding.Sum),
+            Op.Call when node.Calls(Function.Sqrt) => new($"WideLanes.Sqrt({operands})"),
+            Op.Call or Op.Remainder => new($"WideLanes.Map({operands}, static ({parameters}) => {Lifted()})"),
+            Op.Less => new($"WideLanes.LessThan({operands})"),
+            Op.LessOrEqual => new($"WideLanes.LessThanOrEqual({operands})"),
+            Op.Equal => new($"WideLanes.AreEqual({operands})"),
+            Op.Select => new($"WideLanes.Select({operands})"),
+            _ => base.Print(node, x),
+        };
+    }
+
+    private Code PrintNarrow(Node node, Code[] x) =>
         node.Op switch
         {
             Op.Convert => x[0],

@@ -34,7 +34,7 @@ internal sealed class MemberWriter(CodeWriter code, FilterModel filter)
     public bool IsBroken => filter.Error is not null;
 
     public string Throw =>
-        $"throw new InvalidOperationException(\"{filter.Name} cannot run, as its model has an error: {RemarksWriter.OneLine(filter.Error!).Replace("\\", "\\\\").Replace("\"", "\\\"")}\")";
+        $"throw new InvalidOperationException(\"{Surface.CannotRun(filter.Name)}{RemarksWriter.OneLine(filter.Error!).Replace("\\", "\\\\").Replace("\"", "\\\"")}\")";
 
     /// <summary>The nested class whose members are being written, or nothing for the filter's own.</summary>
     public string Owner { get; set; } = "";

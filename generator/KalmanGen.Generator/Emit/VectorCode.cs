@@ -27,6 +27,9 @@ internal static class VectorCode
     /// <summary>A vector from its numbers, each already of its component's precision.</summary>
     public static string Vector(VectorModel vector, IReadOnlyList<string> numbers)
     {
+        if (vector.Construction == Construction.InPlace)
+            return $"{Codec(vector)}.Unpack(stackalloc double[] {{ {string.Join(", ", numbers)} }})";
+
         (ComponentModel Model, string Code)[] parts =
         [
             .. vector.Placements.Select(placed =>

@@ -205,6 +205,13 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool has
                 ),
             ];
             code.Gap();
+            if (vector is { Construction: Construction.InPlace, IsBroken: false })
+            {
+                code.Comment("The struct's own constructor and setters must not see the filter's numbers.");
+                code.Line($"public override {vector.TypeName} Unpack(Span<double> numbers) => UnpackInPlace(numbers);");
+                return;
+            }
+
             code.Line($"public override {vector.TypeName} Unpack(Span<double> numbers) =>");
             code.Line(
                 $"    {(vector.IsBroken ? $"throw new InvalidOperationException(\"{vector.Name} has errors.\")" : VectorCode.Vector(vector, numbers))};"

@@ -38,6 +38,13 @@ internal sealed class FilterPlan
 
         var graph = new Graph();
         Node Number(string name, int i) => graph.Variable(i, NodeType.Double, Layouts.At("x", i)).Named("x" + Layouts.Word(name));
-        return Linearizer.Linearize(function, state, [.. state.NumberNames.Select(Number)], NodeType.Double, cancellation);
+        return Linearizer.Linearize(
+            function,
+            state,
+            [.. state.NumberNames.Select(Number)],
+            NodeType.Double,
+            cancellation,
+            takesLimits: true
+        );
     }
 }

@@ -59,7 +59,12 @@ internal sealed class KernelChoice(
             : null;
     }
 
-    private Kernel? InLanes() => MayFit(_work) && Step(new(filter, blocks, inLanes: true)) is { FitsLanes: true } lanes ? lanes : null;
+    // A float bank's tile would round a reading that has doubles in it.
+    private Kernel? InLanes()
+    {
+        bool roundsReading = filter.State.IsFloat && !function.Output.IsFloat;
+        return !roundsReading && MayFit(_work) && Step(new(filter, blocks, inLanes: true)) is { FitsLanes: true } lanes ? lanes : null;
+    }
 
     private Kernel? Step(BeliefAccess belief) =>
         IfSmall(IsSensor ? UpdateKernel.Build(function, belief, cancellation) : PredictKernel.Build(function, belief, cancellation));

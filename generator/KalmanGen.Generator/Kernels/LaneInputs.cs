@@ -21,4 +21,16 @@ internal static class LaneInputs
                 .OrderBy(node => node.Id),
         ];
     }
+
+    /// <summary>A double among lanes of floats takes two vectors, and comes in as three floats.</summary>
+    public static bool IsWide(Node node, NodeType precision) => precision == NodeType.Single && node.Type == NodeType.Double;
+
+    /// <summary>Where each input starts among the numbers that are handed over, and then how many those are.</summary>
+    public static int[] Starts(Node[] inputs, NodeType precision)
+    {
+        var starts = new int[inputs.Length + 1];
+        for (int i = 0; i < inputs.Length; i++)
+            starts[i + 1] = starts[i] + (IsWide(inputs[i], precision) ? 3 : 1);
+        return starts;
+    }
 }

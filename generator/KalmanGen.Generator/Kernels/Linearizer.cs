@@ -36,7 +36,8 @@ internal static class Linearizer
         VectorModel state,
         Node[] x,
         NodeType precision,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        bool takesLimits = false
     )
     {
         Graph graph = x[0].Graph;
@@ -67,6 +68,7 @@ internal static class Linearizer
                 head.Number < x.Length
                     ? Retype(seeds[(int)head.Number], head.Type)
                     : [new(n + (int)head.Number - x.Length, graph.Constant(1, head.Type), graph.True)],
+            takesLimits,
             cancellation
         );
 

@@ -23,7 +23,7 @@ internal static class LibraryNames
             "KalmanGen.Runtime",
             "ParticleEngine SensorFunction SimulatedWorld Scalars SpanArgument SquareRootEngine SteadyPhase SteadyStateEngine TransitionFunction"
         ),
-        ("KalmanGen.Runtime", "UnscentedEngine VectorCodec VectorLayout"),
+        ("KalmanGen.Runtime", "UnscentedEngine VectorCodec VectorLayout WideLanes"),
     }
         .SelectMany(group => group.Names.Split(' ').Select(name => (name, group.Namespace)))
         .ToDictionary(pair => pair.name, pair => pair.Namespace);

@@ -24,6 +24,9 @@ internal static class Surface
     public static string Signature(string name, IEnumerable<string> types) =>
         System.Text.RegularExpressions.Regex.Replace($"{name}({string.Join(",", types)})", @"(?<=[^,]) @?\w+(?=[,)])| ", "");
 
+    /// <summary>How the message starts that each member of a broken filter throws.</summary>
+    public static string CannotRun(string filter) => $"{filter} cannot run, as its model has an error: ";
+
     public static string[] Properties(FilterOptions options) =>
         ["Estimate", "Covariance", .. When(options.Kind == Kind.Information, "IsDetermined"), .. When(options.Bank, "Bank")];
 

@@ -28,6 +28,9 @@ internal enum Construction
 
     /// <summary>A generated constructor, as some component cannot be set from outside.</summary>
     Generated,
+
+    /// <summary>By writing its memory, as its initializers or setters have logic of their own.</summary>
+    InPlace,
 }
 
 internal sealed record ComponentModel(string Name, ComponentType Type, AngleUnit Angle = AngleUnit.None, bool IsPositional = false)

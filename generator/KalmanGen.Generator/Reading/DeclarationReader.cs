@@ -43,17 +43,25 @@ internal static class DeclarationReader
 
     public static TypeDeclaration Read(INamedTypeSymbol type, IEnumerable<INamedTypeSymbol> used, Compilation compilation)
     {
-        string space = type.ContainingNamespace.IsGlobalNamespace
-            ? ""
-            : type.ContainingNamespace.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat).Substring("global::".Length);
         return new(
-            space,
+            Namespace(type),
             type.AndContainers().Reverse().Select(Header).ToArray(),
             FileStem(type),
             ShadowedNames(type, compilation),
             NameLookup.ShortTypes(type, used, compilation)
         );
     }
+
+    /// <summary>What another part of the type opens with, from its namespace in.</summary>
+    public static IEnumerable<string> Nesting(INamedTypeSymbol type) =>
+        Namespace(type) is { Length: > 0 } space
+            ? type.AndContainers().Select(Header).Append("namespace " + space).Reverse()
+            : type.AndContainers().Select(Header).Reverse();
+
+    private static string Namespace(INamedTypeSymbol type) =>
+        type.ContainingNamespace.IsGlobalNamespace
+            ? ""
+            : type.ContainingNamespace.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat).Substring("global::".Length);
 
     private static IEnumerable<TypeDeclarationSyntax> Declarations(INamedTypeSymbol type) =>
         type

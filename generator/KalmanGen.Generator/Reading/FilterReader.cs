@@ -1,14 +1,13 @@
 using KalmanGen.Generator.Models;
 using KalmanGen.Generator.Reading.Bodies;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace KalmanGen.Generator.Reading;
 
 /// <summary>Reads a class marked [KalmanFilter]. The generator uses the model, and the analyzer reports the problems.</summary>
 internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilation, Problems problems, CancellationToken cancellation)
 {
-    private static readonly FunctionRole[] Roles = [FunctionRole.Transition, FunctionRole.Dynamics, FunctionRole.Observation];
-
     private readonly SignatureReader _signatures = new(type, compilation, problems);
 
     /// <summary>The model, or null where not even members that throw can be generated.</summary>
@@ -25,14 +24,7 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
             );
             return null;
         }
-        (IMethodSymbol Symbol, FunctionRole Role, AttributeData Attribute)[] marked =
-        [
-            .. from method in type.OwnMembers().OfType<IMethodSymbol>()
-            from role in Roles
-            let found = method.Attribute(role.ToString())
-            where found is not null
-            select (method, role, found),
-        ];
+        MarkedMethod[] marked = MarkedMethods.Of(type, compilation, problems);
         Vector? state = FindState([.. marked.OrderBy(method => method.Role == FunctionRole.Observation).Select(method => method.Symbol)]);
         CheckCounts(
             [.. marked.Where(method => method.Role != FunctionRole.Observation).Select(method => method.Symbol)],
@@ -65,10 +57,13 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
             HasVector256 = compilation.GetTypeByMetadataName("System.Runtime.Intrinsics.Vector256`1")?.GetMembers("op_Multiply").Length > 0,
             IsNet9 = compilation.GetSpecialType(SpecialType.System_Double).GetMembers("MultiplyAddEstimate").Length > 0,
             Accessors = scope.Accessors.ToArray(),
-            ExtensionClasses = scope.ExtensionClasses.ToArray(),
+            ExtensionClasses = scope.Rebinder.Imports.ToArray(),
         };
         if (problems.ErrorCount == 0)
+        {
             OptionChecks.Check(model, attribute, methods, problems);
+            NoiseWarnings.Check(model, type, methods, scope, problems);
+        }
         return model with
         {
             Tunables = ReadTunables(model),
@@ -150,6 +145,8 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
         Body?[] bodies = [.. methods.Select(method => BodyReader.Read(method, state, scope, options.NeedsDerivatives, problems))];
         if (problems.ErrorCount > 0)
             return methods;
+        if (bodies.Contains(null))
+            CheckNothingIsDropped(state);
         ModelWarnings.Check(
             state,
             [.. bodies.OfType<Body>()],
@@ -158,6 +155,31 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
             problems
         );
         return [.. methods.Zip(bodies, (method, body) => body is null ? method : method with { Model = body.Complete() })];
+    }
+
+    // Where a body can be read, using such a field is an error at that place.
+    private void CheckNothingIsDropped(Vector state)
+    {
+        foreach (
+            IFieldSymbol field in state.Symbol.InstanceFields().Where(field => !state.Members.Any((field.AssociatedSymbol ?? field).Same))
+        )
+        {
+            if (
+                field.IsReadOnly
+                && state.Model.Construction != Construction.InPlace
+                && field.DeclaringSyntaxReferences.Any(reference =>
+                    reference.GetSyntax() is VariableDeclaratorSyntax { Initializer: not null }
+                )
+            )
+                continue;
+
+            ISymbol member = field.AssociatedSymbol ?? field;
+            problems.Add(
+                Rule.Member,
+                member,
+                $"{state.Model.Name}.{member.Name} is not public, so it is no component and the filter does not keep its value. Make it public, or move it to the filter."
+            );
+        }
     }
 
     private TunableModel[] ReadTunables(FilterModel model)

@@ -18,8 +18,13 @@ internal static class ModelWarnings
             CheckUnset(body, problems);
             if (body.Method.Model.Role != FunctionRole.Dynamics)
                 CheckAngles(body, problems);
-            if (usesDerivatives)
-                CheckGuards(body, problems);
+            else
+                SlopeWarnings.CheckRotationRates(body, problems);
+            if (!usesDerivatives)
+                continue;
+
+            CheckGuards(body, problems);
+            SlopeWarnings.CheckSlopes(body, problems);
         }
         if (allRead && bodies.All(body => body.Unset.Count == 0))
             CheckObserved(state, bodies, problems);

@@ -23,6 +23,12 @@ internal enum Rule
     UnmarkedAngle = 31,
     UnsetComponent = 32,
     GuardDropsSlope = 33,
+    NoSlope = 34,
+    SharedEstimate = 35,
+    DensityOnASample = 36,
+    NotARotationRate = 37,
+    MadeByAnotherGenerator = 38,
+    IgnoredMethod = 39,
 }
 
 /// <summary>A mistake, on the token where the user can mend it.</summary>

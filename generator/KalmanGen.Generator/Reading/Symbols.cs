@@ -90,45 +90,19 @@ internal static class Symbols
             _ => null,
         };
 
-    public static NodeType AsNodeType(this ITypeSymbol? type) =>
-        type?.SpecialType switch
-        {
-            SpecialType.System_Double => NodeType.Double,
-            SpecialType.System_Single => NodeType.Single,
-            SpecialType.System_Boolean => NodeType.Bool,
-            _ => NodeType.Other,
-        };
+    public static IEnumerable<IFieldSymbol> InstanceFields(this ITypeSymbol type) =>
+        type.GetMembers().OfType<IFieldSymbol>().Where(field => !field.IsStatic);
 
-    public static bool IsFloating(this ITypeSymbol? type) => type.AsNodeType() is NodeType.Double or NodeType.Single;
+    /// <summary>Whether a member is an extension method, or sits in an extension block, which is a type without a name.</summary>
+    public static bool IsExtension(this ISymbol member) =>
+        member is IMethodSymbol { IsExtensionMethod: true }
+        || member.ContainingType is { Name.Length: 0, IsAnonymousType: false, IsTupleType: false };
 
-    public static bool IsInteger(this ITypeSymbol? type) =>
-        type?.TypeKind == TypeKind.Enum || type?.SpecialType is >= SpecialType.System_Char and <= SpecialType.System_UInt64;
+    public static bool IsProtected(this ISymbol member) =>
+        member.DeclaredAccessibility is Accessibility.Protected or Accessibility.ProtectedAndInternal;
 
-    public static bool IsNumber(this ITypeSymbol? type) => type.IsFloating() || type.IsInteger();
-
-    public static bool IsNullable(this ITypeSymbol? type) => type?.OriginalDefinition.SpecialType == SpecialType.System_Nullable_T;
-
-    /// <summary>The element type of a Span or a ReadOnlySpan.</summary>
-    public static ITypeSymbol? SpanElement(this ITypeSymbol? type) =>
-        type is INamedTypeSymbol { Arity: 1 } span && (type.Is("System", "Span") || type.Is("System", "ReadOnlySpan"))
-            ? span.TypeArguments[0]
-            : null;
-
-    public static ComponentType? AsComponentType(this ITypeSymbol type) =>
-        type.AsNodeType() switch
-        {
-            NodeType.Double => ComponentType.Double,
-            NodeType.Single => ComponentType.Float,
-            _ => (type.NamespaceName(), type.Name) switch
-            {
-                ("KalmanGen", "Vec3") => ComponentType.Vec3,
-                ("KalmanGen", "Rotation") => ComponentType.Rotation,
-                ("System.Numerics", "Vector2") => ComponentType.Vector2,
-                ("System.Numerics", "Vector3") => ComponentType.Vector3,
-                ("System.Numerics", "Quaternion") => ComponentType.Quaternion,
-                _ => null,
-            },
-        };
+    public static ISymbol? Overridden(this ISymbol member) =>
+        (member as IMethodSymbol)?.OverriddenMethod ?? (ISymbol?)(member as IPropertySymbol)?.OverriddenProperty;
 
     /// <summary>The widest accessibility of a filter's member that mentions this type.</summary>
     public static Reach ReachIn(this ITypeSymbol type, INamedTypeSymbol filter)
@@ -185,7 +159,8 @@ internal static class Symbols
 
     /// <summary>Whether the property only reads and writes a field of the compiler's making.</summary>
     public static bool IsAuto(this IPropertySymbol property) =>
-        property.ContainingType.GetMembers($"<{property.Name}>k__BackingField").Length > 0
+        (property.GetMethod ?? property.SetMethod) is { PartialImplementationPart: null, PartialDefinitionPart: null }
+        && property.ContainingType.GetMembers($"<{property.Name}>k__BackingField").Length > 0
         && property.DeclaringSyntaxReferences.All(reference =>
             reference.GetSyntax() is not PropertyDeclarationSyntax declaration
             || declaration.AccessorList?.Accessors.All(accessor => accessor.Body is null && accessor.ExpressionBody is null) == true
@@ -196,7 +171,7 @@ internal static class Symbols
     /// body.
     /// </summary>
     public static bool IsAutoAccessor(this IMethodSymbol method) =>
-        method.AssociatedSymbol is IPropertySymbol property
+        method is { AssociatedSymbol: IPropertySymbol property, PartialImplementationPart: null }
         && property.ContainingType.GetMembers($"<{property.Name}>k__BackingField").Length > 0
         && method.DeclaringSyntaxReferences.All(reference =>
             reference.GetSyntax() is AccessorDeclarationSyntax { Body: null, ExpressionBody: null }
@@ -233,4 +208,12 @@ internal static class Symbols
 
     private static string NotFinite(double number, string type) =>
         $"{type}.{(double.IsNaN(number) ? "NaN" : number > 0 ? "PositiveInfinity" : "NegativeInfinity")}";
+
+    public static string Keyword(NodeType type) =>
+        type switch
+        {
+            NodeType.Double => "double",
+            NodeType.Single => "float",
+            _ => "bool",
+        };
 }

@@ -1,5 +1,6 @@
 using KalmanGen.Generator.Models;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace KalmanGen.Generator.Reading;
 
@@ -41,6 +42,7 @@ internal static class VectorReader
             noises.Add(Find("Noise"));
         }
         CheckStrayAttributes(type, members, problems);
+        CheckAccessors(type, members, problems);
 
         bool direct =
             (primary is null || (type.IsRecord && primary.Parameters.Length == components.Count(component => component.IsPositional)))
@@ -55,7 +57,7 @@ internal static class VectorReader
             type.BareCode(),
             Reach.Public,
             components.ToArray(),
-            direct ? Construction.Direct : Construction.Generated,
+            ChooseConstruction(type, members, direct),
             hasCovariance,
             IsBroken: false
         )
@@ -79,6 +81,42 @@ internal static class VectorReader
         );
     }
 
+    // The filter's own numbers, such as a negative innovation, must not pass through the user's checks or conversions.
+    private static Construction ChooseConstruction(INamedTypeSymbol type, List<ISymbol> components, bool isDirect)
+    {
+        HashSet<string> parameters = [.. type.PrimaryParameters().Select(parameter => parameter.Name)];
+        bool initializesFromParameters = type.GetMembers()
+            .SelectMany(member => member.DeclaringSyntaxReferences)
+            .Select(reference => reference.GetSyntax())
+            .Select(syntax => (syntax as PropertyDeclarationSyntax)?.Initializer ?? (syntax as VariableDeclaratorSyntax)?.Initializer)
+            .Any(initializer => initializer?.DescendantTokens().Any(token => parameters.Contains(token.ValueText)) == true);
+        bool hasLogic = initializesFromParameters || components.Any(member => member is IPropertySymbol property && !property.IsAuto());
+        if (hasLogic && type.IsUnmanagedType)
+            return Construction.InPlace;
+
+        return isDirect && !hasLogic ? Construction.Direct : Construction.Generated;
+    }
+
+    private static void CheckAccessors(INamedTypeSymbol type, List<ISymbol> components, Problems problems)
+    {
+        foreach (IPropertySymbol property in components.OfType<IPropertySymbol>().Where(property => !property.IsAuto()))
+        {
+            IMethodSymbol? getter = property.GetMethod?.PartialImplementationPart ?? property.GetMethod;
+            bool readsAsItIs =
+                getter is not null
+                && (getter.IsAutoAccessor() || getter.DeclaringSyntaxReferences.All(reference => IsBareField(reference.GetSyntax())));
+            if (!readsAsItIs || !type.IsUnmanagedType)
+                problems.Add(
+                    Rule.Member,
+                    property,
+                    $"{type.Name}.{property.Name} has an accessor that would change the filter's own numbers. Make it an auto-property or a field."
+                );
+        }
+
+        static bool IsBareField(SyntaxNode getter) =>
+            string.Concat(getter.DescendantTokens().Select(token => token.Text)) is "get=>field;" or "=>field" or "get{returnfield;}";
+    }
+
     private static bool IsSettable(ISymbol member) =>
         member
             is IFieldSymbol { IsReadOnly: false }
@@ -94,6 +132,12 @@ internal static class VectorReader
             problems.Add(Rule.Member, clash, $"The name {clash.Name} collides with the generated {type.Name}.Covariance. Rename it.");
         if (type.IsRefLikeType)
             problems.Add(Rule.Member, type, $"{type.Name} is a ref struct, which a filter cannot keep. Remove 'ref'.");
+        if (type.AsInlineArray() is not null)
+            problems.Add(
+                Rule.Member,
+                type,
+                $"{type.Name} is an inline array, of which a filter would keep one element. Give it a component for each."
+            );
         return clash is null && !type.IsRefLikeType;
     }
 
@@ -124,7 +168,8 @@ internal static class VectorReader
             problems.Add(
                 Rule.Member,
                 member,
-                $"{vector.Name}.{member.Name} is of type {type.Short()}. A component is a double, float, Vec3, Vector2, Vector3, Rotation or Quaternion."
+                $"{vector.Name}.{member.Name} is of type {type.ToDisplayString()}. A component is a double, a float, "
+                    + "KalmanGen's Vec3 or Rotation, or the Vector2, Vector3 or Quaternion of System.Numerics."
             );
             return null;
         }

@@ -10,7 +10,18 @@ internal readonly record struct Slope(int Direction, Node Value, Node Active);
 internal static class Differentiator
 {
     /// <summary>The slopes of each output, in order of direction.</summary>
-    public static Slope[][] Differentiate(Formula formula, Node[] values, Func<Head, Slope[]> seed, CancellationToken cancellation)
+    /// <param name="formula">The function.</param>
+    /// <param name="values">The node of each instruction.</param>
+    /// <param name="seed">The slopes of a variable.</param>
+    /// <param name="takesLimits">Whether 0·∞ becomes its limit where that is known. A kernel leaves such a point to the runtime.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static Slope[][] Differentiate(
+        Formula formula,
+        Node[] values,
+        Func<Head, Slope[]> seed,
+        bool takesLimits,
+        CancellationToken cancellation
+    )
     {
         var slopes = new Slope[values.Length][];
         bool[] needed = FindNeeded(formula);
@@ -21,7 +32,8 @@ internal static class Differentiator
             if (needed[i] && head.Op == Op.Variable)
                 slopes[i] = seed(head);
             else if (needed[i] && operands.Any(operand => slopes[operand].Length > 0))
-                slopes[i] = Chain(head, values[i], Pick(values, operands), Pick(slopes, operands));
+                slopes[i] = (takesLimits ? Limit(values[i], head, Pick(values, operands), Pick(slopes, operands)) : null)
+                    ?? Chain(head, values[i], Pick(values, operands), Pick(slopes, operands));
             else
                 slopes[i] = [];
         }
@@ -85,6 +97,55 @@ internal static class Differentiator
                 return [];
         }
     }
+
+    private static Slope[]? Limit(Node y, Head head, Node[] x, Slope[][] dx)
+    {
+        Node zero = y.Like(0);
+        Slope[] Plain() => Chain(head, y, x, dx);
+        Slope[] Unless(Node isFlat, Slope[] slopes) => Map(slopes, slope => isFlat.Choose(zero, slope));
+        double tiny = y.Type == NodeType.Single ? 1e-25 : 1e-150;
+        switch (head.Op, head.Function)
+        {
+            // A length at rest: the root's slope is infinite, and that of the squares under it is 0.
+            case (Op.Call, Function.Sqrt):
+            case (Op.Call, Function.Pow) when dx[1].Length == 0:
+                Node partial = DerivativeRules.Partial(head.Function, y, x, 0);
+                Slope[] scaled = Zip(dx[0], Scale(dx[0], partial), (inner, outer) =>
+                    outer with
+                    {
+                        Value = inner.Value.EqualTo(0).Choose(zero, outer.Value),
+                    }
+                );
+                return head.Function == Function.Pow && CanOverflow(x[0])
+                    ? Unless(y.Apply(Function.Abs).Below(tiny) & x[0].Above(1), scaled)
+                    : scaled;
+            case (Op.Call, Function.Hypot):
+                return Unless(y.EqualTo(0), Plain());
+
+            // Far from its step a sigmoid is flat, although the exponential in it has overflowed.
+            case (Op.Divide, _) when CanOverflow(x[1]):
+                return Unless(x[1].Apply(Function.Abs).Above(1 / tiny) & y.Apply(Function.Abs).Below(tiny), Plain());
+            case (Op.Call, Function.Exp or Function.Atan or Function.Tanh) when CanOverflow(x[0]):
+                return Unless(DerivativeRules.Partial(head.Function, y, x, 0).EqualTo(0), Plain());
+
+            // v·√v at 0.
+            case (Op.Multiply, _)
+                when Array.FindIndex(x, factor => factor.Op == Op.Variable) is var k and >= 0
+                    && x[1 - k].Head.Function is Function.Sqrt or Function.Cbrt or Function.Pow:
+                return Sum(Scale(dx[k], x[1 - k]), Unless(x[k].EqualTo(0), Scale(dx[1 - k], x[k])));
+            default:
+                return null;
+        }
+    }
+
+    private static bool CanOverflow(Node node) => CanOverflow(node, 4);
+
+    private static bool CanOverflow(Node node, int depth) =>
+        node.Varies
+        && (
+            node.Head.Function is Function.Exp or Function.Cosh or Function.Sinh or Function.Pow
+            || (depth > 0 && node.Operands.Any(operand => CanOverflow(operand, depth - 1)))
+        );
 
     private static Slope[] Map(Slope[] slopes, Func<Node, Node> change) =>
         Array.ConvertAll(slopes, slope => slope with { Value = change(slope.Value) });

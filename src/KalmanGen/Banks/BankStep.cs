@@ -13,6 +13,9 @@ namespace KalmanGen.Runtime;
 public abstract class BankStep<T>(int inputs)
     where T : unmanaged
 {
+    private bool _checks = true;
+    private int _checked = -1;
+
     internal int Inputs { get; } = inputs;
 
     /// <summary>Whether an argument differs from filter to filter.</summary>
@@ -36,6 +39,23 @@ public abstract class BankStep<T>(int inputs)
 
     internal bool RunKernel(Span<Vector<T>> beliefs, Span<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) =>
         Run(beliefs, inputs, inputStride, tile);
+
+    /// <summary>Has <see cref="CheckModel"/> look at one more slot, unless this build has no such check.</summary>
+    internal void CheckOne(BankStorage<T> storage, BankWorker<T> worker)
+    {
+        if (!_checks || Slots == 0)
+            return;
+
+        _checked = (_checked + 1) % Slots;
+        if (!storage.IsActive(_checked))
+            return;
+
+        worker.Load(_checked);
+        CheckModel(worker.Engine, _checked);
+    }
+
+    /// <summary>Compares the generated formulas with the method, for the filter that the engine holds and a slot's arguments.</summary>
+    protected virtual void CheckModel(FilterEngine engine, int slot) => _checks = false;
 
     /// <summary>Computes the kernel's inputs from one slot's arguments.</summary>
     protected virtual void ReadInputs(int slot, Span<T> inputs) { }

@@ -119,6 +119,7 @@ public abstract class FilterBank<TState, TCovariance, T>
     {
         if (!stepped.IsEmpty)
             RequireOnePerSlot(stepped.Length, nameof(stepped));
+        step.CheckOne(_storage, _workers[0]);
         StepTally outcome;
         fixed (bool* flags = stepped)
             outcome = parallel is null
@@ -149,6 +150,7 @@ public abstract class FilterBank<TState, TCovariance, T>
         RequireOnePerSlot(readings.Length, nameof(readings));
         if (!results.IsEmpty)
             RequireOnePerSlot(results.Length, nameof(results));
+        step.CheckOne(_storage, _workers[0]);
         StepTally outcome;
         fixed (TMeasurement* given = readings.Indexable())
         fixed (UpdateResult<TMeasurement>* wanted = results)

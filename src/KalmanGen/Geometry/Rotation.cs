@@ -80,6 +80,12 @@ public readonly record struct Rotation(double W, double X, double Y, double Z)
         return v + twice * W + Vec3.Cross(axis, twice);
     }
 
+    /// <summary>
+    /// The derivative ½·q·ω while turning at a body rate ω in rad/s. That is what a <see cref="DynamicsAttribute"/> method
+    /// returns for a rotation. It is no rotation itself.
+    /// </summary>
+    public Rotation RateOfChange(Vec3 bodyRate) => this * new Rotation(0, bodyRate.X / 2, bodyRate.Y / 2, bodyRate.Z / 2);
+
     /// <summary>The Hamilton product: <paramref name="b"/> turns in the body frame of <paramref name="a"/>.</summary>
     public static Rotation operator *(Rotation a, Rotation b) =>
         new(

@@ -52,6 +52,8 @@ public abstract partial class FilterEngine
         }
     }
 
+    internal bool IsStarted => _started;
+
     internal FilterKind Kind { get; }
 
     internal VectorLayout Layout { get; }

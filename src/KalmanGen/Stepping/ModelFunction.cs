@@ -15,6 +15,7 @@ public abstract class ModelFunction
     private readonly Matrix _gainScratch;
     private Exception? _thrown;
     private Differences? _differences;
+    private SelfCheck? _selfCheck;
 
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
     protected ModelFunction(FilterEngine engine, FunctionShape shape)
@@ -85,6 +86,13 @@ public abstract class ModelFunction
         codec.Pack(state, numbers);
         Linearize(numbers);
         return Local.Jacobian.ToArray();
+    }
+
+    /// <summary>Calls the method with the bound arguments at the estimate, and throws if the generated formulas give something else.</summary>
+    public void CheckModel()
+    {
+        if (Engine.IsStarted)
+            (_selfCheck ??= new(this)).Run(Engine.MeanNumbers);
     }
 
     /// <summary>Reads the noise figures, and returns the name of one that is negative or not finite.</summary>

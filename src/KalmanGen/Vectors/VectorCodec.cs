@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.InteropServices;
 
 namespace KalmanGen.Runtime;
 
@@ -9,6 +10,8 @@ namespace KalmanGen.Runtime;
 public abstract class VectorCodec<TVector>(VectorLayout layout)
     where TVector : struct
 {
+    private (int Offset, bool IsFloat)[]? _fields;
+
     /// <summary>The vector's components.</summary>
     public VectorLayout Layout { get; } = layout;
 
@@ -29,6 +32,46 @@ public abstract class VectorCodec<TVector>(VectorLayout layout)
 
     /// <summary>The vector that lies an error away from zero.</summary>
     public TVector FromError(Span<double> error) => Layout.HasRotations ? WithRotations(error) : Unpack(error);
+
+    /// <summary>Makes a vector by writing its numbers into its memory, so that none of its own code runs.</summary>
+    protected TVector UnpackInPlace(Span<double> numbers)
+    {
+        (int Offset, bool IsFloat)[] fields = _fields ??= FindFields();
+        TVector vector = default;
+        for (int i = 0; i < fields.Length; i++)
+            Write(ref vector, fields[i].Offset, fields[i].IsFloat, numbers[i]);
+        return vector;
+    }
+
+    private static Span<byte> Bytes(ref TVector vector) => MemoryMarshal.AsBytes(MemoryMarshal.CreateSpan(ref vector, 1));
+
+    private static void Write(ref TVector vector, int offset, bool isFloat, double number)
+    {
+        if (isFloat)
+            BitConverter.TryWriteBytes(Bytes(ref vector)[offset..], (float)number);
+        else
+            BitConverter.TryWriteBytes(Bytes(ref vector)[offset..], number);
+    }
+
+    // A marker is written at each place in turn, and Pack tells which number it has become. That holds for any layout.
+    private (int Offset, bool IsFloat)[] FindFields()
+    {
+        const double Marker = -1.25;
+        var fields = new (int, bool)[Layout.Length];
+        var numbers = new double[Layout.Length];
+        TVector vector = default;
+        for (int trial = 0; trial < 2 * Bytes(ref vector).Length; trial++)
+        {
+            (int offset, bool isFloat) = (trial / 2, trial % 2 == 1);
+            vector = default;
+            Write(ref vector, offset, isFloat, Marker);
+            Pack(vector, numbers);
+            if (Array.IndexOf(numbers, Marker) is var found and >= 0)
+                fields[found] = (offset, isFloat);
+        }
+
+        return fields;
+    }
 
     private TVector WithRotations(Span<double> error)
     {

@@ -191,6 +191,12 @@ public sealed class VectorLayout
         return Matrix.AllFinite(value);
     }
 
+    internal string NameOfNumber(int at)
+    {
+        Slot slot = Slots.Last(slot => slot.At <= at);
+        return slot.Kind == ComponentKind.Rotation ? Names[slot.Row][..^1] + "WXYZ"[at - slot.At] : Names[slot.Row];
+    }
+
     /// <summary>The name of the first component of a value that is not finite.</summary>
     internal string? FirstNotFinite(Span<double> value)
     {

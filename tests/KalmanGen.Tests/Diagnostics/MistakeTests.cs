@@ -101,7 +101,7 @@ public class MistakeTests
         "not in this project",
         $"{Filter} {{ {F} [Observation] static Z H(S s) => new(2 * ⟦new[] {{ s.X, s.V }}.Average()⟧); }}"
     )]
-    [InlineData("KG0020", "a lookup", $"{Filter} {{ double[] t = [1]; {F} [Observation] Z H(S s) => new(s.X * ⟦t[(int)s.X]⟧); }}")]
+    [InlineData("KG0034", "only through branches", $"{Filter} {{ double[] t = [1]; {F} [Observation] Z ⟦H⟧(S s) => new(t[(int)s.X]); }}")]
     [InlineData(
         "KG0020",
         "can be overridden",
@@ -139,7 +139,7 @@ public class MistakeTests
     )]
     [InlineData(
         "KG0020",
-        "move it into a method",
+        "uses a closure",
         $"public class B {{ public double[] A = [0]; }} {Filter} {{ double[] t = [1]; {F} [Observation] Z H(S s) {{ var b = new B(); b.A[0] = 7; return new(⟦t.Sum(v => b.A[0] * v)⟧ * s.X); }} }}"
     )]
     [InlineData(

@@ -228,9 +228,10 @@ public class IdiomTests
         Assert.False(filter.Steps(3.5));
     }
 
-    private static void Check(string[] bodies, bool isFloat)
+    internal static void Check(string[] bodies, bool isFloat, string members = Members, string types = "")
     {
         Assembly assembly = new Project(
+            types,
             Helpers
                 + string.Concat(
                     bodies.Select(
@@ -238,7 +239,7 @@ public class IdiomTests
                             $$"""
                                 [KalmanFilter] public partial class Case{{i}}(double[] table)
                                 {
-                                    {{(bodies.Length == 1 ? Members : "")}}
+                                    {{(bodies.Length == 1 ? members : "")}}
                                     double G(S s, double dt, int row) { {{body}} }
                                     [Transition] S F(S s, double dt, int row) => new(G(s, dt, row), s.A, s.B + s.C);
                                     [Observation] static Z H(S s) => new(s.A + s.B + s.C);

@@ -50,6 +50,8 @@ public partial class ManualTests
         Assert.Equal(2, samples.Length);
         Project wrong = Program([.. shared, samples[0]]),
             right = Program([.. shared, samples[1]]);
+        if (id == "KG0038")
+            (wrong, right) = (WithAnotherGeneratorsOutput(wrong), WithAnotherGeneratorsOutput(right));
         Diagnostic found = Assert.Single(wrong.Findings());
         Assert.Equal((id, "docs/diagnostics.md#" + id.ToLowerInvariant()), (found.Id, found.Descriptor.HelpLinkUri));
         Project.AssertNone(wrong.CompilerComplaints());
@@ -67,6 +69,9 @@ public partial class ManualTests
     [MemberData(nameof(Pages))]
     public void SamplesFitThePage(string page) =>
         Assert.DoesNotContain(Samples(Read(page)).SelectMany(sample => sample.Split('\n')), line => line.Length > 140);
+
+    private static Project WithAnotherGeneratorsOutput(Project project) =>
+        project.With("class ObservablePropertyAttribute : Attribute; partial class Filter { public double Gain => _gain; }");
 
     private static string Read(string page) => File.ReadAllText(Repository.PathOf(page));
 

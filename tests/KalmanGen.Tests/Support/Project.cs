@@ -14,7 +14,11 @@ internal sealed class Project
     public const string Usings =
         "global using System; global using System.Collections.Generic; global using System.Linq; global using System.Numerics; global using KalmanGen;";
 
-    public static readonly CSharpParseOptions ParseOptions = new(LanguageVersion.Latest, DocumentationMode.Parse);
+    public static readonly CSharpParseOptions ParseOptions = new(
+        LanguageVersion.Latest,
+        DocumentationMode.Parse,
+        preprocessorSymbols: ["DEBUG"]
+    );
 
     public static readonly ImmutableArray<DiagnosticAnalyzer> Analyzers = [new ModelAnalyzer(), new CovarianceCallAnalyzer()];
 
@@ -39,7 +43,7 @@ internal sealed class Project
 
     public GeneratorDriver Driver { get; }
 
-    public Compilation Output { get; }
+    public Compilation Output { get; private set; }
 
     public string GeneratedText => string.Concat(Driver.GetRunResult().GeneratedTrees);
 
@@ -62,6 +66,13 @@ internal sealed class Project
             parseOptions: options ?? ParseOptions,
             driverOptions: new(default, trackIncrementalGeneratorSteps: true)
         );
+
+    /// <summary>Adds source that our generator has not seen, as another generator does.</summary>
+    public Project With(string source)
+    {
+        Output = Output.AddSyntaxTrees(CSharpSyntaxTree.ParseText(source, ParseOptions, "Other.g.cs"));
+        return this;
+    }
 
     /// <summary>What the analyzers report, a crash of theirs included.</summary>
     public Diagnostic[] Findings() =>

@@ -16,13 +16,17 @@ internal sealed class SourceNotes
 internal sealed record Body(
     Method Method,
     Vector State,
-    Node[] Outputs,
+    Node[] Results,
+    Node Failure,
     IReadOnlyList<Node> Checks,
     IReadOnlyList<(string Name, SyntaxNode At)> Unset,
     SourceNotes Notes
 )
 {
-    public Dependencies Dependencies { get; } = new(Outputs);
+    /// <summary>The results, or NaN where the body throws on the state.</summary>
+    public Node[] Outputs { get; } = [.. Results.Select(number => Failure.Choose(number.Like(double.NaN), number))];
+
+    public Dependencies Dependencies => field ??= new(Outputs.Concat(Results));
 
     public FunctionModel Complete()
     {
@@ -86,11 +90,9 @@ internal static class BodyReader
             Value value = interpreter.Field(result, new(member));
             if (value.UnsetAt is { } at)
                 unset.Add((component.Name, at));
-            outputs.AddRange(
-                interpreter.Parts(value, member.MemberType()!).Select(number => interpreter.Failure.Choose(number.Like(double.NaN), number))
-            );
+            outputs.AddRange(interpreter.Parts(value, member.MemberType()!));
         }
-        var body = new Body(method, state, [.. outputs], interpreter.Checks, unset, interpreter.Notes);
+        var body = new Body(method, state, [.. outputs], interpreter.Failure, interpreter.Checks, unset, interpreter.Notes);
         return body.Dependencies.JacobianWork <= Limits.JacobianOperations
             ? body
             : throw new UnreadableException(

@@ -12,6 +12,7 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
     private readonly Dictionary<SyntaxTree, SemanticModel> _models = [];
     private readonly Dictionary<ISymbol, IOperation?> _bodies = new(SymbolEqualityComparer.Default);
     private readonly Dictionary<ISymbol, string> _accessorNames = new(SymbolEqualityComparer.Default);
+    private readonly Dictionary<string, string> _tables = [];
     private readonly Dictionary<ISymbol, bool> _fixed = new(SymbolEqualityComparer.Default);
 
     public INamedTypeSymbol Filter { get; } = filter;
@@ -20,7 +21,7 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
 
     public List<string> Accessors { get; } = [];
 
-    public SortedSet<string> ExtensionClasses { get; } = new(StringComparer.Ordinal);
+    public Rebinder Rebinder { get; } = new(filter, compilation, cancellation);
 
     public SemanticModel Model(SyntaxTree tree) =>
         _models.TryGetValue(tree, out SemanticModel? model) ? model : _models[tree] = compilation.GetSemanticModel(tree);
@@ -36,6 +37,9 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
             _ => compilation.IsSymbolAccessibleWithin(symbol, Filter) && symbol.ContainingType?.IsFileLocal() != true,
         };
 
+    public bool IsReferenceConversion(ITypeSymbol from, ITypeSymbol to) =>
+        compilation.ClassifyCommonConversion(from, to) is { IsIdentity: true } or { IsReference: true, IsImplicit: true };
+
     public bool HasSource(ISymbol symbol) => symbol.OriginalDefinition.ContainingAssembly.Same(compilation.Assembly);
 
     /// <summary>A method's body, or a field's or a property's initializer.</summary>
@@ -44,11 +48,15 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
         symbol = symbol.OriginalDefinition;
         if (_bodies.TryGetValue(symbol, out IOperation? known))
             return known;
-        SyntaxNode? syntax = HasSource(symbol)
-            ? ((symbol as IMethodSymbol)?.PartialImplementationPart ?? symbol)
-                .DeclaringSyntaxReferences.FirstOrDefault()
-                ?.GetSyntax(Cancellation)
-            : null;
+        // Either part of a partial property can have the initializer.
+        ISymbol? otherPart = (symbol as IPropertySymbol)?.GetMethod?.PartialImplementationPart?.AssociatedSymbol;
+        bool isThere =
+            otherPart?.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(Cancellation) is PropertyDeclarationSyntax
+            {
+                Initializer: not null
+            };
+        ISymbol declared = isThere ? otherPart! : (symbol as IMethodSymbol)?.PartialImplementationPart ?? symbol;
+        SyntaxNode? syntax = HasSource(symbol) ? declared.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(Cancellation) : null;
         syntax = syntax switch
         {
             VariableDeclaratorSyntax field => field.Initializer,
@@ -81,7 +89,7 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
                 .ContainingType.GetMembers()
                 .OfType<IMethodSymbol>()
                 .Where(method => method.MethodKind is MethodKind.Constructor or MethodKind.StaticConstructor || method.IsInitOnly)
-                .SelectMany(method => method.DeclaringSyntaxReferences)
+                .SelectMany(method => (method.PartialImplementationPart ?? method).DeclaringSyntaxReferences)
                 .Select(reference => reference.GetSyntax(Cancellation))
                 .Any(syntax =>
                     syntax is BaseMethodDeclarationSyntax or AccessorDeclarationSyntax
@@ -125,11 +133,22 @@ internal sealed class FilterScope(INamedTypeSymbol filter, Compilation compilati
         return $"{accessor}({(member.IsStatic ? "default!" : Snippet.Hole(0))})";
     }
 
+    /// <summary>A static array of constants, so that no step has to make it.</summary>
+    public string Table(string type, string initializer)
+    {
+        if (_tables.TryGetValue(type + initializer, out string? name))
+            return name;
+
+        name = "KalmanTable" + (_tables.Count + 1).ToString(CultureInfo.InvariantCulture);
+        Accessors.Add($"private static readonly {type} {name} = {initializer};");
+        return _tables[type + initializer] = name;
+    }
+
     private string Declare(ISymbol member, Func<string, string> declaration)
     {
         if (_accessorNames.TryGetValue(member, out string? name))
             return name;
-        string stem = "KalmanRead" + new string([.. member.Name.Where(char.IsLetterOrDigit)]);
+        string stem = "KalmanRead" + new string([.. new Member(member).Name.Where(char.IsLetterOrDigit)]);
         name = stem;
         for (int twin = 2; _accessorNames.ContainsValue(name) || Filter.GetMembers(name).Any(other => !other.IsOurs()); twin++)
             name = stem + twin.ToString(CultureInfo.InvariantCulture);

@@ -5,11 +5,14 @@ using Microsoft.CodeAnalysis;
 namespace KalmanGen.Generator.Reading.Bodies;
 
 /// <summary>Something that can be assigned: a slot of the store, or a <see cref="Member"/> or an element inside another place.</summary>
-internal sealed record Place(int Slot, Place? Parent = null, Member? Member = null, int Index = 0)
+internal sealed record Place(int Slot, Place? Parent = null, Member? Member = null, int Index = 0, Node? Choice = null)
 {
     public Place Child(Member member) => new(Slot, this, member);
 
     public Place Element(int index) => new(Slot, this, null, index);
+
+    /// <summary>The element at an index that is known only at run time.</summary>
+    public Place Pick(Node index) => new(Slot, this, Choice: index);
 }
 
 /// <summary>When a point of a body is reached.</summary>

@@ -10,9 +10,6 @@ namespace KalmanGen.Generator.Reading.Bodies;
 
 internal sealed partial class Interpreter
 {
-    /// <summary>An array of the body's that is no longer than this can be read at an index that is not constant.</summary>
-    private const int SmallArray = 64;
-
     /// <summary>The sizes of arrays whose elements are read at run time.</summary>
     private readonly Dictionary<Node, int[]> _lengths = [];
 
@@ -20,10 +17,17 @@ internal sealed partial class Interpreter
 
     private static ITypeSymbol? ElementType(ITypeSymbol? type) => (type as IArrayTypeSymbol)?.ElementType ?? type.SpanElement();
 
+    /// <summary>The same for all that can have a length which is known at compile time.</summary>
+    private static ITypeSymbol? ItemType(ITypeSymbol? type) =>
+        type is INamedTypeSymbol { Arity: 1 } named && type.Is("System.Collections.Immutable", "ImmutableArray")
+            ? named.TypeArguments[0]
+            : ElementType(type);
+
     private static (IOperation Array, IOperation[] Indices)? Indexing(IOperation? operation) =>
         operation switch
         {
             IArrayElementReferenceOperation element => (element.ArrayReference, [.. element.Indices]),
+            { Kind: InlineArrayAccess } => (operation.ChildOperations.First(), [operation.ChildOperations.Last()]),
             IImplicitIndexerReferenceOperation element when IsArrayLike(element.Instance.Type) => (element.Instance, [element.Argument]),
             IPropertyReferenceOperation { Instance: { } span, Arguments: [var index] } when IsArrayLike(span.Type) => (span, [index.Value]),
             _ => null,
@@ -37,9 +41,20 @@ internal sealed partial class Interpreter
         while (initializer is IConversionOperation conversion)
             initializer = conversion.Operand;
         if (initializer.Kind == CollectionExpression)
-            return IsArrayLike(initializer.Type) && initializer.ChildOperations.All(item => item.Kind != Spread)
+            return ItemType(initializer.Type) is not null && initializer.ChildOperations.All(item => item.Kind != Spread)
                 ? [initializer.ChildOperations.Count]
                 : null;
+        if (
+            initializer is IInvocationOperation { TargetMethod.Name: "Create" } call
+            && call.TargetMethod.ContainingType.Is("System.Collections.Immutable", "ImmutableArray")
+        )
+        {
+            ITypeSymbol? item = ItemType(call.Type);
+            return call.Arguments.All(argument => argument.Value.Type.Same(item)) ? [call.Arguments.Length]
+                : call.Arguments is [var all] ? DeclaredLengths(all.Value)
+                : null;
+        }
+
         return initializer is IArrayCreationOperation creation && creation.DimensionSizes.All(size => size.ConstantValue.Value is int)
             ? [.. creation.DimensionSizes.Select(size => (int)size.ConstantValue.Value!)]
             : null;
@@ -50,6 +65,7 @@ internal sealed partial class Interpreter
         {
             Reference reference => Lengths(Read(new(reference.Slot))),
             Elements elements => elements.Lengths,
+            Window window => [window.Length],
             Scalar scalar => _lengths.TryGetValue(scalar.Node, out int[]? lengths) ? lengths : null,
             Choice choice => Lengths(choice.WhenTrue) is { } first && Lengths(choice.WhenFalse)?.SequenceEqual(first) == true
                 ? first
@@ -59,9 +75,13 @@ internal sealed partial class Interpreter
 
     private ((int Count, Func<int, Value> At) Items, ITypeSymbol Type)? Items(Value array, ITypeSymbol? type)
     {
-        if (Deref<Elements>(array) is { } place && Read(place) is Elements known)
-            return ((known.Items.Count, index => Read(place.Element(index))), known.ElementType);
-        if (array is not Scalar || Lengths(array) is not [int count] || ElementType(type) is not { } element)
+        if (WindowOf(array) is { } window && Read(window.Array) is Elements known)
+            return ((window.Length, index => Read(window.Array.Element(window.Start + index))), known.ElementType);
+        if (array is Elements inline)
+            return ((inline.Items.Count, index => inline.Items[index]), inline.ElementType);
+        if (type.AsInlineArray() is var (held, length) && array is Scalar whole)
+            return ((length, index => Element(whole, [Graph.Constant(index)], held)), held);
+        if (array is not Scalar || Lengths(array) is not [int count] || ItemType(type) is not { } element)
             return null;
         return (
             (count, index =>
@@ -128,76 +148,5 @@ internal sealed partial class Interpreter
         return creation.ChildOperations.FirstOrDefault() is { } size && Number(Evaluate(size)) is { IsConstant: true } length
             ? NewArray(element, [(int)length.Number], null, creation)
             : null;
-    }
-
-    private Node? Index(IOperation index, int length)
-    {
-        if (index is IUnaryOperation { OperatorKind: UnaryOperatorKind.Hat } fromEnd)
-            return length - Number(Evaluate(fromEnd.Operand));
-        return index.Type.IsInteger() ? Number(Evaluate(index)) : null;
-    }
-
-    private Place? ElementPlace(Value array, IOperation[] indices, IOperation at)
-    {
-        if (Deref<Elements>(array) is not { } place || Lengths(array) is not { } lengths || lengths.Length != indices.Length)
-            return null;
-        int flat = 0;
-        for (int i = 0; i < indices.Length; i++)
-        {
-            if (Index(indices[i], lengths[i]) is not { IsConstant: true } index)
-                return null;
-            if (index.Number < 0 || index.Number >= lengths[i])
-                throw OutOfRange(at, index, lengths[i]);
-            flat = flat * lengths[i] + (int)index.Number;
-        }
-        return place.Element(flat);
-    }
-
-    private static UnreadableException OutOfRange(IOperation at, Node index, int length) =>
-        new(
-            Rule.NotDifferentiable,
-            at.Syntax.GetLocation(),
-            FormattableString.Invariant($"'{Quote(at)}' reaches index {index.Number} of an array of {length}.")
-        )
-        {
-            IsFinal = true,
-        };
-
-    private Value? ReadElement(IOperation access)
-    {
-        if (Indexing(access) is not var (source, indices) || access.Type is null)
-            return null;
-        Value array = Evaluate(source);
-        if (array is Scalar && indices.All(index => index.Type.IsInteger()))
-        {
-            string holes = string.Join(", ", indices.Select((_, i) => Snippet.Hole(i + 1)));
-            return Written(
-                $"{Snippet.Hole(0)}[{holes}]",
-                access.Type,
-                [(array, source.Type!), .. indices.Select(index => (Evaluate(index), index.Type!))]
-            );
-        }
-
-        Machine before = _now;
-        if (ElementPlace(array, indices, access) is { } place)
-            return Read(place);
-        _now = before;
-
-        // An index known only at run time picks among the elements. One out of range gives NaN, which refuses the step.
-        if (
-            Deref<Elements>(array) is not { } whole
-            || Read(whole) is not Elements { Lengths: [<= SmallArray and var length] } elements
-            || Index(indices[0], length) is not { } wanted
-        )
-            return null;
-        if (!elements.ElementType.IsFloating() && SpatialTypes.Members(elements.ElementType) is null)
-            return null;
-        Value result = SpatialTypes.Compose(
-            elements.ElementType,
-            [.. Parts(Default(elements.ElementType), elements.ElementType).Select(zero => zero.Like(double.NaN))]
-        );
-        for (int i = length - 1; i >= 0; i--)
-            result = Merge(wanted.EqualTo(i), elements.Items[i], result);
-        return result;
     }
 }

@@ -29,21 +29,43 @@ internal sealed partial class Interpreter
         Region region = RegionOf(expression, isStatement: false);
         if (region.NeedsFunction || Holes(region, [], out _) is not var (nodes, _))
             return false;
-        if (
-            new RegionPrinter(region, _scope, Resolve).Print([.. nodes.Select((_, i) => Snippet.Hole(i))], [], value => value)
-            is not { } code
-        )
+
+        bool isTargetTyped =
+            expression is { Syntax: Microsoft.CodeAnalysis.CSharp.Syntax.ImplicitObjectCreationExpressionSyntax, Type: not null };
+        string start = isTargetTyped ? $"{prefix}({expression.Type!.BareCode()})" : prefix;
+        if (PrintWithHoles(region, nodes, code => start + code, "") is not { } statement)
             return false;
-        if (
-            expression is IObjectCreationOperation
-            {
-                Syntax: Microsoft.CodeAnalysis.CSharp.Syntax.ImplicitObjectCreationExpressionSyntax,
-                Type: { } type
-            }
-        )
-            code = $"({type.BareCode()}){code}";
-        _now.Checks = _now.Checks.Add(Graph.Opaque(new(prefix + code, "void", false), NodeType.Other, IsReached, nodes));
+
+        _now.Checks = _now.Checks.Add(Graph.Opaque(new(statement, "void", false), NodeType.Other, IsReached, nodes));
         return true;
+    }
+
+    private static string TypeName(Node node) => node.Type == NodeType.Other ? node.Head.Snippet!.TypeName : Symbols.Keyword(node.Type);
+
+    /// <summary>A region as an expression with holes, or null if it would mean something else in generated code.</summary>
+    private string? PrintWithHoles(Region region, Node[] holes, Func<string, string> complete, string use)
+    {
+        var printer = new RegionPrinter(region, _scope, Resolve);
+        if (printer.Print([.. holes.Select((_, i) => Snippet.Hole(i))], [], value => value) is not { } printed)
+            return null;
+
+        string code = complete(printed);
+        string parameters = string.Join(", ", holes.Select((hole, i) => $"{TypeName(hole)} {Numbered("_in", i)}"));
+        string filled = new Snippet(code, "", false).Fill(i => Numbered("_in", i));
+        return KeepsItsMeaning(region, $"void Kept({parameters}) {{ {use}{filled}; }}", printer) ? code : null;
+    }
+
+    private bool KeepsItsMeaning(Region region, string code, RegionPrinter printer)
+    {
+        ISymbol[] meant = [.. region.Operations.SelectMany(Rebinder.MembersOf)];
+
+        // What a type parameter's constraint stood for is now the type's own member.
+        ITypeSymbol[] actual = [.. Frame.TypeArguments.Values];
+        IEnumerable<ISymbol?> implementations = from type in actual from member in meant select Implemented(type, member);
+        IEnumerable<ISymbol> constructors = region
+            .Operations.OfType<ITypeParameterObjectCreationOperation>()
+            .SelectMany(creation => Resolve(creation.Type)!.GetMembers(".ctor"));
+        return _scope.Rebinder.Keeps(code, meant.Concat(implementations.OfType<ISymbol>()).Concat(constructors), printer.Imports);
     }
 
     private Region RegionOf(IOperation operation, bool isStatement) =>
@@ -56,7 +78,10 @@ internal sealed partial class Interpreter
         if (dependsOnState)
             return null;
 
-        Node?[] nodes = [.. values.Select((value, i) => Materialize(value, region.Uses[i].Type, objects))];
+        // A protected member can be reached only through the filter's own type.
+        bool usesProtected = region.Operations.SelectMany(Rebinder.MembersOf).Any(member => member.IsProtected() && !member.IsStatic);
+        ITypeSymbol? TypeOf(int i) => usesProtected && IsFilter(values[i]) ? _scope.Filter : region.Uses[i].Type;
+        Node?[] nodes = [.. values.Select((value, i) => Materialize(value, TypeOf(i), objects))];
         dependsOnState = !_now.ValuesOnly && nodes.Any(node => node?.Varies == true);
         return dependsOnState || nodes.Contains(null) ? null : (nodes.OfType<Node>().ToArray(), values.All(value => value.IsPlain));
     }
@@ -87,6 +112,11 @@ internal sealed partial class Interpreter
         );
 
         ITypeSymbol? type = isStatement ? null : Resolve(operation.Type);
+        if (region.ChangesItsOperand)
+            throw Unreadable(
+                operation,
+                $"'{Quote(operation)}' uses an operator that changes its operand in place, beside code that the generator does not follow."
+            );
         if (Holes(region, objects, out dependsOnState) is not var (nodes, isPlain) || !region.IsSelfContained)
             return null;
         if (!isStatement && (type is null || type.SpecialType == SpecialType.System_Void || !_scope.CanReach(type)))
@@ -99,8 +129,9 @@ internal sealed partial class Interpreter
         int serial = makesObject || !isPlain ? ++_serial : 0;
         try
         {
+            bool needsFunction = region.NeedsFunction || _now.IsStepwise;
             if (
-                (region.NeedsFunction ? AsFunction(region, type, nodes, serial) : AsExpression(region, type!, nodes, serial))
+                (needsFunction ? AsFunction(region, type, nodes, serial) : AsExpression(region, type!, nodes, serial))
                 is not var (call, result)
             )
                 return null;
@@ -122,89 +153,12 @@ internal sealed partial class Interpreter
 
     private (Node Call, Value Result)? AsExpression(Region region, ITypeSymbol type, Node[] holes, int serial)
     {
-        if (
-            new RegionPrinter(region, _scope, Resolve).Print([.. holes.Select((_, i) => Snippet.Hole(i))], [], value => value)
-            is not { } code
-        )
-            return null;
         bool isPrimary = region.Root is IInvocationOperation or IMemberReferenceOperation or IArrayElementReferenceOperation;
-        Node call = Graph.Opaque(
-            new(isPrimary ? code : $"({type.Code()})({code})", type.Code(), isPrimary),
-            type.AsNodeType(),
-            Guard,
-            holes,
-            serial
-        );
+        if (PrintWithHoles(region, holes, printed => isPrimary ? printed : $"({type.Code()})({printed})", "_ = ") is not { } code)
+            return null;
+
+        Node call = Graph.Opaque(new(code, type.Code(), isPrimary), type.AsNodeType(), Guard, holes, serial);
         return (call, new Scalar(call));
-    }
-
-    // A local function that takes the holes, and returns its value, whether it returned early, and each variable that it set.
-    private (Node Call, Value Result)? AsFunction(Region region, ITypeSymbol? type, Node[] holes, int serial)
-    {
-        int[] parameterOf =
-        [
-            .. region.Uses.Select((use, i) => region.Uses.FindIndex(other => other == use || Region.IsSameVariable(other, use))),
-        ];
-        int[] parameters = [.. parameterOf.Distinct()];
-        string[] escaping = [.. region.Escaping.Select((_, i) => Numbered("_out", i))];
-        IOperation[] assigned = [.. region.Written, .. region.Escaping];
-        string[] assignedNames =
-        [
-            .. region.Written.Select(variable => Numbered("_in", region.Uses.FindIndex(use => Region.IsSameVariable(use, variable)))),
-            .. escaping,
-        ];
-
-        bool returns = region.Returns.Length > 0;
-        ITypeSymbol? valueType = returns && !Frame.Method.ReturnsVoid ? Resolve(Frame.Method.ReturnType) : type;
-        ITypeSymbol[] types = [.. valueType is null ? [] : new[] { valueType }, .. assigned.Select(variable => Resolve(variable.Type)!)];
-        if (
-            types.Any(each => each.IsRefLikeType)
-            || !types.Concat(parameters.Select(i => Resolve(region.Uses[i].Type)!)).All(_scope.CanReach)
-        )
-            return null;
-
-        string Pack(bool returned, string value) =>
-            $"({(returned ? "true" : "false")}, {(types.Length == 0 ? "0" : string.Join(", ", valueType is null ? assignedNames : assignedNames.Prepend(value)))})";
-        if (
-            new RegionPrinter(region, _scope, Resolve).Print([.. parameterOf.Select(i => Numbered("_in", i))], escaping, value =>
-                Pack(true, value)
-            )
-            is not { } code
-        )
-            return null;
-
-        string tuple = $"(bool, {(types.Length == 0 ? "int" : string.Join(", ", types.Select(each => each.Code())))})";
-        string declarations = string.Concat(
-            region.Escaping.Select((variable, i) => $"{Resolve(variable.Type)!.Code()} {escaping[i]} = default; ")
-        );
-        string body = type is null ? $"{code} return {Pack(false, "default")};" : $"return {Pack(false, code)};";
-        string function =
-            $"static {tuple} {Snippet.FunctionName}({string.Join(", ", parameters.Select(i => $"{Resolve(region.Uses[i].Type)!.Code()} {Numbered("_in", i)}"))}) {{ {declarations}{body} }}";
-        string arguments = string.Join(", ", parameters.Select((_, i) => Snippet.Hole(i)));
-        Node call = Graph.Opaque(
-            new($"{Snippet.FunctionName}({arguments})", tuple, true, function),
-            NodeType.Other,
-            Guard,
-            parameters.Select(i => holes[i]),
-            serial
-        );
-
-        Node Item(int index, string typeName, NodeType nodeType) =>
-            Graph.Opaque(new($"{Snippet.Hole(0)}.{Numbered("Item", index + 1)}", typeName, true), nodeType, Graph.True, [call]);
-        Value[] results = [.. types.Select((each, i) => new Scalar(Item(i + 1, each.Code(), each.AsNodeType())))];
-        foreach (
-            (IOperation variable, Value value) in assigned.Zip(results.Skip(valueType is null ? 0 : 1), (variable, value) =>
-                (variable, value)
-            )
-        )
-            Assign(variable, _ => value);
-        Value result = valueType is null ? Value.Nothing : results[0];
-        if (!returns)
-            return (call, result);
-
-        bool alwaysReturns =
-            region.Root.SemanticModel?.AnalyzeControlFlow(region.Root.Syntax) is { Succeeded: true, EndPointIsReachable: false };
-        return (call, Branch(alwaysReturns ? Graph.True : Item(0, "bool", NodeType.Bool), () => Leave(null, result), () => Value.Nothing));
     }
 
     /// <summary>An expression as written, as it would have been evaluated at an earlier point.</summary>

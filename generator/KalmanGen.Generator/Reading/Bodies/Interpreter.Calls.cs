@@ -12,7 +12,7 @@ internal sealed partial class Interpreter
 
     private Value? Call(IInvocationOperation call)
     {
-        IMethodSymbol method = Implementation(call.TargetMethod, call.Instance);
+        IMethodSymbol method = Implementation(call.TargetMethod, call.Instance?.Type ?? NamedType(call));
         if (method.IsOurs())
             throw Generated(call, method);
         if (method.MethodKind == MethodKind.DelegateInvoke)
@@ -27,7 +27,7 @@ internal sealed partial class Interpreter
                 : null;
         }
         if (!_scope.HasSource(method) && !IsLibrary(method) && method.Attribute("Derivative") is null)
-            return null;
+            return SpanCall(call);
         Place? receiver = Receiver(call.Instance, method);
         return Invoke(method, receiver, Arguments(call.Arguments, method.Parameters.Length), call, isVirtual: call.IsVirtual);
     }
@@ -62,7 +62,13 @@ internal sealed partial class Interpreter
     {
         if (closure.Method.MethodKind is not (MethodKind.LambdaMethod or MethodKind.LocalFunction))
         {
-            return Invoke(closure.Method, closure.Receiver is null ? null : Borrow(closure.Receiver, closure.Source), arguments, at);
+            return Invoke(
+                closure.Method,
+                closure.Receiver is null ? null : Borrow(closure.Receiver, closure.Source),
+                arguments,
+                at,
+                isVirtual: closure.Source is IDelegateCreationOperation { Target: IMethodReferenceOperation { IsVirtual: true } }
+            );
         }
         IOperation? body = closure.Source is IDelegateCreationOperation { Target: IAnonymousFunctionOperation lambda }
             ? lambda.Body
@@ -71,14 +77,6 @@ internal sealed partial class Interpreter
             ? null
             : Enter(closure.Method, NewFrame(closure.Method, at, closure.Frame), closure.Frame.This, arguments, () => Execute(body));
     }
-
-    /// <summary>The method behind an interface's, where a generic helper was given a struct or a sealed class.</summary>
-    private IMethodSymbol Implementation(IMethodSymbol method, IOperation? instance) =>
-        method.ContainingType.TypeKind == TypeKind.Interface
-        && Resolve(instance?.Type) is { IsSealed: true } type
-        && type.FindImplementationForInterfaceMember(method) is IMethodSymbol found
-            ? found
-            : method;
 
     private Closure? CreateClosure(IDelegateCreationOperation creation)
     {
@@ -102,6 +100,8 @@ internal sealed partial class Interpreter
         Value? self = receiver is null ? null : Read(receiver);
         if (arguments.Length != method.Parameters.Length)
             throw Unbound(at);
+        if (isVirtual && method.CanBeOverridden() && Override(method, self) is { } final)
+            (method, isVirtual) = (final, false);
         if (method.Attribute("Derivative") is { } attribute && !_now.ValuesOnly)
             return CallSupplied(method, attribute, receiver, arguments, at);
         if (!_scope.HasSource(method))
@@ -165,6 +165,11 @@ internal sealed partial class Interpreter
         }
         Reached reached = Frame.Outer.And(_now.Reached);
         Frame frame = lexical?.Inner(method, Frame, reached) ?? new(method, Frame, reached);
+        return WithTypeArguments(frame, method);
+    }
+
+    private Frame WithTypeArguments(Frame frame, IMethodSymbol method)
+    {
         var parameters = method.OriginalDefinition.TypeParameters.Concat(method.ContainingType.OriginalDefinition.TypeParameters);
         foreach (
             (ITypeParameterSymbol parameter, ITypeSymbol actual) in parameters.Zip(
@@ -257,13 +262,18 @@ internal sealed partial class Interpreter
 
     private Scalar? WrittenCall(IMethodSymbol method, Place? receiver, Argument[] arguments)
     {
-        if (!_scope.CanReach(method) || method.IsGenericMethod)
+        if (
+            !_scope.CanReach(method)
+            || method.IsGenericMethod
+            || method.IsExtension() && !method.IsExtensionMethod
+            || (method.IsStatic && method.IsAbstract)
+        )
             return null;
         List<(Value, ITypeSymbol)> holes = [.. arguments.Select((argument, i) => (argument.Value, method.Parameters[i].Type))];
         string list = string.Join(", ", holes.Select((_, i) => Snippet.Hole(i))),
             target = receiver is null ? method.ContainingType.BareCode() : Snippet.Hole(holes.Count);
         if (receiver is not null)
-            holes.Add((Read(receiver), method.ContainingType));
+            holes.Add((Read(receiver), method.IsProtected() ? _scope.Filter : method.ContainingType));
         return Written($"{target}.{method.Code()}({list})", method.ReturnType, holes);
     }
 }

@@ -23,13 +23,47 @@ internal sealed partial class Interpreter
             Value?[] items = [.. literal.Elements.Select((item, i) => Convert(Evaluate(item), item.Type, target.TupleElements[i].Type))];
             return items.Contains(null) ? null : Tuple(target, items!);
         }
+        if (
+            Resolve(operand.Type).AsInlineArray() is not null
+            && conversion.Type.SpanElement() is not null
+            && PlaceOf(operand) is { } inline
+            && Read(inline) is Elements all
+        )
+            return new Window(inline, 0, all.Items.Count);
+
+        // A cast that is tested at run time can fail.
         Value value = Evaluate(operand);
-        if (conversion.OperatorMethod is not { } method || (value is Reference && conversion.Type.SpanElement() is not null))
-            return Convert(value, operand.Type, conversion.Type);
-        return
-            Convert(value, operand.Type, method.Parameters[0].Type) is { } argument
-            && Invoke(method, null, [new(argument)], conversion) is { } result
-            ? Convert(result, method.ReturnType, conversion.Type)
+        bool isTested =
+            conversion.IsTryCast
+            || (
+                value is Reference or Closure
+                && conversion is { OperatorMethod: null, Conversion: { IsImplicit: false, IsIdentity: false } }
+            );
+        if (
+            isTested
+            || (
+                conversion.IsChecked
+                && value is Scalar { Node.Varies: false }
+                && conversion.Type.IsInteger()
+                && !conversion.Conversion.IsImplicit
+            )
+        )
+            return null;
+
+        bool isView = value is Reference or Window && conversion.Type.SpanElement() is not null && IsArrayLike(operand.Type);
+        return Convert(value, operand.Type, conversion.Type, isView ? null : conversion.OperatorMethod, conversion);
+    }
+
+    /// <summary>A conversion that may go through an operator, with the standard conversions before and after it.</summary>
+    private Value? Convert(Value value, ITypeSymbol? from, ITypeSymbol? to, IMethodSymbol? method, IOperation at)
+    {
+        if (method is null)
+            return Convert(value, from, to);
+
+        method = Implementation(Implementation(method, from), to);
+        Value? argument = Convert(value, from, method.Parameters[0].Type);
+        return argument is not null && Invoke(method, null, [new(argument)], at) is { } result
+            ? Convert(result, method.ReturnType, to)
             : null;
     }
 
@@ -38,11 +72,7 @@ internal sealed partial class Interpreter
         (from, to) = (Resolve(from), Resolve(to));
         if (from is null || to is null)
             return null;
-        if (
-            from.Same(to)
-            || value == Value.Nothing
-            || (value is Reference or Closure && (to.IsReferenceType || to.SpanElement() is not null))
-        )
+        if (from.Same(to) || value == Value.Nothing || (value is Reference or Closure or Window && IsSameObject(from, to)))
             return value;
         if (
             from is INamedTypeSymbol { IsTupleType: true } source
@@ -72,11 +102,15 @@ internal sealed partial class Interpreter
         return cast;
     }
 
+    // An object seen as one of its bases, or an array or a span seen as a span. Any other conversion makes something new.
+    private bool IsSameObject(ITypeSymbol from, ITypeSymbol to) =>
+        to.SpanElement() is not null ? IsArrayLike(from) : _scope.IsReferenceConversion(from, to);
+
     private Value? Coalesce(ICoalesceOperation coalesce)
     {
         Value value = Evaluate(coalesce.Value);
         if (value is Reference)
-            return value;
+            return Convert(value, coalesce.Value.Type, coalesce.Type);
         return coalesce.Value.Type is { } type && Test(value, type, "is not null") is { } present
             ? Branch(
                 present,

@@ -12,6 +12,10 @@ internal sealed partial class Interpreter
             return null;
         bool isSpatial = SpatialTypes.Members(type) is not null,
             zeroes = type.IsValueType && constructor.IsImplicitlyDeclared;
+        if (zeroes && type.AsInlineArray() is not null && creation.Initializer is null)
+            return Default(type);
+        if (type.AsInlineArray() is not null)
+            return null;
         if (!isSpatial && !(_scope.HasSource(type) && (type.IsValueType || type.BaseType?.SpecialType == SpecialType.System_Object)))
             return null;
 
@@ -59,11 +63,12 @@ internal sealed partial class Interpreter
                 && chained.TargetMethod.ContainingType.OriginalDefinition.Same(type.OriginalDefinition)
             )
             {
-                bool zeroes = chained.TargetMethod.IsImplicitlyDeclared;
-                if (
-                    !zeroes
-                    && Construct(chained.TargetMethod, self, Arguments(chained.Arguments, chained.TargetMethod.Parameters.Length), chained)
-                        is null
+                // A struct's own this() clears it, and the initializers then run all the same.
+                if (chained.TargetMethod.IsImplicitlyDeclared)
+                    RunInitializers(constructor, Inside(self, type)!, arguments);
+                else if (
+                    Construct(chained.TargetMethod, self, Arguments(chained.Arguments, chained.TargetMethod.Parameters.Length), chained)
+                    is null
                 )
                     throw Explain(chained, true);
             }

@@ -24,10 +24,7 @@ internal sealed partial class Interpreter
     private UnreadableException Explain(IOperation operation, bool dependsOnState)
     {
         if (!dependsOnState)
-            return Unreadable(
-                operation,
-                $"'{Quote(operation)}' uses something that the generated code cannot reach. Make what it uses internal or public, or move it into a method of the filter."
-            );
+            return Unreadable(operation, $"'{Quote(operation)}' {WhyNotAsWritten(operation)}");
         const string Supply = "Call it through a method marked [Derivative], or use FilterKind.Unscented, which needs no derivatives.";
         return operation switch
         {
@@ -50,11 +47,36 @@ internal sealed partial class Interpreter
                 operation,
                 $"Cannot differentiate '{Quote(operation)}': {field.Name} has a [FieldOffset], so it may overlap another field. Use a type without one, or FilterKind.Unscented."
             ),
+            IListPatternOperation or IBranchOperation => Unreadable(operation, $"'{Quote(operation)}' {WhyNotAsWritten(operation)}"),
             _ => Unreadable(
                 operation,
                 $"Cannot differentiate '{Quote(operation)}': the generator does not follow this kind of code where it depends on the state. Rewrite it with plain arithmetic, or use FilterKind.Unscented."
             ),
         };
+    }
+
+    private string WhyNotAsWritten(IOperation operation)
+    {
+        const string Move = "Move it into a method of its own that does not take the state.";
+        IOperation[] parts = [.. operation.DescendantsAndSelf()];
+        ISymbol[] used = [.. parts.SelectMany(Rebinder.MembersOf), .. parts.Select(part => Resolve(part.Type)).OfType<ITypeSymbol>()];
+        if (
+            used.Select(symbol => symbol as INamedTypeSymbol ?? symbol.ContainingType)
+                .FirstOrDefault(type => type?.IsFileLocal() == true) is
+            { } local
+        )
+            return $"uses {local.Name}, which is local to its file, so generated code cannot name it. Replace 'file' by 'internal'.";
+        if (parts.Any(part => part is IBranchOperation { BranchKind: BranchKind.GoTo }))
+            return "jumps with goto, which the generator does not follow. Use if, break or a helper method.";
+        if (parts.Any(part => part is IListPatternOperation))
+            return "is a list pattern, which the generator does not follow. Test the length and the elements one by one.";
+        if (used.FirstOrDefault(symbol => symbol is IMethodSymbol { MethodKind: MethodKind.LocalFunction }) is { } function)
+            return $"hands the local function {function.Name} to code that is kept as written, where it does not exist. Make it a method.";
+        if (used.FirstOrDefault(symbol => symbol is not ITypeSymbol { IsAnonymousType: true } && !_scope.CanReach(symbol)) is { } hidden)
+            return $"uses {hidden.Short()}, which the generated code cannot reach. Make it internal or public, or move this into a method of the filter.";
+        return parts.Any(part => part is IAnonymousFunctionOperation || part.Type?.TypeKind == TypeKind.Delegate)
+            ? $"uses a closure that cannot be moved into generated code. {Move}"
+            : $"is code that the generator does not follow, and that would not mean the same in generated code. {Move}";
     }
 
     private string WhyOpaque(IMethodSymbol method) =>

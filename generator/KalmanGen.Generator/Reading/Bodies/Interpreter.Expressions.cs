@@ -36,7 +36,7 @@ internal sealed partial class Interpreter
             : Frame.This is null ? null
             : Field(Read(Frame.This), new(parameter), operation),
             IFieldReferenceOperation or IPropertyReferenceOperation => ReadMember((IMemberReferenceOperation)operation),
-            IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => ReadElement(operation),
+            IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation or { Kind: InlineArrayAccess } => ReadElement(operation),
             IBinaryOperation binary => Binary(binary),
             ITupleBinaryOperation => null,
             IUnaryOperation unary => Unary(unary),
@@ -106,12 +106,27 @@ internal sealed partial class Interpreter
             return Value.Nothing;
         if (type.IsNumber() || type.AsNodeType() == NodeType.Bool)
             return new Scalar(Graph.Constant(0, type.IsInteger() ? NodeType.Double : type.AsNodeType())) { UnsetAt = unsetAt };
+        if (type.AsInlineArray() is var (element, length))
+            return new Elements(
+                element,
+                [length],
+                System.Collections.Immutable.ImmutableList.CreateRange(Enumerable.Repeat(Default(element), length))
+            );
         if (type.IsValueType && !type.IsNullable())
             return new Composite(type) { MadeAt = madeAt, UnsetAt = unsetAt };
         return _scope.CanReach(type) ? Fixed($"default({type.Code()})", type) : Value.Nothing;
     }
 
-    private Node Truth(Value value) => Number(value) is { Type: NodeType.Bool } node ? node : Graph.False;
+    private Node Truth(Value value)
+    {
+        Node node = Number(value);
+        if (node.Type == NodeType.Bool)
+            return node;
+
+        return _now.Reached.Never || value == Value.Nothing
+            ? Graph.False
+            : throw new UnreadableException(Rule.NotDifferentiable, _root.Where(), $"{_root.Name} tests a value that is not a bool.");
+    }
 
     private Node Condition(IOperation operation)
     {

@@ -38,7 +38,15 @@ internal sealed partial class Interpreter
             return null;
 
         Node[] numbers = [.. x.Select(parts => parts[0])];
+        if (!given.All(each => each.Type.IsNumber()))
+            return null;
         if (given.Any(each => each.Type.IsInteger()) && numbers.All(number => !number.Varies) && !numbers.All(number => number.IsConstant))
+            return null;
+        // A function of integers can share its name with another of reals, as Log2 does.
+        bool isOfIntegers = type.IsInteger() && given.All(each => each.Type.IsInteger());
+        if (isOfIntegers && method.Name is not ("Abs" or "Min" or "Max" or "Clamp" or "Sign"))
+            return null;
+        if (numbers.Length == 0 && !type.IsFloating())
             return null;
         Node[]? result = MathFunctions.Apply(Graph, method.Name, numbers, type.AsNodeType()) ?? Stepwise(method, arguments, numbers);
         if (result is not null && method.Name == "Atan2")
@@ -68,7 +76,7 @@ internal sealed partial class Interpreter
             return null;
         if (type is INamedTypeSymbol { IsTupleType: true } tuple)
             return Tuple(tuple, [.. numbers.Select(number => new Scalar(number))]);
-        return type.IsInteger() ? new Scalar(numbers[0].To(NodeType.Double))
+        return type.IsInteger() && numbers[0].IsNumeric ? new Scalar(numbers[0].To(NodeType.Double))
             : numbers.Length == (SpatialTypes.Members(type)?.Length ?? 1) ? SpatialTypes.Compose(type, numbers)
             : null;
     }

@@ -14,7 +14,18 @@ internal sealed partial class Interpreter
     {
         if (Resolve(type) is not { } wanted || !_scope.CanReach(wanted))
             return null;
-        objects ??= [];
+
+        return MaterializeAnyhow(value, wanted, objects ?? []) is { } node ? WithStaticType(node, wanted) : null;
+    }
+
+    // What a name means after a dot, and which overload is called, depend on the static type.
+    private Node WithStaticType(Node node, ITypeSymbol type) =>
+        node.Type != NodeType.Other || TypeName(node).Replace("?", "") == type.Code().Replace("?", "")
+            ? node
+            : Graph.Opaque(new($"({type.Code()}){Snippet.Hole(0)}", type.Code(), false), type.AsNodeType(), Graph.True, [node]);
+
+    private Node? MaterializeAnyhow(Value value, ITypeSymbol wanted, Dictionary<int, Node?> objects)
+    {
         _now.Depth++;
         Spend(1);
         Node? node = value switch
@@ -32,8 +43,8 @@ internal sealed partial class Interpreter
             Scalar scalar => scalar.Node,
             Reference reference => objects.TryGetValue(reference.Slot, out Node? made)
                 ? made
-                : objects[reference.Slot] = Materialize(Read(new(reference.Slot)), wanted, objects),
-            Elements array => MaterializeArray(array, objects),
+                : objects[reference.Slot] = MaterializeAnyhow(Read(new(reference.Slot)), wanted, objects),
+            Elements array when wanted.AsInlineArray() is null => MaterializeArray(array, objects),
             Composite composite => composite.Origin?.Invoke(objects) ?? MaterializeFields(composite, objects),
             Closure closure => Elsewhere(_now with { Frame = closure.Frame }, closure.Source, objects),
             Choice choice

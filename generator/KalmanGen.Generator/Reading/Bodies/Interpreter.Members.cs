@@ -53,14 +53,21 @@ internal sealed partial class Interpreter
             return null;
         if (Indexing(access) is not null)
             return ReadElement(access);
-        if (member.Name == "Length" && property.Instance is { } array && IsArrayLike(array.Type))
+        if (member.Name == "Length" && property.Instance is { } array && ItemType(array.Type) is not null)
         {
             return Lengths(Evaluate(array)) is { } lengths
                 ? new Scalar(Graph.Constant(lengths.Aggregate(1, (product, length) => product * length)))
                 : null;
         }
-        getter = Implementation(getter, property.Instance);
-        return Invoke(getter, Receiver(property.Instance, getter), Arguments(property.Arguments, getter.Parameters.Length), access);
+        getter = Implementation(getter, property.Instance?.Type ?? NamedType(access));
+        bool isVirtual = property.Instance?.Syntax is not Microsoft.CodeAnalysis.CSharp.Syntax.BaseExpressionSyntax;
+        return Invoke(
+            getter,
+            Receiver(property.Instance, getter),
+            Arguments(property.Arguments, getter.Parameters.Length),
+            access,
+            isVirtual
+        );
     }
 
     private static UnreadableException Generated(IOperation at, ISymbol member) =>
@@ -89,7 +96,12 @@ internal sealed partial class Interpreter
         new(
             Rule.NotDifferentiable,
             at?.Syntax.GetLocation() ?? _root.Where(),
-            $"The generated code of {_scope.Filter.Name} cannot read {member.Symbol.ContainingType.Name}.{member.Symbol.Name}. Make it const, internal or public."
+            $"The generated code of {_scope.Filter.Name} cannot read {member.Symbol.ContainingType.Name}.{member.Symbol.Name}. "
+                + (
+                    member.Symbol.ContainingType.IsFileLocal()
+                        ? "Its type is local to its file. Replace 'file' by 'internal'."
+                        : "Make it const, internal or public."
+                )
         );
 
     private Value OpaqueField(Scalar? receiver, Member member, IOperation? at)
@@ -102,11 +114,13 @@ internal sealed partial class Interpreter
         if (initializer is not null && member.Type.IsValueType && ConstantInitializer(initializer) is { } constant)
             return constant;
 
-        string? code =
-            _scope.CanReach(symbol) && _scope.CanReach(member.Type)
-                ? $"{(receiver is null ? symbol.ContainingType.BareCode() : Snippet.Hole(0))}.{(symbol.ContainingType.IsTupleType ? member.Name : symbol.Code())}"
-            : IsInsideIndependentCall() ? null
-            : _scope.Accessor(symbol);
+        bool isHidden = receiver is not null && MayBeHidden(receiver, symbol);
+        bool isNameable = _scope.CanReach(symbol) && _scope.CanReach(member.Type) && !(isHidden && symbol.IsProtected());
+
+        // An auto-property that can be overridden is read here only as the field behind it.
+        string? code = isNameable && !symbol.CanBeOverridden() ? Name(symbol) : null;
+        if (code is null && !IsInsideIndependentCall())
+            code = _scope.Accessor(symbol);
         if (code is null)
             throw CannotReach(member, at);
 
@@ -115,12 +129,34 @@ internal sealed partial class Interpreter
         Node node = Graph.Opaque(
             new(code, member.Type.Code(), true),
             member.Type.AsNodeType(),
-            safe ? Graph.True : Guard,
+            safe ? Graph.True : GuardOf(receiver!),
             receiver is null ? [] : [receiver.Node]
         );
         if (initializer is not null && DeclaredLengths(initializer) is { } lengths)
             _lengths[node] = lengths;
-        return new Scalar(node.Named(member.Name.Trim('<', '>', '_')));
+        return new Scalar(node.Named(member.Name.Trim('<', '>', '_').Split('.').Last()));
+
+        string Name(ISymbol field)
+        {
+            string owner = field.ContainingType.BareCode();
+            string instance = isHidden ? $"(({owner}){Snippet.Hole(0)})" : Snippet.Hole(0);
+            return $"{(receiver is null ? owner : instance)}.{(field.ContainingType.IsTupleType ? member.Name : field.Code())}";
+        }
+    }
+
+    private Node GuardOf(Scalar receiver) => receiver.Node.Varies ? IsSafelyReached : Guard;
+
+    // The receiver's code has a derived type, in which the name may mean another member.
+    private bool MayBeHidden(Scalar receiver, ISymbol member)
+    {
+        INamedTypeSymbol owner = member.ContainingType;
+        if (IsFilter(receiver))
+            return _scope
+                .Filter.AndBases()
+                .TakeWhile(type => !type.OriginalDefinition.Same(owner.OriginalDefinition))
+                .Any(type => type.OwnMembers().Any(other => other.Name == member.Name));
+
+        return owner.IsReferenceType && !member.IsProtected() && TypeName(receiver.Node).TrimEnd('?') != owner.BareCode();
     }
 
     // A readonly member that is set to constants is as good as const: it can bound a loop, and its zeros fold.

@@ -7,6 +7,16 @@ namespace KalmanGen.Generator.Reading.Bodies;
 // Operators, with their compound forms.
 internal sealed partial class Interpreter
 {
+    // Generic math reaches the built-in operators of numbers through the interfaces of System.Numerics.
+    private static bool IsBuiltIn(IMethodSymbol? method, params ITypeSymbol?[] operands) =>
+        method is null || (IsMath(method.ContainingType) && operands.All(type => type.IsNumber()));
+
+    private static bool IsChecked(IOperation operation) =>
+        operation
+            is IBinaryOperation { IsChecked: true }
+                or ICompoundAssignmentOperation { IsChecked: true }
+                or IIncrementOrDecrementOperation { IsChecked: true };
+
     // A long sum is a deep chain to the left, so that side is walked by a loop.
     private Value? Binary(IBinaryOperation binary)
     {
@@ -71,21 +81,27 @@ internal sealed partial class Interpreter
     )
     {
         (leftType, rightType, type) = (Resolve(leftType), Resolve(rightType), Resolve(type));
+        if (!IsBuiltIn(method, leftType, rightType))
+            return Invoke(Implementation(Implementation(method!, leftType), rightType), null, [new(left), new(right)], at);
         if (leftType.AsNodeType() == NodeType.Bool && rightType.AsNodeType() == NodeType.Bool)
             return Operators.Logic(kind, Truth(left), Truth(right)) is { } logic ? new Scalar(logic) : null;
         if (!leftType.IsNumber() || !rightType.IsNumber())
-            return method is null ? null : Invoke(method, null, [new(left), new(right)], at);
+            return null;
 
         bool integers = leftType.IsInteger() && rightType.IsInteger();
         Node a = Number(left),
             b = Number(right);
         if (integers && a.IsConstant && b.IsConstant && type.IsInteger())
-            return Integers.Fold(kind, (long)a.Number, (long)b.Number, type!) is { } whole ? new Scalar(Graph.Constant(whole)) : null;
+        {
+            long? whole = Integers.Fold(kind, (long)a.Number, (long)b.Number, type!);
+            bool overflows = IsChecked(at) && Operators.Arithmetic(kind, a, b) is { } exact && Math.Truncate(exact.Number) != whole;
+            return whole is null || overflows ? null : new Scalar(Graph.Constant(whole.Value));
+        }
         if (integers && !a.Varies && !b.Varies && (type.IsInteger() || Integers.IsWide(leftType!)) && !(a.IsConstant && b.IsConstant))
         {
             return Operators.Symbol(kind) is { } symbol
                 ? Written(
-                    $"({type!.Code()})({Snippet.Hole(0)} {symbol} {Snippet.Hole(1)})",
+                    $"{(IsChecked(at) ? "checked" : "unchecked")}(({type!.Code()})({Snippet.Hole(0)} {symbol} {Snippet.Hole(1)}))",
                     type!,
                     [(left, leftType!), (right, rightType!)],
                     isPrimary: false
@@ -117,54 +133,86 @@ internal sealed partial class Interpreter
         ITypeSymbol? type = Resolve(unary.Type);
         return (unary.OperatorKind, operand) switch
         {
-            _ when unary.OperatorMethod is { } method && !Resolve(unary.Operand.Type).IsNumber() => Invoke(
-                method,
+            _ when !IsBuiltIn(unary.OperatorMethod, Resolve(unary.Operand.Type)) => Invoke(
+                Implementation(unary.OperatorMethod!, unary.Operand.Type),
                 null,
                 [new(operand)],
                 unary
             ),
             (UnaryOperatorKind.Not, _) when type.AsNodeType() == NodeType.Bool => new Scalar(!Truth(operand)),
             (UnaryOperatorKind.Plus, _) when type.IsNumber() => operand,
-            (UnaryOperatorKind.Minus, not Scalar { Node.Type: NodeType.Other }) when type.IsNumber() => new Scalar(-Number(operand)),
+            (UnaryOperatorKind.Minus, not Scalar { Node.Type: NodeType.Other })
+                when type.IsFloating() || (type.IsInteger() && Integers.Range(type!).Least < 0) => new Scalar(-Number(operand)),
             _ => null,
         };
     }
 
-    private Value? Compound(ICompoundAssignmentOperation assignment) =>
-        assignment.IsLifted || assignment.OperatorMethod is { IsStatic: false } ? null : Assign(assignment.Target, read =>
-            {
-                ITypeSymbol? target = assignment.Target.Type,
-                    given = assignment.Value.Type;
-                ITypeSymbol? result = assignment.OperatorMethod?.ReturnType ?? (given.IsFloating() ? given : target);
-                (Value left, Value right) = (read(), Evaluate(assignment.Value));
-                if (assignment.OperatorMethod?.Parameters[0].RefKind is RefKind.In && assignment.Target.IsVariable())
-                    left = read();
-                return
-                    Apply(assignment.OperatorKind, assignment.OperatorMethod, left, target, right, given, result, assignment) is { } value
-                    ? Convert(value, result, target)
-                    : null;
-            });
+    // x op= y is x = out(in(x) op y), where either conversion can be a method.
+    private Value? Compound(ICompoundAssignmentOperation assignment)
+    {
+        IMethodSymbol? method = assignment.OperatorMethod;
+        if (assignment.IsLifted)
+            return null;
+        if (method is { IsStatic: false })
+            return InPlace(method, assignment.Target, assignment.Value, assignment);
+
+        ITypeSymbol? target = assignment.Target.Type;
+        ITypeSymbol? given = assignment.Value.Type;
+        IMethodSymbol? into = assignment.InConversion.MethodSymbol;
+        ITypeSymbol? operand = IsBuiltIn(method, Resolve(target), Resolve(given)) ? into?.ReturnType ?? target : method!.Parameters[0].Type;
+        ITypeSymbol? result = method?.ReturnType ?? BuiltInResult(assignment, operand, given);
+        return Assign(assignment.Target, read =>
+        {
+            Value? left = Convert(read(), target, operand, into, assignment);
+            Value right = Evaluate(assignment.Value);
+            if (method?.Parameters[0].RefKind is RefKind.In && assignment.Target.IsVariable() && into is null)
+                left = read();
+            Value? value = left is null ? null : Apply(assignment.OperatorKind, method, left, operand, right, given, result, assignment);
+            return value is null ? null : Convert(value, result, target, assignment.OutConversion.MethodSymbol, assignment);
+        });
+    }
+
+    // The right operand has been converted to the operator's type, unless it is the count of a shift.
+    private static ITypeSymbol? BuiltInResult(ICompoundAssignmentOperation assignment, ITypeSymbol? left, ITypeSymbol? right)
+    {
+        bool takesRight =
+            right.IsFloating()
+            || (
+                assignment.InConversion.MethodSymbol is not null
+                && assignment.OperatorKind is not (BinaryOperatorKind.LeftShift or BinaryOperatorKind.RightShift)
+            );
+        return takesRight ? right : left;
+    }
+
+    // An instance operator is a call on its operand, whose value is that operand.
+    private Value? InPlace(IMethodSymbol method, IOperation target, IOperation? argument, IOperation at)
+    {
+        if (Receiver(target, method) is not { } receiver || (Resolve(target.Type)!.IsReferenceType && Read(receiver) is not Reference))
+            return null;
+
+        Argument[] arguments = argument is null ? [] : [new(Evaluate(argument))];
+        return Invoke(Implementation(method, target.Type), receiver, arguments, at) is null ? null : Read(receiver);
+    }
 
     private Value? Increment(IIncrementOrDecrementOperation step)
     {
-        if (Resolve(step.Type) is not { } type)
+        IMethodSymbol? method = step.OperatorMethod;
+        if (method is { IsStatic: false })
+            return step.Parent is IExpressionStatementOperation || !step.IsPostfix ? InPlace(method, step.Target, null, step) : null;
+        if (Resolve(step.Type) is not { } type || step.IsLifted)
             return null;
-        if (
-            !type.IsNumber()
-            && (
-                step.OperatorMethod is not { IsStatic: true } method
-                || !method.ReturnType.Same(type)
-                || !method.Parameters[0].Type.Same(type)
-            )
-        )
+
+        bool isBuiltIn = type.IsNumber() && IsBuiltIn(method, type);
+        if (!isBuiltIn && !(type.Same(Resolve(method?.ReturnType)) && type.Same(Resolve(method?.Parameters[0].Type))))
             return null;
+
         Value? before = null;
         var one = new Scalar(Graph.Constant(1, type.IsFloating() ? type.AsNodeType() : NodeType.Double));
         BinaryOperatorKind kind = step.Kind == OperationKind.Increment ? BinaryOperatorKind.Add : BinaryOperatorKind.Subtract;
         Value? after = Assign(step.Target, read =>
-            type.IsNumber()
+            isBuiltIn
                 ? Apply(kind, null, before = read(), type, one, (type as INamedTypeSymbol)?.EnumUnderlyingType ?? type, type, step)
-                : Invoke(step.OperatorMethod!, null, [new(before = read())], step)
+                : Invoke(Implementation(method!, type), null, [new(before = read())], step)
         );
         return after is not null && step.IsPostfix ? before : after;
     }

@@ -179,7 +179,13 @@ internal sealed partial class Interpreter
                 ? [.. tuple.TupleElements.Select(item => (Field(value, new(item)), item.Type))]
                 : null;
         if (
-            type.GetMembers("Deconstruct").OfType<IMethodSymbol>().FirstOrDefault(method => method.Parameters.Length == count)
+            type.GetMembers("Deconstruct")
+                .OfType<IMethodSymbol>()
+                .FirstOrDefault(method =>
+                    method.Parameters.Length == count
+                    && !method.IsStatic
+                    && method.DeclaredAccessibility is Accessibility.Public or Accessibility.Internal
+                )
             is not { } deconstruct
         )
             return null;

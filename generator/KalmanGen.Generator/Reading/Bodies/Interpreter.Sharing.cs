@@ -31,6 +31,7 @@ internal sealed partial class Interpreter
         {
             Composite composite => composite.Fields.Values.All(field => IsAsItWas(field, then, seen)),
             Elements array => array.Items.All(item => IsAsItWas(item, then, seen)),
+            Window window => IsAsItWas(new Reference(window.Array.Slot), then, seen),
             Choice choice => IsAsItWas(choice.WhenTrue, then, seen) && IsAsItWas(choice.WhenFalse, then, seen),
             Reference { Slot: var slot } => !seen.Add(slot)
                 || (then.Store.TryGetValue(slot, out Value? held) && held == Read(new(slot)) && IsAsItWas(held, then, seen)),
@@ -57,7 +58,5 @@ internal sealed partial class Interpreter
             reached.Add(made.Slot);
         foreach (int slot in reached)
             _linked[slot] = reached;
-
-        static string TypeName(Node node) => node.Op == Op.Select ? TypeName(node[1]) : node.Head.Snippet!.TypeName;
     }
 }

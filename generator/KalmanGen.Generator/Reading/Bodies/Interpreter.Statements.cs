@@ -71,7 +71,7 @@ internal sealed partial class Interpreter
         else if (variable.Symbol.RefKind == RefKind.Ref)
             throw Unreadable(
                 variable,
-                $"'{Quote(variable)}' is a writable reference that may reach outside the method. Copy the value instead.",
+                $"'{Quote(variable)}' is a writable reference that may reach outside the method. To read it, copy the value or use 'ref readonly'.",
                 Rule.SideEffect
             );
         else if (variable.Symbol.IsRef && initial?.DescendantsAndSelf().Any(MayReferIntoBody) == true)
@@ -95,7 +95,7 @@ internal sealed partial class Interpreter
             if (SideEffects.IsAssertion(call.TargetMethod))
                 return true;
             if (SideEffects.IsArgumentCheck(call.TargetMethod))
-                return Check(call, "");
+                return Check(call, "") || CheckRange(call);
         }
         if (expression is not (IInvocationOperation or IConditionalAccessOperation))
         {
@@ -105,6 +105,38 @@ internal sealed partial class Interpreter
 
         // A call that is not followed has to stay a statement, so that what it does can be judged.
         return Compute(expression) is not null;
+    }
+
+    // ArgumentOutOfRangeException.ThrowIf… on the state, as a comparison that vector lanes can make too.
+    private bool CheckRange(IInvocationOperation call)
+    {
+        IOperation[] operands =
+        [
+            .. call
+                .Arguments.OrderBy(argument => argument.Parameter?.Ordinal)
+                .Select(argument => argument.Value)
+                .Where(value => Resolve(value.Type).IsNumber()),
+        ];
+        if (!call.TargetMethod.ContainingType.Is("System", "ArgumentOutOfRangeException") || operands.Length == 0)
+            return false;
+
+        Node value = Number(Evaluate(operands[0]));
+        Node other = operands.Length > 1 ? Number(Evaluate(operands[1])) : value.Like(0);
+        Node isNegative = operands[0].Type.IsInteger() ? value.Below(0) : MathFunctions.Scalar("IsNegative", [value])!;
+        Node? fails = call.TargetMethod.Name.Substring("ThrowIf".Length) switch
+        {
+            "Negative" => isNegative,
+            "NegativeOrZero" or "LessThanOrEqual" => value.AtMost(other),
+            "Zero" or "Equal" => value.EqualTo(other),
+            "NotEqual" => !value.EqualTo(other),
+            "LessThan" => value.Below(other),
+            "GreaterThan" => other.Below(value),
+            "GreaterThanOrEqual" => other.AtMost(value),
+            _ => null,
+        };
+        if (fails is not null)
+            _now.Failure |= IsReached & fails;
+        return fails is not null;
     }
 
     private Value? Throw(IThrowOperation thrown)
@@ -124,6 +156,13 @@ internal sealed partial class Interpreter
         Node holds = condition is null ? Graph.True : Number(Evaluate(condition));
         if (holds.IsConstant)
             return !holds.IsZero;
+        if (holds.Varies && LooksLikeWrapping(loop))
+            throw Unreadable(
+                loop,
+                "How often this loop runs depends on the state. To wrap an angle, call FilterMath.Wrap or FilterMath.WrapDegrees.",
+                Rule.TooLarge
+            );
+
         throw Unreadable(
             loop,
             holds.Varies
@@ -132,6 +171,14 @@ internal sealed partial class Interpreter
             Rule.TooLarge
         );
     }
+
+    private static bool LooksLikeWrapping(ILoopOperation loop) =>
+        loop is IWhileLoopOperation
+        && loop.Body.DescendantsAndSelf()
+            .Any(part =>
+                part.ConstantValue.Value is double or float or int
+                && System.Convert.ToDouble(part.ConstantValue.Value, null) is (> 6.28 and < 6.29) or 360
+            );
 
     private bool Loop(ILoopOperation loop, IEnumerable<IOperation> before, Func<int, bool> continues, IEnumerable<IOperation> after)
     {
@@ -171,15 +218,19 @@ internal sealed partial class Interpreter
     private bool ForEach(IForEachLoopOperation loop)
     {
         IOperation source = loop.Collection is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : loop.Collection;
-        if (Items(Evaluate(source), source.Type) is not var (items, itemType))
+        Value collection = Viewed(source);
+        if (Items(collection, source.Type) is not var (items, itemType))
         {
             throw Unreadable(
                 loop,
-                "This loop works on the state, so it is unrolled and needs a collection of constant length, such as an array made in the method or a readonly one.",
+                $"This loop works on the state, so it is unrolled, and the length of '{Quote(source)}' is known only at run time. "
+                    + "Loop over an array that the method makes, or over a readonly array or ImmutableArray whose initializer lists its elements.",
                 Rule.TooLarge
             );
         }
-        if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol.RefKind: RefKind.Ref })
+
+        Window? window = WindowOf(collection);
+        if (window is null && loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol.RefKind: RefKind.Ref })
             return false;
         return Loop(
             loop,
@@ -189,7 +240,9 @@ internal sealed partial class Interpreter
                 if (turn == items.Count)
                     return false;
                 Value item = items.At(turn);
-                if (loop.LoopControlVariable is IVariableDeclaratorOperation variable)
+                if (window is not null && loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol: { IsRef: true } alias })
+                    Frame.Variables = Frame.Variables.SetItem(alias, window.Array.Element(window.Start + turn));
+                else if (loop.LoopControlVariable is IVariableDeclaratorOperation variable)
                     Declare(variable.Symbol, Convert(item, itemType, variable.Symbol.Type) ?? throw Explain(loop, true));
                 else if (!Deconstruct(loop.LoopControlVariable, item, itemType, loop))
                     throw Explain(loop, true);

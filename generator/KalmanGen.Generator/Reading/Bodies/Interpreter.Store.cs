@@ -48,7 +48,7 @@ internal sealed partial class Interpreter
         if (place.Member is { } member)
             return Field(whole, member);
         return whole is Elements array
-            ? array.Items[place.Index]
+            ? ItemOf(array, place)
             : throw new UnreadableException(
                 Rule.NotDifferentiable,
                 _root.Where(),
@@ -67,7 +67,7 @@ internal sealed partial class Interpreter
         if (place.Member is { } member)
             Write(place.Parent, (whole as Composite ?? new Composite(member.Symbol.ContainingType) { Base = whole }).With(member, value));
         else
-            Write(place.Parent, whole is Elements array ? array.With(array.Items.SetItem(place.Index, value)) : Read(place));
+            Write(place.Parent, whole is Elements array ? WithItem(array, place, value) : Read(place));
     }
 
     /// <summary>The place that an expression names, or null, with nothing evaluated, if it is not one of the body's own.</summary>
@@ -88,11 +88,7 @@ internal sealed partial class Interpreter
             IMemberReferenceOperation { Instance: { } instance } access when IsStorage(access.Member) => (
                 Resolve(instance.Type)?.IsValueType == true ? PlaceOf(instance) : Deref<Composite>(Evaluate(instance))
             )?.Child(new(access.Member)),
-            IArrayElementReferenceOperation or IPropertyReferenceOperation when Indexing(operation) is var (array, indices) => ElementPlace(
-                Evaluate(array),
-                indices,
-                operation
-            ),
+            not null when Indexing(operation) is var (array, indices) => ElementPlace(Viewed(array), indices, operation),
             _ => null,
         };
         if (place is null)
@@ -161,6 +157,7 @@ internal sealed partial class Interpreter
                 || (composite.Base is { } rest && Varies(rest, seen)),
             Elements array => array.Items.Any(item => Varies(item, seen)),
             Reference reference => Varies(Read(new(reference.Slot)), seen),
+            Window window => Varies(Read(window.Array), seen),
             Choice choice => choice.Condition.Varies || Varies(choice.WhenTrue, seen) || Varies(choice.WhenFalse, seen),
             _ => false,
         };

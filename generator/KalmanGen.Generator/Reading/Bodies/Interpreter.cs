@@ -53,8 +53,11 @@ internal sealed partial class Interpreter
     /// <summary>Exactly when the current point is reached, from the start of the body.</summary>
     private Node IsReached => Frame.Outer.Exact & _now.Reached.Exact;
 
+    /// <summary>When the current point is reached and nothing has thrown on the way.</summary>
+    private Node IsSafelyReached => IsReached & !_now.Failure;
+
     /// <summary>The condition that a snippet runs under.</summary>
-    private Node Guard => _now.ValuesOnly ? IsReached : Frame.Outer.Loose & _now.Reached.Loose;
+    private Node Guard => _now.ValuesOnly ? IsSafelyReached : Frame.Outer.Loose & _now.Reached.Loose;
 
     public Value Run(IReadOnlyList<Value> arguments)
     {
@@ -62,7 +65,7 @@ internal sealed partial class Interpreter
             ?? throw new UnreadableException(Rule.AlreadyReported, _root.Where(), $"{_root.Name} has no body.");
         return Enter(
             _root,
-            new(_root, null, Always),
+            WithTypeArguments(new(_root, null, Always), _root),
             _root.IsStatic ? null : Allocate(_filter),
             [.. arguments.Select(value => new Argument(value))],
             () => Execute(body)
@@ -107,10 +110,21 @@ internal sealed partial class Interpreter
             throw failure;
         if (AsWritten(operation, isStatement, [], out bool dependsOnState) is { } written)
             return written;
+        _now = before;
+        if (dependsOnState && IsWorthStepping(operation, failure) && AsStepwise(operation, isStatement) is { } stepwise)
+            return stepwise;
+
+        _now = before;
         failure ??= Explain(operation, dependsOnState);
         failure.IsFinal = dependsOnState;
         throw failure;
     }
+
+    // Where a part of the code could not be read, only a loop is tried again as a whole: it may be a search.
+    private static bool IsWorthStepping(IOperation operation, UnreadableException? failure) =>
+        failure is null || operation is ILoopOperation;
+
+    private bool IsFilter(Value value) => value is Scalar scalar && scalar.Node == _filter.Node;
 
     private Value? Interpret(IOperation operation, bool isStatement)
     {
@@ -174,6 +188,7 @@ internal sealed partial class Interpreter
     /// <param name="Checks">Snippets that throw on bad arguments.</param>
     /// <param name="Depth">How deep calls and expressions nest here.</param>
     /// <param name="ValuesOnly">Whether this code's derivative is supplied, so that snippets may depend on the state.</param>
+    /// <param name="IsStepwise">Whether the snippet that is being made depends on the state in steps, and refuses the step if it throws.</param>
     private record struct Machine(
         Frame Frame,
         ImmutableDictionary<int, Value> Store,
@@ -182,6 +197,7 @@ internal sealed partial class Interpreter
         Node Failure,
         ImmutableList<Node> Checks,
         int Depth,
-        bool ValuesOnly
+        bool ValuesOnly,
+        bool IsStepwise = false
     );
 }

@@ -38,8 +38,9 @@ internal static class MathFunctions
     private static double? Constant(string name) =>
         name switch
         {
-            "get_Zero" => 0,
-            "get_One" => 1,
+            "get_Zero" or "get_AdditiveIdentity" => 0,
+            "get_One" or "get_MultiplicativeIdentity" => 1,
+            "get_NegativeOne" => -1,
             "get_Pi" => Math.PI,
             "get_Tau" => 2 * Math.PI,
             "get_E" => Math.E,
@@ -62,6 +63,10 @@ internal static class MathFunctions
             "ReciprocalSqrtEstimate" => 1 / a.Apply(Function.Sqrt),
             "SquareRoot" => a.Apply(Function.Sqrt),
             "IsNaN" => IsNaN(a),
+            "IsZero" => a.EqualTo(0),
+            "IsNegative" => HasMinus(a),
+            "IsPositive" => !HasMinus(a),
+            "IsInteger" => a.Apply(Function.Floor).EqualTo(a) & a.Apply(Function.Abs).Below(double.PositiveInfinity),
             "IsFinite" => a.Apply(Function.Abs).Below(double.PositiveInfinity),
             "IsInfinity" => a.Apply(Function.Abs).EqualTo(double.PositiveInfinity),
             _ => Enum.TryParse(name, out Function function)
@@ -81,8 +86,7 @@ internal static class MathFunctions
             "Log" => a.Apply(Function.Log) / b.Apply(Function.Log),
             "ScaleB" => a * a.Graph.Call(Function.Pow, a.Like(2), b.To(a.Type)),
 
-            // 1/b tells −0 from +0.
-            "CopySign" => (b.Below(0) | (1 / b).Below(0)).Choose(-a.Apply(Function.Abs), a.Apply(Function.Abs)),
+            "CopySign" => HasMinus(b).Choose(-a.Apply(Function.Abs), a.Apply(Function.Abs)),
 
             // A tie goes to the operand that does not vary, so a floor such as Max(x, 0) has slope 0 at its corner.
             "Max" or "MaxNative" or "Min" or "MinNative" when a.Varies && !b.Varies => Binary(name, b, a),
@@ -94,6 +98,9 @@ internal static class MathFunctions
             "MinMagnitude" or "MinMagnitudeNumber" => (IsSmaller(a, b) | IsNaN(name == "MinMagnitude" ? a : b)).Choose(a, b),
             _ => null,
         };
+
+    // 1/a tells −0 from +0.
+    private static Node HasMinus(Node a) => a.Below(0) | (1 / a).Below(0);
 
     private static Node IsNaN(Node a) => !a.EqualTo(a);
 

@@ -98,6 +98,14 @@ internal sealed class Region
             }
         );
 
+    /// <summary>Whether it has an instance operator, such as <c>operator +=</c>, which looks like an assignment and is a call.</summary>
+    public bool ChangesItsOperand =>
+        Operations.Any(part =>
+            part
+                is ICompoundAssignmentOperation { OperatorMethod.IsStatic: false }
+                    or IIncrementOrDecrementOperation { OperatorMethod.IsStatic: false }
+        );
+
     /// <summary>Whether it is there to change an object.</summary>
     public bool ChangesAnObject =>
         Operations.SelectMany(SideEffects.Targets).Any(target => SideEffects.RootOf(target).ThroughReference)

@@ -12,8 +12,13 @@ internal sealed class RegionPrinter(Region region, FilterScope scope, Func<IType
     private readonly Dictionary<SyntaxNode, string> _replaced = [];
     private readonly Dictionary<SyntaxNode, string> _receivers = [];
     private readonly StringBuilder _text = new();
+    private readonly Dictionary<SyntaxNode, IMethodSymbol> _extensionCalls = [];
+    private readonly Dictionary<SyntaxNode, string> _casts = [];
     private Func<string, string> _returning = value => value;
     private bool _reachable = true;
+
+    /// <summary>After <see cref="Print"/>: the classes whose extension members the text needs in scope.</summary>
+    public HashSet<string> Imports { get; } = [];
 
     /// <summary>The text, or null if it names something that the generated code cannot.</summary>
     /// <param name="uses">The text for each of the region's uses.</param>
@@ -47,23 +52,92 @@ internal sealed class RegionPrinter(Region region, FilterScope scope, Func<IType
             {
                 _reachable &= scope.CanReach(constructor);
             }
-            if (part is IInvocationOperation { TargetMethod: { IsExtensionMethod: true } extension })
-                Import(extension);
+            Pin(part);
         }
         Write(region.Root.Syntax);
         return _reachable ? _text.ToString().Trim() : null;
+    }
+
+    // Spells out what the code left to a using, or to a constraint on a type parameter.
+    private void Pin(IOperation part)
+    {
+        if (
+            part is IInvocationOperation { TargetMethod: { IsExtensionMethod: true } extension, Syntax: InvocationExpressionSyntax call }
+            && HasPlainReceiver(call)
+        )
+        {
+            _reachable &= scope.CanReach(extension);
+            if (_model.GetSymbolInfo(call, scope.Cancellation).Symbol is IMethodSymbol { ReducedFrom: not null })
+                _extensionCalls[call] = extension;
+            return;
+        }
+
+        foreach (ISymbol member in Rebinder.MembersOf(part).Where(member => member.IsExtension()))
+            Import(member);
+
+        IOperation? instance = (part as IInvocationOperation)?.Instance ?? (part as IMemberReferenceOperation)?.Instance;
+        if (
+            instance
+                is { Type: ITypeParameterSymbol, Syntax: not MemberBindingExpressionSyntax }
+                    and not IConditionalAccessInstanceOperation
+            && resolve(instance.Type) is { IsReferenceType: true }
+        )
+            _casts[instance.Syntax] = Rebinder.MembersOf(part).First().ContainingType.BareCode();
+    }
+
+    private static bool HasPlainReceiver(InvocationExpressionSyntax call) =>
+        call.Expression is MemberAccessExpressionSyntax access
+        && !access.Expression.GetFirstToken().IsKind(Microsoft.CodeAnalysis.CSharp.SyntaxKind.DotToken)
+        && !access.Expression.DescendantNodesAndSelf().OfType<ElementBindingExpressionSyntax>().Any();
+
+    private void WriteAsStaticCall(InvocationExpressionSyntax call, IMethodSymbol extension)
+    {
+        var access = (MemberAccessExpressionSyntax)call.Expression;
+        _text.Append(extension.ContainingType.BareCode()).Append('.');
+        foreach (SyntaxNodeOrToken part in access.Name.ChildNodesAndTokens())
+        {
+            if (part.AsNode() is { } arguments)
+                Write(arguments);
+            else
+                _text.Append(Identifier(part.AsToken()));
+        }
+
+        _text.Append(extension.Parameters[0].RefKind == RefKind.Ref ? "(ref " : "(");
+        Write(access.Expression);
+        foreach (ArgumentSyntax argument in call.ArgumentList.Arguments)
+        {
+            _text.Append(", ");
+            Write(argument);
+        }
+
+        Append(")", call.GetLastToken());
     }
 
     private void Import(ISymbol member)
     {
         _reachable &= scope.CanReach(member);
         if (_reachable)
-            scope.ExtensionClasses.Add(member.ContainingType.AndContainers().Last().BareCode());
+            Imports.Add(member.ContainingType.AndContainers().Last().BareCode());
     }
 
     private void Write(SyntaxNode node)
     {
         System.Runtime.CompilerServices.RuntimeHelpers.EnsureSufficientExecutionStack();
+        if (_casts.TryGetValue(node, out string? cast))
+        {
+            _casts.Remove(node);
+            _text.Append("((").Append(cast).Append(')');
+            Write(node);
+            _text.Append(')');
+            return;
+        }
+
+        if (_extensionCalls.TryGetValue(node, out IMethodSymbol? extension))
+        {
+            WriteAsStaticCall((InvocationExpressionSyntax)node, extension);
+            return;
+        }
+
         if (Replacement(node) is { } text)
         {
             Append(text, node.GetLastToken());

@@ -40,7 +40,10 @@ internal static class SideEffects
         new(
             Rule.SideEffect,
             target.Syntax.GetLocation(),
-            $"{root.Name} writes to {target.Syntax}. A model must not change anything, as the filter may run it any number of times. Use a local, or make the change outside the model."
+            target.Parent is IArgumentOperation { Parameter.RefKind: RefKind.Ref }
+                ? $"{root.Name} passes {target.Syntax} by ref, which lets the callee change it. Copy it to a local first, or pass it by 'in'."
+                : $"{root.Name} writes to {target.Syntax}. A model must not change anything, as the filter may run it any number of times. "
+                    + "Use a local, or make the change outside the model."
         )
         {
             ConcernsAllKinds = true,

@@ -100,6 +100,7 @@ internal static class SpatialFunctions
             ("Inverse", [var q]) => isRotation ? Conjugate(q) : Divide(Conjugate(q), Dot(q, q)),
             ("Normalized", [var q]) => Unit(q),
             ("Rotate", [var q, var v]) => Rotate(q, v),
+            ("RateOfChange", [var q, var rate]) => Product(q, [q[0].Like(0), .. Scale(rate, q[0].Like(0.5))]),
             ("FromRotationVector", [var v]) => Exp(v),
             ("ToRotationVector", [var q]) => Log(q),
             ("CreateFromAxisAngle", [var axis, [var angle]]) => AboutAxis(axis, angle),

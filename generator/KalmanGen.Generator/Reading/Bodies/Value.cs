@@ -128,3 +128,15 @@ internal sealed class Choice(Node condition, Value whenTrue, Value whenFalse) : 
 
     public override bool IsPlain { get; } = whenTrue.IsPlain && whenFalse.IsPlain;
 }
+
+/// <summary>A span over some of the elements that a place holds.</summary>
+internal sealed class Window(Place array, int start, int length) : Value
+{
+    public Place Array { get; } = array;
+
+    public int Start { get; } = start;
+
+    public int Length { get; } = length;
+
+    public override bool IsPlain => false;
+}

@@ -161,11 +161,21 @@ namespace Sensors
                 readCall = new ReadFunction(this);
             }
 
-            internal bool PredictByRest(double dt) =>
-                restCall.With(dt).Predict();
+            internal bool PredictByRest(double dt)
+            {
+                #if DEBUG && !KALMANGEN_NO_SELF_CHECK
+                restCall.With(dt).CheckModel();
+                #endif
+                return restCall.With(dt).Predict();
+            }
 
-            internal UpdateResult<Tilt> UpdateByRead(Tilt z, int axis, Span<double> noise, bool apply) =>
-                readCall.With(axis).Update(z, noise, apply);
+            internal UpdateResult<Tilt> UpdateByRead(Tilt z, int axis, Span<double> noise, bool apply)
+            {
+                #if DEBUG && !KALMANGEN_NO_SELF_CHECK
+                readCall.With(axis).CheckModel();
+                #endif
+                return readCall.With(axis).Update(z, noise, apply);
+            }
         }
     }
 }

@@ -124,7 +124,7 @@ partial class Tracker
                 return null;
             }
 
-            // Operations: 1 addition, 6 multiplications, 2 divisions, 2 functions.
+            // Operations: 1 addition, 8 multiplications, 2 divisions, 2 functions, 2 comparisons.
             protected override void Linearize(Span<double> x)
             {
                 double xX = x[0];
@@ -137,8 +137,8 @@ partial class Tracker
 
                 // H = ∂h/∂state.
                 double inverseExpectedRange = 1.0 / expectedRange;
-                double dRange_dX = xX * inverseExpectedRange;
-                double dRange_dY = xY * inverseExpectedRange;
+                double dRange_dX = 2.0 * xX == 0.0 ? 0.0 : xX * inverseExpectedRange;
+                double dRange_dY = 2.0 * xY == 0.0 ? 0.0 : xY * inverseExpectedRange;
                 double inverse = 1.0 / t;
                 double dBearing_dY = xX * inverse;
                 double minusDBearing_dX = xY * inverse;

@@ -161,6 +161,9 @@ partial class Tracker
         // Operations: 13 additions, 17 multiplications, 12 multiply-adds, 1 function, 11 comparisons.
         internal bool PredictByMove(double dt)
         {
+            #if DEBUG && !KALMANGEN_NO_SELF_CHECK
+            moveCall.With(dt).CheckModel();
+            #endif
             if (IsPlain)
             {
                 Span<double> x = Mean(4);
@@ -240,6 +243,9 @@ partial class Tracker
         // Operations: 11 additions, 42 multiplications, 86 multiply-adds, 4 divisions, 4 functions, 11 comparisons.
         internal UpdateResult<Radar> UpdateBySee(Radar z, Span<double> noise, bool apply)
         {
+            #if DEBUG && !KALMANGEN_NO_SELF_CHECK
+            seeCall.CheckModel();
+            #endif
             if (IsPlain)
             {
                 Span<double> x = Mean(4);

@@ -203,6 +203,11 @@ partial class Swarm
             public override bool Predict(FilterEngine engine, int slot) =>
                 ((KalmanEngine)engine).PredictByRates(dt[slot]);
 
+            #if DEBUG && !KALMANGEN_NO_SELF_CHECK
+            protected override void CheckModel(FilterEngine engine, int slot) =>
+                ((KalmanEngine)engine).ratesCall.With(dt[slot]).CheckModel();
+            #endif
+
             // What does not depend on the state: once for the whole bank, unless an argument differs from filter to filter.
             protected override void ReadInputs(int slot, Span<float> inputs)
             {
@@ -288,6 +293,10 @@ partial class Swarm
 
             public override UpdateResult<Seen> Update(FilterEngine engine, Seen z, int slot) =>
                 ((KalmanEngine)engine).UpdateBySee(z, default, apply: true);
+
+            #if DEBUG && !KALMANGEN_NO_SELF_CHECK
+            protected override void CheckModel(FilterEngine engine, int slot) => ((KalmanEngine)engine).seeCall.CheckModel();
+            #endif
 
             public override void Gather(Span<Seen> readings, Span<float> rows, int rowLength)
             {
@@ -396,6 +405,9 @@ partial class Swarm
         // Operations: 5 additions, 9 multiplications, 5 multiply-adds, 1 division, 1 function, 7 comparisons.
         internal bool PredictByRates(double dt)
         {
+            #if DEBUG && !KALMANGEN_NO_SELF_CHECK
+            ratesCall.With(dt).CheckModel();
+            #endif
             if (IsPlain)
             {
                 Span<double> x = Mean(2);
@@ -442,6 +454,9 @@ partial class Swarm
         // Operations: 8 additions, 9 multiplications, 6 multiply-adds, 1 division, 1 function, 5 comparisons.
         internal UpdateResult<Seen> UpdateBySee(Seen z, Span<double> noise, bool apply)
         {
+            #if DEBUG && !KALMANGEN_NO_SELF_CHECK
+            seeCall.CheckModel();
+            #endif
             if (IsPlain)
             {
                 Span<double> x = Mean(2);
