@@ -13,5 +13,8 @@ internal sealed record Case(string Suite, string Model, string Name, int Operati
     /// <summary>The model of eigen.cpp that it is measured against.</summary>
     public string? Eigen { get; init; }
 
+    /// <summary>The share by which its estimate may differ from the first peer's.</summary>
+    public double Tolerance { get; init; } = 1e-6;
+
     public override string ToString() => $"{Suite}/{Model}/{Name}";
 }

@@ -18,5 +18,7 @@ internal static class Data
 
     public static Radar Ping(int k) => new(11 + Z[6 * k], 0.46 + 0.1 * Z[6 * k + 1], Z[6 * k + 2]);
 
+#if NET
     public static Navigator.Imu Imu(int k) => new(new Vec3(0, 0, 9.81) + At(6 * k), At(6 * k + 3) / 10);
+#endif
 }

@@ -3,7 +3,15 @@ using KalmanGen.Benchmarks.Peers;
 using KalmanGen.Benchmarks.Suites;
 
 // Each argument picks the cases whose suite/model/filter holds it, such as "bank" or "/cv/".
-Case[] all = [.. ModelSuite.Cases(), .. BankSuite.Cases(), .. KindSuite.Cases(), .. SweepSuite.Cases(), .. GeneratorSuite.Cases()];
+Case[] all =
+[
+    .. ModelSuite.Cases(),
+    .. PathSuite.Cases(),
+    .. BankSuite.Cases(),
+    .. KindSuite.Cases(),
+    .. SweepSuite.Cases(),
+    .. GeneratorSuite.Cases(),
+];
 Case[] cases = [.. all.Where(each => args.Length == 0 || args.Any(each.ToString().Contains))];
 if (cases.Length == 0)
 {
@@ -40,7 +48,7 @@ foreach (IGrouping<string, Case> suite in cases.GroupBy(each => each.Suite))
                 continue;
             if (double.IsNaN(agreed))
                 agreed = estimate;
-            if (Math.Abs(estimate - agreed) > 1e-6 * Math.Abs(agreed) + 1e-9)
+            if (Math.Abs(estimate - agreed) > each.Tolerance * Math.Abs(agreed) + 1e-9)
             {
                 Console.Error.WriteLine($"{each} ends at {estimate}, and the others at {agreed}.");
                 disagreements++;

@@ -1,4 +1,5 @@
 using System.Globalization;
+using KalmanGen.Generator.Kernels;
 using KalmanGen.Generator.Symbolic;
 
 namespace KalmanGen.Generator.Emit;
@@ -28,6 +29,11 @@ internal readonly record struct Code(string Text, Binding Binding = Binding.Prim
 internal class Dialect(NodeType precision)
 {
     protected NodeType Precision { get; } = precision;
+
+    /// <summary>Whether to name the framework's own multiply-add, since the JIT stops inlining ours in a long method.</summary>
+    public bool FusesDirectly { get; init; }
+
+    public RowUnit Rows { get; init; } = RowUnit.Narrow;
 
     public static string TypeOf(NodeType type) =>
         type switch
@@ -61,7 +67,7 @@ internal class Dialect(NodeType precision)
 
     public virtual Code Constant(Node node) =>
         node.Type == NodeType.Row
-            ? new($"Vector256.Create({Number(node.Number, Precision)})")
+            ? new($"{Rows.Type}.Create({Number(node.Number, Precision)})")
             : new(Number(node.Number, node.Type), node.Number < 0 ? Binding.Unary : Binding.Primary);
 
     public virtual string SinCos(Node node, Code angle) => $"Scalars.SinCos({angle})";
@@ -77,19 +83,22 @@ internal class Dialect(NodeType precision)
             Op.Negate => new("-" + x[0].In(Binding.Primary), Binding.Unary),
             Op.MultiplyAdd when node.Type == NodeType.Row => new(
                 x[0].Text[0] == '-' && node[0].Op == Op.Negate
-                    ? $"Fma.MultiplyAddNegated({x[1]}, {x[0].Text.Substring(1)}, {x[2]})"
-                    : $"Fma.MultiplyAdd({x[1]}, {x[0]}, {x[2]})"
+                    ? $"{Rows.MultiplyAdd}Negated({x[1]}, {x[0].Text.Substring(1)}, {x[2]})"
+                    : $"{Rows.MultiplyAdd}({x[1]}, {x[0]}, {x[2]})"
             ),
+            Op.MultiplyAdd when FusesDirectly => new($"{TypeOf(node.Type)}.MultiplyAddEstimate({x[0]}, {x[1]}, {x[2]})"),
             Op.MultiplyAdd => new($"Scalars.MulAdd({x[0]}, {x[1]}, {x[2]})"),
-            Op.Convert when node.Type == NodeType.Row => new($"Vector256.Create({x[0]})"),
+            Op.Convert when node.Type == NodeType.Row => new($"{Rows.Type}.Create({x[0]})"),
             Op.Convert => new($"({TypeOf(node.Type)}){x[0].In(Binding.Primary)}", Binding.Unary),
             Op.Call => Call(node.Head.Function, node.Type == NodeType.Single, string.Join(", ", x)),
             Op.Less or Op.LessOrEqual when node[0].IsConstant => Infix([x[1], x[0]], node.Op == Op.Less ? ">" : ">=", Binding.Comparison),
             Op.Less => Infix(x, "<", Binding.Comparison),
             Op.LessOrEqual => Infix(x, "<=", Binding.Comparison),
+            Op.Equal when node[0] == node[1] => new($"!{TypeOf(node[0].Type)}.IsNaN({x[0]})", Binding.Unary),
             Op.Equal => Infix(x, "==", Binding.Comparison),
             Op.And => new($"{x[0].In(Binding.And)} && {x[1].In(Binding.And)}", Binding.And),
             Op.Or => new($"{x[0].In(Binding.Or)} || {x[1].In(Binding.Or)}", Binding.Or),
+            Op.Not when x[0] is { Binding: Binding.Unary, Text: ['!', ..] } => new(x[0].Text.Substring(1)),
             Op.Not => new("!" + x[0].In(Binding.Unary), Binding.Unary),
             Op.Select => new($"{x[0].In(Binding.Or)} ? {x[1].In(Binding.Or)} : {x[2]}", Binding.Conditional),
             _ => throw new InvalidOperationException($"{node.Op} has no code."),

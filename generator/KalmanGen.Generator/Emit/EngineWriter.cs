@@ -9,7 +9,7 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
 {
     private readonly string _precision = Dialect.TypeOf(filter.Precision);
 
-    private bool KeepsBlocks => plan.Blocks is not null && filter.Options.Kind != Kind.SteadyState;
+    private bool KeepsBlocks => plan.Blocks is not null && filter.Options.Kind is Kind.Extended or Kind.Unscented;
 
     public void Write()
     {
@@ -36,16 +36,17 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         }
 
         foreach ((FunctionPlan function, FunctionNames own) in plan.Functions.Zip(names.Functions, (function, own) => (function, own)))
-            WriteStep(function, own);
+            new StepWriter(code, filter, own, function, KeepsBlocks).Write();
     }
 
     public void WriteFunctions()
     {
-        code.Comment("f and h for the runtime's own algebra, which takes each step that a kernel declines.");
+        code.Comment("What the usual kernels decline: a kernel for linked axes, and f and h for the runtime's own algebra.");
         using CodeWriter.Block block = code.Open($"private sealed partial class {names.Engine}");
         foreach ((FunctionPlan function, FunctionNames own) in plan.Functions.Zip(names.Functions, (function, own) => (function, own)))
         {
             cancellation.ThrowIfCancellationRequested();
+            new StepWriter(code, filter, own, function, KeepsBlocks).WriteLinked();
             new FunctionWriter(code, filter, names.Engine, own, function).Write();
         }
     }
@@ -66,63 +67,5 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
             Kind.Particle => ("ParticleEngine", Invariant($", count: {options.Particles}, seed: {options.Seed}")),
             _ => ($"ExtendedEngine<{_precision}>", ", " + blocks),
         };
-    }
-
-    private void WriteStep(FunctionPlan function, FunctionNames own)
-    {
-        VectorModel output = function.Model.Output;
-        bool isSensor = function.Model.Role == FunctionRole.Observation;
-        string bound = own.Bound(string.Join(", ", own.Passed));
-        string runtime = isSensor ? $"{bound}.Update(z, noise, apply)" : $"{bound}.Predict()";
-        string returns = isSensor ? $"UpdateResult<{output.TypeName}>" : "bool";
-        string parameters = string.Join(
-            ", ",
-            isSensor ? [$"{output.TypeName} z", .. own.Declared, "Span<double> noise", "bool apply"] : own.Declared
-        );
-        string passed = string.Join(", ", isSensor ? ["z", .. own.Passed, "noise", "apply"] : own.Passed);
-        Kernel? only = function.RowKernel is null ? function.Kernel : null;
-
-        code.Gap();
-        if (only is not null)
-            RoutineWriter.WriteCost(code, only);
-        using (code.Open($"internal {returns} {own.Step}({parameters})"))
-        {
-            if (function.Model.Body is not null)
-                code.SelfCheck($"{bound}.CheckModel();");
-            if (only is not null)
-            {
-                WriteBody(only);
-                return;
-            }
-
-            string portable = function.Kernel is null ? runtime : $"{own.Step}Unrolled({passed})";
-            code.Line(
-                function.RowKernel is null ? $"return {portable};" : $"return Fma.IsSupported ? {own.Step}InRows({passed}) : {portable};"
-            );
-        }
-
-        WriteMethod("InRows", function.RowKernel);
-        WriteMethod("Unrolled", function.Kernel);
-
-        void WriteMethod(string suffix, Kernel? kernel)
-        {
-            if (kernel is null)
-                return;
-
-            RoutineWriter.WriteCost(code, kernel);
-            using (code.Open($"private {returns} {own.Step}{suffix}({parameters})"))
-                WriteBody(kernel);
-        }
-
-        void WriteBody(Kernel kernel)
-        {
-            new KernelWriter(code, filter, own, kernel).Write();
-            code.Comment(
-                isSensor
-                    ? "Missing, invalid or gated readings, a history, and covariances that need more care."
-                    : "Bad arguments, a history, and covariances that need more care."
-            );
-            code.Line($"return {runtime};");
-        }
     }
 }

@@ -44,7 +44,7 @@ internal sealed class GraphPrinter
         for (int i = _order.Count - 1; i >= 0; i--)
         {
             foreach (Node operand in _order[i].Operands.Where(uses.ContainsKey))
-                uses[operand] += IsSign(_order[i]) ? uses[_order[i]] : 1;
+                uses[operand] += IsRepeated(_order[i]) ? uses[_order[i]] : 1;
         }
         foreach (Node node in _order)
         {
@@ -52,7 +52,7 @@ internal sealed class GraphPrinter
             bool isLeaf = node.Op is Op.Constant or Op.Input || (node.Op == Op.Variable && node.Name is null);
             bool readsBetterAlone = uses[node] > 1 || node.Name is not null || size > LongestExpression;
             bool needsLocal = MustStandAlone(node) || IsRowSum(node) || Partner(node) is not null;
-            if (!isLeaf && !IsSign(node) && (readsBetterAlone || needsLocal))
+            if (!isLeaf && !IsRepeated(node) && (readsBetterAlone || needsLocal))
                 _locals.Add(node);
             else
                 sizes[node] = size;
@@ -63,10 +63,11 @@ internal sealed class GraphPrinter
 
     public Code this[Node node] => _given(node) ?? _codes[node];
 
-    public void WriteLocals(CodeWriter code)
+    /// <summary>Writes the locals that are still to write: all of them, or those that some roots need.</summary>
+    public void WriteLocals(CodeWriter code, IEnumerable<Node>? roots = null)
     {
         string? stage = null;
-        foreach (Node node in _order)
+        foreach (Node node in roots is null ? _order : Graph.Reachable(roots, _codes.ContainsKey))
         {
             if (_codes.ContainsKey(node))
                 continue;
@@ -81,16 +82,42 @@ internal sealed class GraphPrinter
         }
     }
 
+    /// <summary>Declares a loop's variable.</summary>
+    public void Declare(CodeWriter code, Node variable, Node first) =>
+        code.Line($"{_dialect.TypeOf(variable)} {_codes[variable] = new(Name(variable))} = {this[first]};");
+
+    /// <summary>A value in a local that no assignment to a loop's variable changes.</summary>
+    public Code Freeze(CodeWriter code, Node node, string name)
+    {
+        if (node.IsConstant || (_locals.Contains(node) && node.Op != Op.Variable))
+            return this[node];
+
+        var local = new Code(_names.Take(name));
+        code.Line($"{_dialect.TypeOf(node)} {local} = {this[node]};");
+        return local;
+    }
+
+    /// <summary>Forgets the locals of a block at its end.</summary>
+    public void InInnerScope(Action write)
+    {
+        HashSet<Node> outer = [.. _codes.Keys];
+        write();
+        foreach (Node node in _codes.Keys.Except(outer).ToArray())
+            _codes.Remove(node);
+    }
+
     /// <summary>How much an operation adds to the length of a line.</summary>
     private static int Weight(Node node) =>
         node switch
         {
             { Operands.Length: 0 } or { Op: Op.Convert } => 0,
             { Op: Op.MultiplyAdd } => 2,
-            _ => IsSign(node) ? 0 : 1,
+            _ => IsRepeated(node) ? 0 : 1,
         };
 
-    private static bool IsSign(Node node) => node.Op is Op.Negate or Op.Not && node.Name is null;
+    // A broadcast is as cheap to repeat as a sign, and a vector that is kept has to be spilled whole.
+    private static bool IsRepeated(Node node) =>
+        node is { Name: null } and ({ Op: Op.Negate or Op.Not } or { Op: Op.Convert, Type: NodeType.Row });
 
     // A snippet that may throw, allocate or change an object has to run once, and in its turn.
     private static bool MustStandAlone(Node node) =>
@@ -152,7 +179,7 @@ internal sealed class GraphPrinter
                         Op.Divide when node[0].Is(1) => "inverse" + Subject(node[1]),
                         Op.Multiply when node[0] == node[1] && node[0].Name is not null => node[0].Name + "Squared",
                         Op.Opaque => "given",
-                        Op.Convert when node.Type == NodeType.Row => "all" + Subject(node[0]),
+
                         _ => node.Type == NodeType.Bool ? "holds" : "t",
                     }
             )

@@ -6,53 +6,58 @@ using static KalmanGen.Generator.Emit.CodeWriter;
 namespace KalmanGen.Generator.Emit;
 
 /// <summary>Writes one filter's kernel: its spans, its arithmetic, and the test that its stores wait for.</summary>
-internal sealed class KernelWriter(CodeWriter code, FilterModel filter, FunctionNames names, Kernel kernel)
+internal sealed class KernelWriter(CodeWriter code, FilterModel filter, FunctionNames names, Kernel kernel, bool keepsBlocks)
 {
     private readonly string _precision = Dialect.TypeOf(filter.Precision);
     private readonly int _stride = Layouts.Stride(filter.State.Size);
 
     private bool IsSteady => filter.Options.Kind == Kind.SteadyState;
 
+    private bool IsOnFactor => filter.Options.Kind is Kind.SquareRoot or Kind.Information;
+
     private bool IsSensor => kernel.Outcome is not null;
 
     private int Area => filter.State.Size * _stride;
 
-    public void Write()
+    /// <summary>Writes the kernel of the usual step, or the one that takes links between blocks and correlated readings.</summary>
+    public void Write(bool isLinked)
     {
-        using CodeWriter.Block block = code.Open($"if ({Entry()})");
-        WriteSpans();
+        if (isLinked)
+        {
+            WriteBody(relinks: keepsBlocks && IsSensor);
+            return;
+        }
 
-        Node[] conditions = Conjuncts(kernel.IsSound);
-        IEnumerable<Node> results = kernel.Roots.Where(root => root != kernel.IsSound);
-        var printer = new GraphPrinter(results.Concat(conditions), new(filter.Precision), names.Locals(), names.Inputs);
-        printer.WriteLocals(code);
-
-        code.Comment("Nothing is kept until all is known to be sound. A NaN fails every comparison.");
-        string isSound = string.Join(" && ", conditions.Select(condition => printer[condition].In(Binding.And)));
-        using (code.Open($"if ({isSound})"))
-            WriteResults(printer);
+        using (code.Open($"if ({Entry()})"))
+            WriteBody(relinks: false);
     }
 
-    // As separate tests they are branches that the processor predicts, and no flags are put together.
-    private static Node[] Conjuncts(Node condition)
+    /// <summary>When the kernel for links may run. Its caller tests that, which spares other steps the call.</summary>
+    public string LinkedEntry()
     {
-        var found = new List<Node>();
-        var pending = new Stack<Node>([condition]);
-        while (pending.Count > 0)
-        {
-            Node next = pending.Pop();
-            if (next.Op != Op.And)
-                found.Add(next);
-            foreach (Node operand in next.Op == Op.And ? Enumerable.Reverse(next.Operands) : [])
-                pending.Push(operand);
-        }
-        return [.. found.Distinct()];
+        if (IsOnFactor)
+            return Entry();
+
+        string entry =
+            !IsSensor ? "IsLinked"
+            : keepsBlocks ? "(IsLinked || IsPlain && !noise.IsEmpty)"
+            : "IsPlain && !noise.IsEmpty";
+        return kernel.ScratchRows is null ? entry : $"{kernel.Unit.IsSupported} && {entry}";
+    }
+
+    private void WriteBody(bool relinks)
+    {
+        WriteSpans();
+        var body = new KernelBodyWriter(code, kernel, filter, names);
+        body.Write(() => WriteResults(body, relinks));
     }
 
     private string Entry()
     {
+        if (filter.Options.Kind == Kind.Information)
+            return "IsPlain && IsDetermined";
         if (!IsSteady)
-            return "IsPlain";
+            return IsSensor ? "IsPlain || !apply && IsPlainToRead" : "IsPlain";
 
         return IsSensor
             ? "IsPlain && (Phase & SteadyPhase.Predicted) != 0 && noise.IsEmpty"
@@ -65,6 +70,12 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
         if (IsSteady)
         {
             WriteSteadySpans();
+            return;
+        }
+
+        if (IsOnFactor)
+        {
+            code.Line(Invariant($"Span<double> root = Factor({Area}); // root[{_stride} * row + column], with column <= row"));
             return;
         }
 
@@ -94,34 +105,55 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
         string spare = IsSensor ? "scratch" : "work";
         string source = IsSensor ? Invariant($"ScratchRows({scratchRows * _stride})") : Invariant($"WorkRows({Area})");
         code.Line(Invariant($"Span<{_precision}> next = NextRows({Area}), {spare} = {source};"));
+        string vector = $"{kernel.Unit.Type}<{_precision}>";
         foreach (string span in new[] { "p", "next", spare })
-            code.Line($"Span<Vector256<{_precision}>> {span}Rows = MemoryMarshal.Cast<{_precision}, Vector256<{_precision}>>({span});");
+            code.Line($"Span<{vector}> {span}Rows = MemoryMarshal.Cast<{_precision}, {vector}>({span});");
     }
 
-    private void WriteResults(GraphPrinter printer)
+    private void WriteResults(KernelBodyWriter body, bool relinks)
     {
         if (kernel.Outcome is not { } outcome)
         {
-            WriteStores(printer);
+            WriteStores(body, relinks);
             code.Line("return true;");
             return;
         }
 
-        using (code.Open("if (apply)"))
-            WriteStores(printer);
-
-        VectorModel output = names.Model.Output;
-        string innovation = VectorCode.Vector(output, [.. outcome.Innovation.Select(number => printer[number].Text)]);
+        GraphPrinter printer = body.Printer;
+        string innovation = VectorCode.Vector(names.Model.Output, [.. outcome.Innovation.Select(number => printer[number].Text)]);
+        string dimensions = outcome.Dimensions.IsConstant
+            ? Invariant($"{outcome.Dimensions.Number}")
+            : $"(int){printer[outcome.Dimensions]}";
         string determinant = IsSteady ? "1, LogDeterminant" : printer[outcome.Factors[0]].Text;
-        code.Line(Invariant($"return Applied({innovation}, {printer[outcome.Nis]}, {output.Size}, {determinant});"));
+        string result = $"({innovation}, {printer[outcome.Nis]}, {dimensions}, {determinant})";
+        if (outcome.IsInsideGate is not { } isInsideGate)
+        {
+            WriteApplied();
+            return;
+        }
+
+        using (code.Open($"if ({printer[isInsideGate]})"))
+            WriteApplied();
+        code.Comment("The runtime counts a refusal, and decides when the gate gives in.");
+        int most = names.Model.MaxRejections;
+        using (code.Open(most > 0 ? Invariant($"if (!apply && {names.Instance}.Rejections < {most})") : "if (!apply)"))
+            code.Line($"return Gated{result};");
+
+        void WriteApplied()
+        {
+            using (code.Open("if (apply)"))
+                WriteStores(body, relinks);
+            code.Line($"return Applied{result};");
+        }
     }
 
-    private void WriteStores(GraphPrinter printer)
+    private void WriteStores(KernelBodyWriter body, bool relinks)
     {
-        foreach (Store store in kernel.Stores)
-            code.Line($"{store.Target} = {printer[store.Value]};");
+        body.WriteStores();
         if (kernel.ScratchRows is not null)
             code.Line("SwapRows();");
+        if (relinks)
+            code.Line("Relink();");
         if (IsSteady)
             code.Line($"Phase = SteadyPhase.{(IsSensor ? "Updated" : "Predicted")};");
         if (names.Model.IsGated)

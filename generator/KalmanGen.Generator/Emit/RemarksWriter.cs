@@ -35,7 +35,7 @@ internal static class RemarksWriter
                 _ => "F",
             };
             string how =
-                function.RowKernel is not null ? "a kernel in vector rows"
+                (function.RowKernel ?? function.WideKernel) is not null ? "a kernel in vector rows"
                 : function.Kernel is not null ? "an unrolled kernel"
                 : "the runtime's loops";
             code.Line(

@@ -4,35 +4,37 @@ using KalmanGen.Generator.Symbolic;
 namespace KalmanGen.Generator.Kernels;
 
 /// <summary>
-/// How a kernel reads and writes a belief: one filter's, in <c>x</c> and <c>p</c>, or a vector of filters', in <c>belief</c>.
+/// How a kernel reads and writes a belief, and what it requires of a sound step.
 /// </summary>
 internal class BeliefAccess
 {
     private readonly int[]? _blocks;
+    private readonly Storage _storage;
     private readonly Dictionary<(int, int), string> _entries = [];
     private readonly string[] _rowNames;
     private readonly List<Store> _stores = [];
     private readonly List<Node> _sizes = [];
-    private Node _isSound;
+    private Repetition? _loop;
 
-    public BeliefAccess(FilterModel filter, int[]? blocks, bool inLanes, bool fuses = false)
+    public BeliefAccess(FilterModel filter, int[]? blocks, Storage storage, bool fuses = false)
     {
-        Graph = new() { FusesNumbers = inLanes || fuses };
-        (State, _blocks, InLanes, Zero, _isSound) = (filter.State, blocks, inLanes, Graph.Constant(0, filter.Precision), Graph.True);
+        (State, Options, _blocks, _storage) = (filter.State, filter.Options, blocks, storage);
+        Graph = new() { FusesNumbers = InLanes || fuses };
+        (Zero, IsSound) = (Graph.Constant(0, storage.Precision), Graph.True);
         _rowNames = [.. State.RowNames.Select(Layouts.Word)];
         for (int i = 0; i < State.Size; i++)
         {
             for (int j = 0; j <= i; j++)
             {
                 if (AreLinked(i, j))
-                    _entries[(i, j)] = inLanes ? Layouts.At("belief", State.Length + _entries.Count) : Layouts.At("p", i, j, State.Size);
+                    _entries[(i, j)] = storage.Entry?.Invoke(i, j) ?? storage.Mean(State.Length + _entries.Count);
             }
         }
         Graph.Stage = "The estimate.";
         Mean =
         [
             .. State.NumberNames.Select(
-                (name, i) => Graph.Variable(i, inLanes ? Zero.Type : NodeType.Double, MeanCode(i)).Named("x" + Layouts.Word(name))
+                (name, i) => Graph.Variable(i, InLanes ? Zero.Type : NodeType.Double, _storage.Mean(i)).Named("x" + Layouts.Word(name))
             ),
         ];
     }
@@ -41,7 +43,15 @@ internal class BeliefAccess
 
     public VectorModel State { get; }
 
-    public bool InLanes { get; }
+    public FilterOptions Options { get; }
+
+    public bool InLanes => _storage.Entry is null;
+
+    /// <summary>Whether a covariance that comes with a reading may have correlations that the declared one lacks.</summary>
+    public bool TakesAnyNoise { get; init; }
+
+    /// <summary>What has been required so far, but for the bounds.</summary>
+    public Node IsSound { get; private set; }
 
     public Node Zero { get; }
 
@@ -79,7 +89,22 @@ internal class BeliefAccess
 
     public virtual WorkRow NewRow() => new(Columns);
 
-    public void Require(Node condition) => _isSound &= condition;
+    public void Require(Node condition) => IsSound &= condition;
+
+    /// <summary>Requires zeros between the blocks, where the runtime does not keep track of that.</summary>
+    public void RequireUnlinked()
+    {
+        for (int i = 0; i < State.Size; i++)
+        {
+            foreach (int j in Enumerable.Range(0, i).Where(j => !AreLinked(i, j)))
+                Require(Graph.Load(Zero.Type, _storage.Entry!(i, j)).EqualTo(0));
+        }
+    }
+
+    /// <summary>Starts the kernel's one loop.</summary>
+    public Repetition Repeat(Node[] checks) => _loop = new(checks);
+
+    public void Store(string target, Node value) => _stores.Add(new(target, value));
 
     /// <summary>Requires a value that is not negative to be finite too. All of these share one comparison.</summary>
     public void RequireBounded(Node size) => _sizes.Add(size.To(Zero.Type));
@@ -99,14 +124,14 @@ internal class BeliefAccess
                 continue;
             Node[] q = Linearizer.Slice(next, at);
             RequireBounded(Spatial.Dot(q, q));
-            Node[] unit = Spatial.Scale(q, 1 / Spatial.Dot(q, q).Apply(Function.Sqrt));
+            Node[] unit = Spatial.Scale(q, InverseRoot(Spatial.Dot(q, q)));
             for (int i = 0; i < 4; i++)
                 next[at + i] = keepRotations?.Choose(Mean[at + i], unit[i]) ?? unit[i];
         }
 
         int[] changed = [.. Enumerable.Range(0, next.Length).Where(i => !IsUnchanged(next[i], i))];
         _stores.AddRange(
-            changed.Select(i => new Store(MeanCode(i), next[i].Named("new" + Layouts.Word(State.NumberNames[i])).To(Mean[i].Type)))
+            changed.Select(i => new Store(_storage.Mean(i), next[i].Named("new" + Layouts.Word(State.NumberNames[i])).To(Mean[i].Type)))
         );
 
         // A NaN or an infinity survives any sum. A bank marks the lanes that it keeps elsewhere by NaN in the first number.
@@ -139,22 +164,14 @@ internal class BeliefAccess
 
         var posterior = NodeMatrix.Symmetric(State.Size, Zero, (i, j) => AreLinked(i, j) ? lower(i, j) : Zero);
         Graph.Stage = "P turns with each rotation's correction, so that the error stays the same in the world.";
-        var turn = new NodeMatrix(State.Size, State.Size, Zero, (i, j) => Zero.Like(i == j ? 1 : 0));
-        foreach (int row in State.RotationRows)
-        {
-            Node[][] matrix = Spatial.Matrix(Spatial.Exp([shift[row], shift[row + 1], shift[row + 2]]));
-            for (int k = 0; k < 9; k++)
-                turn[row + k % 3, row + k / 3] = matrix[k / 3][k % 3];
-        }
-
-        NodeMatrix turned = turn.Sandwich(posterior, new(State.Size, State.Size, Zero));
+        NodeMatrix turned = Manifold.Turn(State, shift).Sandwich(posterior, new(State.Size, State.Size, Zero));
         SetCovariance((i, j) => turned[i, j], canGrow: false);
     }
 
     public virtual Kernel Finish(IReadOnlyList<Node> checks)
     {
         Graph.Stage = "One test for all results.";
-        return new(_stores, checks, _isSound & Sum([.. _sizes]).AtMost(Largest));
+        return new(_stores, checks, IsSound & Sum([.. _sizes]).AtMost(Largest)) { Loop = _loop };
     }
 
     public static Node Wrap(Node value, AngleUnit unit) =>
@@ -168,6 +185,15 @@ internal class BeliefAccess
             RequireBounded(variance);
     }
 
+    // Close to 1, one Newton step is exact to rounding, and waits for no division.
+    private Node InverseRoot(Node squared)
+    {
+        Node exact = 1 / squared.Apply(Function.Sqrt);
+        return InLanes
+            ? exact
+            : (squared - 1).Apply(Function.Abs).Below(squared.Type == NodeType.Single ? 1e-4 : 1e-8).Choose(1.5 - 0.5 * squared, exact);
+    }
+
     private string EntryName(string prefix, int row, int column) =>
         $"{prefix}{_rowNames[Math.Min(row, column)]}_{_rowNames[Math.Max(row, column)]}";
 
@@ -178,6 +204,4 @@ internal class BeliefAccess
         : Sum([.. terms.Take(terms.Length / 2)]) + Sum([.. terms.Skip(terms.Length / 2)]);
 
     private bool IsUnchanged(Node value, int index) => value == Mean[index] || (value.Op == Op.Convert && IsUnchanged(value[0], index));
-
-    private string MeanCode(int index) => Layouts.At(InLanes ? "belief" : "x", index);
 }

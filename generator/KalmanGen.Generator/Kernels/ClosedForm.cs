@@ -2,9 +2,6 @@ using KalmanGen.Generator.Symbolic;
 
 namespace KalmanGen.Generator.Kernels;
 
-/// <summary>One whole time step: the next mean, F and Q.</summary>
-internal sealed record TimeStep(Node[] Value, NodeMatrix Jacobian, NodeMatrix Noise);
-
 /// <summary>
 /// The exact step of ẋ = A·x + b + noise where a power of A is zero, as for constant velocity or acceleration, so that its
 /// series end.
@@ -14,13 +11,13 @@ internal static class ClosedForm
     private const int MostPowers = 6;
     private const int MostEntries = 150;
 
-    public static TimeStep? Discretize(Linearized rates, Node[] x)
+    public static LocalModel? Discretize(Linearized rates, Node[] x)
     {
         NodeMatrix a = rates.Jacobian;
         (int n, Node zero) = (a.Rows, a.Zero);
         zero.Graph.Stage = "The exact step: Φ = Σ Aᵏ·dtᵏ/k!, which ends because a power of A is zero.";
         var powers = new List<NodeMatrix>();
-        for (NodeMatrix power = new(n, n, zero, (i, j) => zero.Like(i == j ? 1 : 0)); power.NonZeros.Any(); power = a.Times(power))
+        for (NodeMatrix power = NodeMatrix.Identity(n, zero); power.NonZeros.Any(); power = a.Times(power))
         {
             if (powers.Count == MostPowers || power.NonZeros.Count() > MostEntries)
                 return null;
@@ -38,10 +35,7 @@ internal static class ClosedForm
         NodeMatrix transition = Series(0),
             integral = Series(1);
 
-        NoiseTerms terms = rates.Terms;
-        NodeMatrix held = terms.Sources.Map((i, _, entry) => terms.IsWhite[i] ? zero : entry),
-            white = terms.Sources.Map((i, _, entry) => terms.IsWhite[i] ? entry : zero);
-        NodeMatrix density = rates.Gain.Sandwich(white, new(n, n, zero, (i, j) => i == j ? terms.Densities[i] : zero));
+        NodeMatrix density = rates.Density();
 
         // Q = Σⱼₖ Aʲ·Qc·(Aᵏ)ᵀ·dt^(j+k+1)/(j!·k!·(j+k+1)), plus Γ·W·Γᵀ with Γ = Ψ·G for the noise that is held.
         NodeMatrix[] left = [.. powers.Select(power => power.Times(density))];
@@ -50,10 +44,10 @@ internal static class ClosedForm
                 from j in Enumerable.Range(0, powers.Count)
                 from k in Enumerable.Range(0, powers.Count)
                 select powers[k].Dot(column, c => left[j][row, c]) * (dtPowers[j + k + 1] / (Factorial(j) * Factorial(k) * (j + k + 1)))
-            ).Aggregate(terms.Additive[row, column], (sum, term) => sum + term)
+            ).Aggregate(zero, (sum, term) => sum + term)
         );
         Node[] value = [.. x.Select((number, i) => integral.Dot(i, k => rates.Value[k].To(zero.Type), number.To(zero.Type)))];
-        return new(value, transition, integral.Times(rates.Gain).Sandwich(held, noise));
+        return new(value, transition, rates.WithHeldNoise(noise, integral.Times(rates.Gain)), rates);
     }
 
     private static double Factorial(int k) => k <= 1 ? 1 : k * Factorial(k - 1);

@@ -10,6 +10,12 @@ internal static class CostModel
     /// <summary>The JIT stops optimising near 2,000 locals or 8,000 uses of them, and allocates registers poorly well before.</summary>
     public const int LargestKernel = 1700;
 
+    /// <summary>A kernel in rows counts its broadcasts, which need no locals.</summary>
+    public const int LargestRowKernel = 1850;
+
+    /// <summary>The nodes past which a kernel that evaluates its function many times is given up while it is being built.</summary>
+    public const int LargestGraph = 5 * LargestKernel;
+
     /// <summary>A scalar multiply-add is a call that the JIT has to inline, which it stops doing in long methods.</summary>
     public const int LargestFused = 160;
 

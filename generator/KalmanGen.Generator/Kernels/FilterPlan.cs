@@ -28,7 +28,7 @@ internal sealed class FilterPlan
     public FunctionPlan[] Functions { get; }
 
     private static bool StepsOnJacobians(FilterModel filter) =>
-        filter.Options.Kind is Kind.Extended or Kind.SteadyState
+        filter.Options.Kind is not (Kind.Unscented or Kind.Particle)
         || (filter.Options.Kind == Kind.Unscented && filter.Functions.All(function => function.IsLinear));
 
     private static Linearized? Linearize(FunctionModel function, VectorModel state, CancellationToken cancellation)

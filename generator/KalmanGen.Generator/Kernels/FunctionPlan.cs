@@ -24,7 +24,18 @@ internal sealed record FunctionPlan(FunctionModel Model, NoiseTerms Terms, Routi
     /// <summary>The same with P's rows in hardware vectors, where that is faster.</summary>
     public Kernel? RowKernel { get; init; }
 
-    public bool HasKernel => Kernel is not null || RowKernel is not null;
+    /// <summary>The same in vectors of 512 bits, where those are faster still.</summary>
+    public Kernel? WideKernel { get; init; }
+
+    public bool HasKernel => Kernel is not null || RowKernel is not null || WideKernel is not null;
+
+    /// <summary>For h, the innovation and its variances, which a history keeps.</summary>
+    public Kernel? Expect { get; init; }
+
+    /// <summary>The step where P links the blocks, or a reading comes with a correlated covariance.</summary>
+    public Kernel? LinkedKernel { get; init; }
+
+    public HistoryPlan? History { get; init; }
 
     /// <summary>The whole step of a vector of filters.</summary>
     public Kernel? BankKernel { get; init; }
@@ -32,3 +43,10 @@ internal sealed record FunctionPlan(FunctionModel Model, NoiseTerms Terms, Routi
     /// <summary>The function itself on a vector of particles.</summary>
     public Routine? Lanes { get; init; }
 }
+
+/// <summary>The kernels of f for a history.</summary>
+/// <param name="Link">Finds the smoother's gain as a step is recorded.</param>
+/// <param name="StepBack">Smooths one entry.</param>
+/// <param name="EntryWidth">The numbers in an entry.</param>
+/// <param name="BeliefWidth">The numbers in a smoothed belief.</param>
+internal sealed record HistoryPlan(Kernel Link, Kernel? StepBack, int EntryWidth, int BeliefWidth);

@@ -29,13 +29,11 @@ internal static class Innovations
         }
     }
 
-    /// <summary>
-    /// Whether each row was measured. One filter leaves a reading with gaps to the runtime. A lane cannot, so it masks them.
-    /// </summary>
+    /// <summary>Whether each row was measured. A kernel masks the others. One filter leaves a wholly missing reading to the runtime.</summary>
     public static Node[] Presence(VectorModel measurement, Node[] z, BeliefAccess belief)
     {
         string[] names = measurement.RowNames;
-        if (!belief.InLanes)
+        if (!belief.InLanes && measurement.Placements.Sum(placed => placed.Component.IsRotation ? 1 : placed.Component.Size) == 1)
             return [.. names.Select(_ => belief.Graph.True)];
 
         var present = new List<Node>();
@@ -55,18 +53,7 @@ internal static class Innovations
     /// <summary>z ⊖ h, a row for each number of the covariance.</summary>
     public static Node[] Subtract(VectorModel measurement, Node[] z, Node[] expected, BeliefAccess belief)
     {
-        var rows = new List<Node>();
-        foreach ((ComponentModel component, int at, _) in measurement.Placements)
-        {
-            if (!component.IsRotation)
-            {
-                rows.AddRange(Enumerable.Range(at, component.Size).Select(i => BeliefAccess.Wrap(z[i] - expected[i], component.Angle)));
-                continue;
-            }
-            Node[] turn = Spatial.Product(Spatial.Conjugate(Linearizer.Slice(expected, at)), Linearizer.Slice(z, at));
-            belief.RequireBounded(Spatial.Dot(turn, turn));
-            rows.AddRange(Spatial.Log(turn));
-        }
+        Node[] rows = Manifold.Minus(measurement, z, expected, belief);
         return [.. rows.Zip(measurement.RowNames, (row, name) => row.To(belief.Zero.Type).Named("innovation" + Layouts.Word(name)))];
     }
 
@@ -87,17 +74,6 @@ internal static class Innovations
     public static Node[] Shifted(BeliefAccess belief, Node[] shift)
     {
         belief.Graph.Stage = "The new estimate.";
-        return
-        [
-            .. belief.State.Placements.SelectMany(placed =>
-            {
-                Node[] moves = [.. shift.Skip(placed.Row).Take(placed.Component.Size)];
-                Node[] numbers =
-                [
-                    .. belief.Mean.Skip(placed.At).Take(placed.Component.Length).Select(number => number.To(belief.Zero.Type)),
-                ];
-                return placed.Component.IsRotation ? Spatial.Product(numbers, Spatial.Exp(moves)) : Spatial.Add(numbers, moves);
-            }),
-        ];
+        return Manifold.Plus(belief.State, belief.Mean, shift);
     }
 }

@@ -27,7 +27,14 @@ internal sealed record Kernel(IReadOnlyList<Store> Stores, IReadOnlyList<Node> C
     /// <summary>For a kernel in rows, the rows of scratch that it needs; null for any other.</summary>
     public int? ScratchRows { get; init; }
 
-    public override IEnumerable<Node> Roots => base.Roots.Append(IsSound).Concat(Outcome?.Roots ?? []);
+    public RowUnit Unit { get; init; } = RowUnit.Narrow;
+
+    public Repetition? Loop { get; init; }
+
+    /// <summary>What is computed once the loop, if any, has ended.</summary>
+    public IEnumerable<Node> Results => base.Roots.Append(IsSound).Concat(Outcome?.Roots ?? []);
+
+    public override IEnumerable<Node> Roots => Results.Concat(Loop?.Roots ?? []);
 }
 
 /// <summary>The result of an update.</summary>
@@ -37,5 +44,8 @@ internal sealed record Kernel(IReadOnlyList<Store> Stores, IReadOnlyList<Node> C
 /// <param name="Factors">Numbers whose product is det S.</param>
 internal sealed record Outcome(Node[] Innovation, Node Nis, Node Dimensions, Node[] Factors)
 {
-    public IEnumerable<Node> Roots => [.. Innovation, Nis, Dimensions, .. Factors];
+    /// <summary>For one filter with a gate, whether the reading passes it.</summary>
+    public Node? IsInsideGate { get; init; }
+
+    public IEnumerable<Node> Roots => [.. Innovation, Nis, Dimensions, .. Factors, IsInsideGate ?? Nis.Graph.True];
 }

@@ -12,67 +12,141 @@ internal sealed class KernelChoice(
     CancellationToken cancellation
 )
 {
-    private readonly long _work = local.NoiseWork + Estimate(function, local.Jacobian, blocks, width: 1);
+    private Kind Kind => filter.Options.Kind;
 
     private bool IsSensor => function.Role == FunctionRole.Observation;
 
-    private bool IsOneStep => function.Iterations == 1 || function.IsLinear;
+    private bool IsOnFactor => Kind is Kind.SquareRoot or Kind.Information;
+
+    private bool Iterates => function.Iterations > 1 && !function.IsLinear;
+
+    private bool DrawsPoints => Kind == Kind.Unscented && !function.IsLinear;
+
+    /// <summary>Whether the runtime would evaluate the function several times, which is slower than any kernel.</summary>
+    private bool IsManyEvaluations => Iterates || DrawsPoints || function.Role == FunctionRole.Dynamics;
 
     public FunctionPlan AddTo(FunctionPlan plan)
     {
-        Kind kind = filter.Options.Kind;
-        if (kind == Kind.SteadyState)
+        if (Kind == Kind.SteadyState)
             return plan with { Kernel = plan.GivesNoiseGain ? null : IfSmall(Steady()) };
-
-        bool stepsAsExtended = kind == Kind.Extended || (kind == Kind.Unscented && function.IsLinear);
-        if (!stepsAsExtended || !IsOneStep)
+        if (Kind == Kind.Particle || (Iterates && (Kind != Kind.Extended || !function.Body!.CanRepeat)))
             return plan;
 
-        Kernel? scalar = Scalar();
-        Kernel? rows = InRows();
-        bool scalarBeatsRows = scalar is not null && rows is not null && Of(scalar) <= Of(rows, filter.State.Size);
-        bool runtimeBeatsScalar = scalar is not null && Of(scalar) > OfRuntime(function, local.Jacobian);
-        return plan with
+        (Kernel? scalar, Kernel? rows) = ForOneFilter(blocks, takesAnyNoise: false);
+        plan = plan with
         {
-            Kernel = runtimeBeatsScalar ? null : scalar,
-            RowKernel = scalarBeatsRows ? null : rows,
-            BankKernel = filter.Options.Bank ? InLanes() : null,
+            Kernel = scalar,
+            RowKernel = rows,
+            WideKernel = InWideRows(scalar, rows),
+            BankKernel = filter.Options.Bank && !Iterates ? InLanes() : null,
         };
+        if (plan.HasKernel && (blocks is not null || (IsSensor && local.Noise().HasZeros)))
+        {
+            (scalar, rows) = ForOneFilter(null, takesAnyNoise: true);
+            plan = plan with { LinkedKernel = rows ?? scalar };
+        }
+
+        if (IsOnFactor)
+            return plan;
+        return IsSensor
+            ? plan with
+            {
+                Expect = MayFit(Work(null)) ? IfSmall(HistoryKernels.Expect(filter, function, cancellation)) : null,
+            }
+            : WithHistory(plan);
     }
 
     // The estimate may be twice the true count, and spares building a kernel that is far too large.
     private static bool MayFit(long estimate) => estimate <= 2 * LargestKernel;
 
-    private static Kernel? IfSmall(Kernel? kernel) => kernel?.Work.Count <= LargestKernel ? kernel : null;
+    private static Kernel? IfSmall(Kernel? kernel) =>
+        kernel is { IsSound.IsZero: false } && kernel.Work.Count <= (kernel.ScratchRows is null ? LargestKernel : LargestRowKernel)
+            ? kernel
+            : null;
 
-    private Kernel? Scalar()
+    private long Work(int[]? kept, int width = 1) => local.NoiseWork + Estimate(function, local.Jacobian, kept, width);
+
+    private (Kernel? Scalar, Kernel? Rows) ForOneFilter(int[]? kept, bool takesAnyNoise)
     {
-        bool fuses = _work + function.Body!.Instructions.Count <= LargestFused;
-        return MayFit(_work) ? Step(new(filter, blocks, inLanes: false, fuses)) : null;
+        Kernel? scalar = Scalar(kept, takesAnyNoise);
+        Kernel? rows = InRows(RowUnit.Narrow, takesAnyNoise);
+        bool scalarBeatsRows = scalar is not null && rows is not null && Of(scalar) <= Of(rows, filter.State.Size);
+        bool runtimeBeatsScalar =
+            scalar is not null && !IsOnFactor && !IsManyEvaluations && Of(scalar) > OfRuntime(function, local.Jacobian);
+        return (runtimeBeatsScalar ? null : scalar, scalarBeatsRows ? null : rows);
     }
 
-    private Kernel? InRows()
+    private Kernel? Scalar(int[]? kept, bool takesAnyNoise)
     {
-        int width = RowAccess.WidthOf(filter.Precision);
-        return filter.HasVector256 && MayFit(local.NoiseWork + Estimate(function, local.Jacobian, null, width))
-            ? Step(new RowAccess(filter))
+        if (!MayFit(Work(kept)) || ((IsOnFactor || DrawsPoints) && !MayFit(new HistoryKernels(filter, kept).Work / 8)))
+            return null;
+
+        Storage storage = IsOnFactor ? Storage.Factor(filter) : Storage.Rows(filter);
+        Kernel? Build(bool fuses) => Step(new(filter, kept, storage, fuses) { TakesAnyNoise = takesAnyNoise });
+
+        Kernel? kernel = Build(fuses: Work(kept) + function.Body!.Instructions.Count <= LargestFused);
+        return kernel?.Work.Count(node => node.Op == Symbolic.Op.MultiplyAdd) > LargestFused ? Build(fuses: false) : kernel;
+    }
+
+    private Kernel? InRows(RowUnit unit, bool takesAnyNoise) =>
+        filter.HasVector256
+        && !IsOnFactor
+        && !(Iterates && function.Iterations > Iteration.MostUnrolled)
+        && !DrawsPoints
+        && MayFit(Work(null, unit.Width(filter.Precision)))
+            ? Step(new RowAccess(filter, unit, fuses: IsSensor && filter.IsNet9) { TakesAnyNoise = takesAnyNoise })
             : null;
+
+    // Rows are padded to 8 numbers, which is one such vector of doubles.
+    private Kernel? InWideRows(Kernel? scalar, Kernel? rows)
+    {
+        int size = filter.State.Size;
+        if (!filter.IsNet9 || filter.State.IsFloat || size <= RowUnit.Narrow.Width(filter.Precision))
+            return null;
+
+        long best =
+            rows is not null ? Of(rows, size)
+            : scalar is not null ? Of(scalar)
+            : long.MaxValue;
+        return InRows(RowUnit.Wide, takesAnyNoise: false) is { } wide && Of(wide, size) < best ? wide : null;
     }
 
     // A float bank's tile would round a reading that has doubles in it.
     private Kernel? InLanes()
     {
         bool roundsReading = filter.State.IsFloat && !function.Output.IsFloat;
-        return !roundsReading && MayFit(_work) && Step(new(filter, blocks, inLanes: true)) is { FitsLanes: true } lanes ? lanes : null;
+        return !roundsReading && MayFit(Work(blocks)) && Step(new(filter, blocks, Storage.Lanes(filter))) is { FitsLanes: true } lanes
+            ? lanes
+            : null;
     }
 
     private Kernel? Step(BeliefAccess belief) =>
-        IfSmall(IsSensor ? UpdateKernel.Build(function, belief, cancellation) : PredictKernel.Build(function, belief, cancellation));
+        IfSmall(
+            (IsOnFactor, IsSensor) switch
+            {
+                (true, true) => FactorKernels.Update(function, belief, cancellation),
+                (true, false) => FactorKernels.Predict(function, belief, cancellation),
+                (false, true) => UpdateKernel.Build(function, belief, cancellation),
+                (false, false) => PredictKernel.Build(function, belief, cancellation),
+            }
+        );
+
+    private FunctionPlan WithHistory(FunctionPlan plan)
+    {
+        var history = new HistoryKernels(filter, blocks);
+        if (!MayFit(history.Work) || IfSmall(history.Link(cancellation)) is not { } link)
+            return plan;
+
+        return plan with
+        {
+            History = new(link, filter.State.HasRotations ? null : history.StepBack(), history.EntryWidth, history.BeliefWidth),
+        };
+    }
 
     private Kernel Steady()
     {
         bool fuses = IsSensor && filter.State.Size * function.Output.Size <= LargestFused;
-        var belief = new BeliefAccess(filter, blocks, inLanes: false, fuses);
+        var belief = new BeliefAccess(filter, blocks, Storage.Rows(filter), fuses);
         return IsSensor
             ? SteadyKernels.Update(function, belief, cancellation)
             : SteadyKernels.Predict(function, filter.Sensors[0], belief, cancellation);

@@ -25,6 +25,17 @@ internal sealed record Linearized(
     /// <summary>All the noise in the result: G·W·Gᵀ, plus what is added to it.</summary>
     public NodeMatrix Noise() => Gain.Sandwich(Terms.Sources, Terms.Additive).Map((i, j, entry) => entry.Named(NoiseName(i, j)));
 
+    /// <summary>The density of all white noise on the rates of a continuous model.</summary>
+    public NodeMatrix Density() =>
+        Gain.Sandwich(
+            Terms.Sources.Map((i, _, entry) => Terms.IsWhite[i] ? entry : Gain.Zero),
+            Terms.Additive.Map((i, j, _) => i == j ? Terms.Densities[i] : Gain.Zero)
+        );
+
+    /// <summary>Adds Γ·W·Γᵀ for the noise that is held over a continuous step, and the noise that the state gets once a step.</summary>
+    public NodeMatrix WithHeldNoise(NodeMatrix white, NodeMatrix heldGain) =>
+        heldGain.Sandwich(Terms.Sources.Map((i, _, entry) => Terms.IsWhite[i] ? Gain.Zero : entry), white.Plus(Terms.Additive));
+
     private int Count(int source) => Enumerable.Range(0, Gain.Rows).Count(row => !Gain[row, source].IsZero);
 }
 
@@ -52,48 +63,16 @@ internal static class Linearizer
         (int n, int sources) = (state.Size, function.Sources.Length);
 
         graph.Stage = $"{letter}: {function.Name}{(sources > 0 ? ", at zero noise" : "")}.";
-        Node Leaf(Head head) => head.Number < x.Length ? x[(int)head.Number].To(head.Type) : graph.Constant(0, head.Type);
-        Node[] values = body.Thaw(graph, head => head.Op == Op.Input ? Input(graph, head) : Leaf(head));
+        Node[] values = Evaluate(body, x);
         Node[] value =
         [
             .. body.Outputs.Zip(function.Output.NumberNames, (output, name) => values[output].Named(prefix + Layouts.Word(name))),
         ];
 
         graph.Stage = $"{matrix} = ∂{letter}/∂state{(sources > 0 ? $", and G = ∂{letter}/∂noise" : "")}.";
-        Slope[][] seeds = RotationErrors.Seeds(state, x);
-        Slope[][] slopes = Differentiator.Differentiate(
-            body,
-            values,
-            head =>
-                head.Number < x.Length
-                    ? Retype(seeds[(int)head.Number], head.Type)
-                    : [new(n + (int)head.Number - x.Length, graph.Constant(1, head.Type), graph.True)],
-            takesLimits,
-            cancellation
-        );
-
-        var both = new NodeMatrix(function.Output.Size, n + sources, graph.Constant(0, precision));
-        foreach ((ComponentModel component, int at, int row) in function.Output.Placements)
-        {
-            if (component.IsRotation)
-            {
-                RotationErrors.Project(
-                    both,
-                    row,
-                    Slice(value, at),
-                    Slice(slopes, at),
-                    function.Role == FunctionRole.Dynamics ? at : null,
-                    state,
-                    x
-                );
-                continue;
-            }
-            for (int axis = 0; axis < component.Size; axis++)
-            {
-                foreach (Slope slope in slopes[at + axis])
-                    both[row + axis, slope.Direction] = slope.Value.To(precision);
-            }
-        }
+        NodeMatrix both = Slopes(x, values);
+        foreach (Placed turned in isSensor ? [] : state.Placements.Where(placed => placed.Component.IsRotation))
+            SimplifyTurn(turned);
 
         string[] rows = function.Output.RowNames,
             columns = [.. state.RowNames, .. function.Parameters.SelectMany(SourceNames)];
@@ -113,6 +92,22 @@ internal static class Linearizer
             [.. body.Checks.Select(check => values[check])],
             (i, j) => $"{(isSensor ? "declared" : "q")}{Layouts.Word(rows[Math.Min(i, j)])}_{Layouts.Word(rows[Math.Max(i, j)])}"
         );
+
+        NodeMatrix Slopes(Node[] at, Node[] nodes) => Differentiate(function, state, at, nodes, precision, takesLimits, cancellation);
+
+        // The error of q·r is the same for every q, so its slopes are taken at q = 1, where most terms vanish.
+        void SimplifyTurn(Placed turned)
+        {
+            Node[] atOne = [.. x.Select((number, i) => i >= turned.At && i < turned.At + 4 ? number.Like(i == turned.At ? 1 : 0) : number)];
+            Node[] nodes = Evaluate(body, atOne);
+            Node[] turn = Slice([.. body.Outputs.Select(output => nodes[output])], turned.At);
+            Node[] q = [.. Slice(x, turned.At).Select(number => number.To(turn[0].Type))];
+            if (turn.All(part => part.IsConstant) || !Spatial.Product(q, turn).SequenceEqual(Slice(value, turned.At)))
+                return;
+
+            NodeMatrix simpler = Slopes(atOne, nodes);
+            both = both.Map((i, j, entry) => i >= turned.Row && i < turned.Row + 3 ? simpler[i, j] : entry);
+        }
     }
 
     public static Node Input(Graph graph, Head head) =>
@@ -122,6 +117,55 @@ internal static class Linearizer
 
     /// <summary>A rotation's four numbers.</summary>
     public static T[] Slice<T>(T[] numbers, int at) => [numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]];
+
+    private static Node[] Evaluate(Formula body, Node[] x)
+    {
+        Graph graph = x[0].Graph;
+        Node Leaf(Head head) => head.Number < x.Length ? x[(int)head.Number].To(head.Type) : graph.Constant(0, head.Type);
+        return body.Thaw(graph, head => head.Op == Op.Input ? Input(graph, head) : Leaf(head));
+    }
+
+    /// <summary>The slopes by the state's error, and beside them those by the noisy parameters.</summary>
+    private static NodeMatrix Differentiate(
+        FunctionModel function,
+        VectorModel state,
+        Node[] x,
+        Node[] values,
+        NodeType precision,
+        bool takesLimits,
+        CancellationToken cancellation
+    )
+    {
+        Graph graph = x[0].Graph;
+        graph.SharesOpposites = true;
+        Slope[][] seeds = RotationErrors.Seeds(state, x);
+        Slope[] Seed(Head head) =>
+            head.Number < x.Length
+                ? Retype(seeds[(int)head.Number], head.Type)
+                : [new(state.Size + (int)head.Number - x.Length, graph.Constant(1, head.Type), graph.True)];
+        Slope[][] slopes = Differentiator.Differentiate(function.Body!, values, Seed, takesLimits, cancellation);
+
+        Node[] value = [.. function.Body!.Outputs.Select(output => values[output])];
+        var both = new NodeMatrix(function.Output.Size, state.Size + function.Sources.Length, graph.Constant(0, precision));
+        foreach ((ComponentModel component, int at, int row) in function.Output.Placements)
+        {
+            if (component.IsRotation)
+            {
+                int? rateOf = function.Role == FunctionRole.Dynamics ? at : null;
+                RotationErrors.Project(both, row, Slice(value, at), Slice(slopes, at), rateOf, state, x);
+                continue;
+            }
+
+            for (int axis = 0; axis < component.Size; axis++)
+            {
+                foreach (Slope slope in slopes[at + axis])
+                    both[row + axis, slope.Direction] = slope.Value.To(precision);
+            }
+        }
+
+        graph.SharesOpposites = false;
+        return both;
+    }
 
     private static IEnumerable<string> SourceNames(ParameterModel parameter) =>
         parameter.Noise is null

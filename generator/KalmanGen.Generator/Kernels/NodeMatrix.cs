@@ -24,6 +24,8 @@ internal sealed class NodeMatrix
 
     public int Columns => _entries.GetLength(1);
 
+    public bool HasZeros => _entries.Cast<Node>().Any(entry => entry.IsZero);
+
     public IEnumerable<(int Row, int Column, Node Value)> NonZeros =>
         from i in Enumerable.Range(0, Rows)
         from j in Support(i)
@@ -36,6 +38,8 @@ internal sealed class NodeMatrix
         get => _entries[row, column];
         set => _entries[row, column] = value;
     }
+
+    public static NodeMatrix Identity(int size, Node zero) => new(size, size, zero, (i, j) => zero.Like(i == j ? 1 : 0));
 
     public static NodeMatrix Symmetric(int size, Node zero, Func<int, int, Node> lower)
     {
@@ -54,6 +58,15 @@ internal sealed class NodeMatrix
     /// <summary>start + Σ this[row, k]·other(k). Ones come first, so that every other term is one multiply-add.</summary>
     public Node Dot(int row, Func<int, Node> other, Node? start = null) =>
         Support(row).OrderBy(k => this[row, k].Is(1) ? 0 : 1).Aggregate(start ?? Zero, (sum, k) => sum.PlusProduct(this[row, k], other(k)));
+
+    public Node[] Row(int row) => [.. Enumerable.Range(0, Columns).Select(column => this[row, column])];
+
+    /// <summary>this + scale·other.</summary>
+    public NodeMatrix Plus(NodeMatrix other, Node? scale = null) =>
+        Map((i, j, entry) => entry.PlusProduct(scale ?? Zero.Like(1), other[i, j]));
+
+    /// <summary>The same matrix in the precision of another zero.</summary>
+    public NodeMatrix To(Node zero) => new(Rows, Columns, zero, (i, j) => this[i, j].To(zero.Type));
 
     public NodeMatrix Times(NodeMatrix other) => new(Rows, other.Columns, Zero, (i, j) => Dot(i, k => other[k, j]));
 

@@ -8,12 +8,7 @@ internal static class PredictKernel
 {
     public static Kernel? Build(FunctionModel function, BeliefAccess belief, CancellationToken cancellation)
     {
-        Linearized local = Linearizer.Linearize(function, belief.State, belief.Mean, belief.Zero.Type, cancellation);
-        TimeStep? step =
-            function.Role != FunctionRole.Dynamics ? new(local.Value, local.Jacobian, local.Noise())
-            : function.IsLinear ? ClosedForm.Discretize(local, belief.Mean)
-            : null;
-        if (step is null)
+        if (LocalModel.OfTransition(function, belief, cancellation) is not { } step)
             return null;
 
         belief.SetMean(step.Value);
@@ -21,8 +16,8 @@ internal static class PredictKernel
             InRows(rows, step.Jacobian, step.Noise);
         else
             InEntries(belief, step.Jacobian, step.Noise);
-        belief.Require(local.Terms.AreSound);
-        return belief.Finish(local.Checks);
+        belief.Require(step.Source.Terms.AreSound);
+        return belief.Finish(step.Source.Checks);
     }
 
     private static void InEntries(BeliefAccess belief, NodeMatrix f, NodeMatrix q)

@@ -5,33 +5,34 @@ using KalmanGen.Generator.Symbolic;
 namespace KalmanGen.Generator.Kernels;
 
 /// <summary>
-/// One filter's belief with P's rows in 256-bit vectors. The kernel writes the next covariance beside the current one
+/// One filter's belief with P's rows in hardware vectors. The kernel writes the next covariance beside the current one
 /// as it goes, and keeps it by swapping the two. A span <c>next</c> of numbers is seen as vectors through <c>nextRows</c>.
 /// </summary>
-internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null, inLanes: false)
+internal sealed class RowAccess(FilterModel filter, RowUnit unit, bool fuses) : BeliefAccess(filter, null, Storage.Rows(filter), fuses)
 {
     /// <summary>Up to this size a row is put together from the triangle, which is quicker than mirroring it in memory.</summary>
     private const int Gathered = 4;
 
     private readonly List<Node> _effects = [];
     private readonly Node?[] _gathered = new Node?[Gathered];
+    private bool _isMirrored;
     private int _scratchRows;
     private int _reads = Graph.ByCode;
 
     public override int Columns => (State.Size + Width - 1) / Width;
 
-    private int Width => WidthOf(Zero.Type);
+    public bool IsWide => unit == RowUnit.Wide;
 
-    /// <summary>The numbers in 256 bits.</summary>
-    public static int WidthOf(NodeType precision) => precision == NodeType.Single ? 8 : 4;
+    private int Width => unit.Width(Zero.Type);
 
     public override string ColumnName(int column) => column.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>Completes the first rows, of which only the lower triangle is kept.</summary>
     public void Mirror(int rows)
     {
-        if (State.Size > Gathered)
-            Run(FormattableString.Invariant($"MirrorRows({rows})"));
+        if (State.Size > Gathered && !_isMirrored)
+            Run(FormattableString.Invariant($"MirrorRows({rows}{(IsWide ? ", tile: 8" : "")})"));
+        _isMirrored = true;
     }
 
     public override Node Covariance(int row, int column)
@@ -54,7 +55,7 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
             for (int column = 0; column < Columns; column++)
                 Put("next", row, column, pieces(row, column));
         }
-        Run("TransposeNextIntoWork()");
+        Run(IsWide ? "TransposeNextIntoWork(tile: 8)" : "TransposeNextIntoWork()");
         return (row, column) => Load("work", row, column);
     }
 
@@ -74,25 +75,28 @@ internal sealed class RowAccess(FilterModel filter) : BeliefAccess(filter, null,
     {
         SetCovariance(lower, canGrow: false);
         foreach (int row in State.RotationRows)
-            Run(
-                FormattableString.Invariant($"TurnNextRows({row}, {Snippet.Hole(0)}, {Snippet.Hole(1)}, {Snippet.Hole(2)})"),
-                shift[row],
-                shift[row + 1],
-                shift[row + 2]
-            );
+        {
+            string turn = string.Join(", ", Enumerable.Range(0, 4).Select(Snippet.Hole));
+            Run(FormattableString.Invariant($"TurnNextRows({row}, {turn})"), Spatial.Exp([shift[row], shift[row + 1], shift[row + 2]]));
+        }
     }
 
     /// <summary>A piece of a row of a symmetric matrix of numbers, as far as the diagonal.</summary>
     public Node Piece(NodeMatrix matrix, int row, int column) =>
         Gather([.. Enumerable.Range(column * Width, Width).Select(j => j <= row ? matrix[row, j] : Zero)]);
 
-    public override Kernel Finish(IReadOnlyList<Node> checks) => base.Finish([.. checks, .. _effects]) with { ScratchRows = _scratchRows };
+    public override Kernel Finish(IReadOnlyList<Node> checks) =>
+        base.Finish([.. checks, .. _effects]) with
+        {
+            ScratchRows = _scratchRows,
+            Unit = unit,
+        };
 
     private Node Gather(Node[] entries) =>
         entries.All(entry => entry.IsZero)
             ? Zero
             : Graph.Opaque(
-                new($"Vector256.Create({string.Join(", ", entries.Select((_, i) => Snippet.Hole(i)))})", "var", true),
+                new($"{unit.Type}.Create({string.Join(", ", entries.Select((_, i) => Snippet.Hole(i)))})", "var", true),
                 NodeType.Row,
                 Graph.True,
                 entries

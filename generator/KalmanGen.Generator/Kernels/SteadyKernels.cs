@@ -55,11 +55,13 @@ internal static class SteadyKernels
         // A linear model has no rotations, so its numbers and its rows are the same.
         belief.SetMean([.. belief.Mean.Select((number, i) => gain.Dot(i, k => y[k], number.To(belief.Zero.Type)))]);
         belief.RequireBounded(nis);
-        if (sensor.IsGated)
-            belief.Require(nis.AtMost(ChiSquare.Limits(sensor)[m - 1]));
+
         return belief.Finish(local.Checks) with
         {
-            Outcome = new(Innovations.AsMeasurement(sensor.Output, y), nis, belief.Zero.Like(m), []),
+            Outcome = new(Innovations.AsMeasurement(sensor.Output, y), nis, belief.Zero.Like(m), [])
+            {
+                IsInsideGate = sensor.IsGated ? nis.AtMost(ChiSquare.Limits(sensor)[m - 1]) : null,
+            },
         };
     }
 

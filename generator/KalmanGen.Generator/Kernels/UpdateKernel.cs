@@ -9,6 +9,9 @@ namespace KalmanGen.Generator.Kernels;
 /// </summary>
 internal sealed class UpdateKernel
 {
+    /// <summary>Up to this ratio of S to R, P − Cᵀ·Kᵀ keeps twelve digits by itself.</summary>
+    private const double ShortFormChange = 1e4;
+
     private readonly FunctionModel _sensor;
     private readonly BeliefAccess _belief;
     private readonly Node _zero;
@@ -19,42 +22,71 @@ internal sealed class UpdateKernel
 
     private int M => _names.Length;
 
+    /// <summary>The widest kernel saves Joseph's repair, and hands a reading that needs it to the next kernel.</summary>
+    private bool IsShortForm => _belief is RowAccess { IsWide: true };
+
+    private bool Iterates => _sensor.Iterations > 1 && !_sensor.IsLinear;
+
     /// <summary>The pieces of a row.</summary>
     private int N => _belief.Columns;
 
-    public static Kernel Build(FunctionModel sensor, BeliefAccess belief, CancellationToken cancellation) =>
+    public static Kernel? Build(FunctionModel sensor, BeliefAccess belief, CancellationToken cancellation) =>
         new UpdateKernel(sensor, belief).Build(cancellation);
 
-    private Kernel Build(CancellationToken cancellation)
+    private Kernel? Build(CancellationToken cancellation)
     {
-        VectorModel output = _sensor.Output;
-        Linearized local = Linearizer.Linearize(_sensor, _belief.State, _belief.Mean, _zero.Type, cancellation);
-        NodeMatrix h = local.Jacobian;
-        NodeMatrix r = _belief.InLanes ? local.Noise() : GivenNoise.Or(local.Noise(), _sensor, _belief);
-        Node[] z = Innovations.Reading(output, _belief);
-        Node[] innovation = Innovations.Subtract(output, z, local.Value, _belief);
-        Node[] present = Innovations.Presence(output, z, _belief);
+        if (LocalModel.OfSensor(_sensor, _belief, _belief.Mean, cancellation) is not { } line)
+            return null;
 
-        WorkRow[] cross = Cross(h);
-        Factors s = FactorInnovationCovariance(h, r, cross, present);
-        (Node[] weighted, Node nis) = Weigh(innovation, s, present);
-        (WorkRow[] gain, WorkRow shift) = SolveGain(cross, s, weighted);
+        Node[] z = Innovations.Reading(_sensor.Output, _belief);
+        Node[] present = Innovations.Presence(_sensor.Output, z, _belief);
+        Pass first = Correct(line, z, present, null);
+        Node dimensions = Outcomes.Dimensions(present, _belief);
+        Pass last = first;
+        if (Iterates)
+        {
+            var iteration = new Iteration(_sensor, _belief, present, shift => Correct(LineAt(shift, cancellation), z, present, shift));
+            last = iteration.Last(first, Outcomes.IsInsideGate(_sensor, first.Nis, dimensions));
+        }
 
-        Node dimensions = present.Aggregate(_zero, (count, has) => count + has.Choose(_zero.Like(1), _zero)).Named("dimensions");
-        Node[] moves = [.. Enumerable.Range(0, _belief.State.Size).Select(shift.Entry)];
-        _belief.SetMean(Innovations.Shifted(_belief, moves), keepRotations: dimensions.EqualTo(0));
-        _belief.SetCorrectedCovariance(Joseph(h, r, cross, gain), moves);
+        WorkRow[] gain = last.Gain();
+        _belief.SetMean(Innovations.Shifted(_belief, last.Shift), keepRotations: _belief.InLanes ? dimensions.EqualTo(0) : null);
+        _belief.SetCorrectedCovariance(Joseph(last.Line.Jacobian, last.Line.Noise, last.Cross, gain), last.Shift);
+        _belief.Require(line.Source.Terms.AreSound);
+        Node[] variances = [.. first.S.Pivots.Select((pivot, k) => present[k].Choose(pivot, _zero.Like(1)))];
+        Outcome outcome = Outcomes.Of(_sensor, _belief, first.Innovation, first.Nis, present, variances);
+        return _belief.Finish(line.Source.Checks) with { Outcome = outcome };
+    }
 
-        _belief.RequireBounded(nis);
-        _belief.Require(local.Terms.AreSound);
-        if (_sensor.IsGated)
-            _belief.Require(nis.AtMost(GateLimit(dimensions)));
+    // h's slopes are by the error of the last posterior, whose rotations have turned from the prior's.
+    private LocalModel LineAt(Node[] shift, CancellationToken cancellation)
+    {
+        _belief.Graph.Stage = "The next pass linearises h at the last posterior.";
+        Node[] point = Manifold.Plus(_belief.State, _belief.Mean, [.. shift.Select(move => move.To(NodeType.Double))]);
+        point = [.. point.Zip(_belief.State.NumberNames, (number, name) => number.Named("at" + Layouts.Word(name)))];
+        LocalModel line = LocalModel.OfSensor(_sensor, _belief, point, cancellation)!;
+        return line with { Jacobian = line.Jacobian.Times(Manifold.Turn(_belief.State, shift)) };
+    }
 
-        Node[] variances = [.. s.Pivots.Select((pivot, k) => present[k].Choose(pivot, _zero.Like(1)))];
-        Outcome outcome = _belief.InLanes
-            ? new(innovation, nis, dimensions, variances)
-            : new(Innovations.AsMeasurement(output, innovation), nis, dimensions, [Determinant(variances)]);
-        return _belief.Finish(local.Checks) with { Outcome = outcome };
+    // Where h was linearised at x⁻ ⊕ shift, the prior is corrected by z − h + H·shift.
+    private Pass Correct(LocalModel line, Node[] z, Node[] present, Node[]? shift)
+    {
+        Node[] innovation = Innovations.Subtract(_sensor.Output, z, line.Value, _belief);
+        Node[] fromPrior = [.. innovation.Select((row, k) => shift is null ? row : line.Jacobian.Dot(k, j => shift[j], row))];
+        WorkRow[] cross = Cross(line.Jacobian);
+        Ldl s = FactorInnovationCovariance(line.Jacobian, line.Noise, cross, present);
+        (Node[] weighted, Node nis) = Weigh(fromPrior, s, present);
+        WorkRow moves = _belief.NewRow();
+        WorkRow[]? gain = Solve(cross, s, weighted, moves, withGain: !Iterates);
+        return new(
+            line,
+            innovation,
+            s,
+            nis,
+            cross,
+            () => gain ?? Solve(cross, s, weighted, null, withGain: true)!,
+            [.. Enumerable.Range(0, _belief.State.Size).Select(moves.Entry)]
+        );
     }
 
     private WorkRow[] Cross(NodeMatrix h)
@@ -75,16 +107,17 @@ internal sealed class UpdateKernel
         return cross;
     }
 
-    private Factors FactorInnovationCovariance(NodeMatrix h, NodeMatrix r, WorkRow[] cross, Node[] present)
+    private Ldl FactorInnovationCovariance(NodeMatrix h, NodeMatrix r, WorkRow[] cross, Node[] present)
     {
         var s = NodeMatrix.Symmetric(M, _zero, (k, l) => h.Dot(k, cross[l].Entry, r[k, l]).Named(Layouts.EntryName("s", _names, k, l)));
 
         _belief.Graph.Stage = "S = L·D·Lᵀ, with a unit diagonal in L.";
-        Factors factors = Factor(s, present, "inverse");
-        Node[] floors = Factor(r, present, null).Pivots;
+        var factors = Ldl.Of(s, present, _names);
+        Node[] floors = Ldl.Of(r, present).Pivots;
         for (int k = 0; k < M; k++)
         {
-            Node keepsDigits = factors.Pivots[k].Above(0) & s[k, k].Below(floors[k] * _belief.LargestChange);
+            Node keepsDigits =
+                factors.Pivots[k].Above(0) & s[k, k].Below(floors[k] * (IsShortForm ? ShortFormChange : _belief.LargestChange));
             _belief.Require(!present[k] | keepsDigits);
         }
 
@@ -92,54 +125,32 @@ internal sealed class UpdateKernel
     }
 
     /// <summary>D⁻¹·L⁻¹·y, and the NIS.</summary>
-    private (Node[] Weighted, Node Nis) Weigh(Node[] innovation, Factors s, Node[] present)
+    private (Node[] Weighted, Node Nis) Weigh(Node[] innovation, Ldl s, Node[] present)
     {
         _belief.Graph.Stage = "The NIS, and the gain Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C.";
-        Node[] solved = Forward(s.Lower, k => present[k].Choose(innovation[k], _zero));
+        Node[] solved = s.Forward(k => present[k].Choose(innovation[k], _zero));
         Node[] y = [.. solved.Select((row, k) => row.Named("unexplained" + _names[k]))];
         Node[] weighted = [.. y.Select((row, k) => (row * s.Inverses[k]).Named("weighted" + _names[k]))];
         return (weighted, Sum(_zero, k => weighted[k], k => y[k]).Named("nis"));
     }
 
-    /// <summary>Kᵀ, and K·y.</summary>
-    private (WorkRow[] Gain, WorkRow Shift) SolveGain(WorkRow[] cross, Factors s, Node[] weighted)
+    /// <summary>Writes K·y, or gives Kᵀ, or both: a piece at a time, so that they share what is in registers.</summary>
+    private WorkRow[]? Solve(WorkRow[] cross, Ldl s, Node[] weighted, WorkRow? shift, bool withGain)
     {
-        WorkRow[] gain = NewRows();
-        WorkRow shift = _belief.NewRow();
+        WorkRow[]? gain = withGain ? NewRows() : null;
         for (int i = 0; i < N; i++)
         {
-            Node[] reduced = Forward(s.Lower, k => cross[k].Piece(i));
-            shift.Set(i, Sum(_zero, k => weighted[k], k => reduced[k]));
+            Node[] reduced = s.Forward(k => cross[k].Piece(i));
+            shift?.Set(i, Sum(_zero, k => weighted[k], k => reduced[k]));
+            if (gain is null)
+                continue;
 
-            var solved = new Node[M];
+            Node[] solved = s.Backward(k => reduced[k] * s.Inverses[k]);
             for (int k = M - 1; k >= 0; k--)
-            {
-                solved[k] = Sum(reduced[k] * s.Inverses[k], l => -s.Lower[l, k], l => solved[l]);
                 gain[k].Set(i, solved[k].Named($"k{_names[k]}_{_belief.ColumnName(i)}"));
-            }
         }
 
-        return (gain, shift);
-    }
-
-    // A number that is not present gets an inverse of 0, which takes it out of all that follows.
-    private Factors Factor(NodeMatrix matrix, Node[] present, string? prefix)
-    {
-        NodeMatrix rest = matrix.Map((_, _, entry) => entry),
-            lower = new(M, M, _zero);
-        var inverses = new Node[M];
-        for (int k = 0; k < M; k++)
-        {
-            rest[k, k].Named(prefix is null ? null : "pivot" + _names[k]);
-            inverses[k] = present[k].Choose(1 / rest[k, k], _zero).Named(prefix is null ? null : prefix + _names[k] + "Variance");
-            for (int i = k + 1; i < M; i++)
-            {
-                lower[i, k] = (rest[i, k] * inverses[k]).Named(prefix is null ? null : $"l{_names[i]}_{_names[k]}");
-                for (int j = k + 1; j <= i; j++)
-                    rest[i, j] = rest[i, j].PlusProduct(-lower[i, k], rest[j, k]);
-            }
-        }
-        return new(lower, [.. Enumerable.Range(0, M).Select(k => rest[k, k])], inverses);
+        return gain;
     }
 
     private WorkRow[] NewRows() => [.. _names.Select(_ => _belief.NewRow())];
@@ -148,18 +159,11 @@ internal sealed class UpdateKernel
     private Node Sum(Node start, Func<int, Node> a, Func<int, Node> b) =>
         Enumerable.Range(0, M).Aggregate(start, (sum, k) => a(k) is { IsZero: false } factor ? sum.PlusProduct(factor, b(k)) : sum);
 
-    /// <summary>L⁻¹·v.</summary>
-    private Node[] Forward(NodeMatrix lower, Func<int, Node> v)
-    {
-        var solved = new Node[M];
-        for (int k = 0; k < M; k++)
-            solved[k] = Sum(v(k), l => -lower[k, l], l => solved[l]);
-        return solved;
-    }
-
     private Func<int, int, Node> Joseph(NodeMatrix h, NodeMatrix r, WorkRow[] cross, WorkRow[] gain)
     {
-        _belief.Graph.Stage = "Joseph's form: with B = P − Cᵀ·Kᵀ and E = R·Kᵀ − H·B, P = B + K·E.";
+        _belief.Graph.Stage = IsShortForm
+            ? "P −= Cᵀ·Kᵀ, which keeps its digits as S is not far above R."
+            : "Joseph's form: with B = P − Cᵀ·Kᵀ and E = R·Kᵀ − H·B, P = B + K·E.";
         Dictionary<(int, int), Node> reduced = [],
             repairs = [];
         Node Gain(int k, int j) => gain[k].Piece(j).Named($"gain{_names[k]}_{_belief.ColumnName(j)}");
@@ -180,27 +184,6 @@ internal sealed class UpdateKernel
             Node[] repair = [.. Enumerable.Range(0, M).Select(k => gain[k].Entry(i).IsZero ? _zero : Repair(k, j))];
             return Sum(Reduced(i, j), k => gain[k].Entry(i), k => repair[k]);
         }
-        return (i, j) => _belief.IsScalar && read.Contains(j) ? Entry(j, i) : Entry(i, j);
+        return IsShortForm ? Reduced : (i, j) => _belief.IsScalar && read.Contains(j) ? Entry(j, i) : Entry(i, j);
     }
-
-    private Node GateLimit(Node dimensions) =>
-        ChiSquare
-            .Limits(_sensor)
-            .Select((limit, i) => (limit, count: i + 1))
-            .Aggregate(_zero, (below, next) => dimensions.EqualTo(next.count).Choose(_zero.Like(next.limit), below));
-
-    private Node Determinant(Node[] variances)
-    {
-        _belief.Graph.Stage = "det S, whose logarithm is taken only if the caller asks for the likelihood.";
-        Node determinant = variances
-            .Select(variance => variance.To(NodeType.Double))
-            .Aggregate((product, next) => product * next)
-            .Named("determinant");
-        if (variances.Length > 1)
-            _belief.Require(determinant.Above(1e-290) & determinant.Below(1e290));
-        return determinant;
-    }
-
-    /// <summary>L, D and 1/D of L·D·Lᵀ.</summary>
-    private sealed record Factors(NodeMatrix Lower, Node[] Pivots, Node[] Inverses);
 }

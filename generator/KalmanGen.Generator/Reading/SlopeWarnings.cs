@@ -85,8 +85,10 @@ internal static class SlopeWarnings
 
     private static bool Stretches(Body body, Node[] rate, int at, int seed)
     {
-        var random = new Random(seed);
-        double[] numbers = [.. body.State.Model.NumberNames.Select(_ => 0.3 + random.NextDouble())];
+        // Multiples of the golden ratio spread evenly, and are the same in every build.
+        int drawn = 100 * seed;
+        double Draw() => 0.3 + ++drawn * 0.6180339887498949 % 1;
+        double[] numbers = [.. body.State.Model.NumberNames.Select(_ => Draw())];
         foreach (Placed placed in body.State.Model.Placements.Where(placed => placed.Component.IsRotation))
         {
             double length = Math.Sqrt(numbers.Skip(placed.At).Take(4).Sum(part => part * part));
@@ -100,7 +102,7 @@ internal static class SlopeWarnings
             {
                 { Op: Op.Variable } => node.Number < numbers.Length ? numbers[(int)node.Number] : 0,
                 { Op: Op.Opaque } when node.Head.Snippet!.Code.EndsWith(".W", StringComparison.Ordinal) => 0,
-                _ => 0.3 + random.NextDouble(),
+                _ => Draw(),
             };
         double[] slope = Evaluator.Evaluate(rate, Leaf);
         double along = slope.Select((part, k) => part * numbers[at + k]).Sum();

@@ -9,6 +9,12 @@ internal readonly record struct Instruction(Head Head, EquatableArray<int> Opera
 /// <param name="Checks">Code that is evaluated only because it may throw.</param>
 internal sealed record Formula(EquatableArray<Instruction> Instructions, EquatableArray<int> Outputs, EquatableArray<int> Checks)
 {
+    /// <summary>Whether it can be evaluated twice, or out of order: it makes no object that a later statement may change.</summary>
+    public bool CanRepeat =>
+        !Instructions.Any(each => each.Head is { Op: Op.Opaque, Type: NodeType.Other, Number: not 0, Snippet.TypeName: not "void" });
+
+    public bool HasFloats => Instructions.Any(each => each.Head.Type == NodeType.Single);
+
     public static Formula Freeze(IReadOnlyList<Node> outputs, IReadOnlyList<Node> checks)
     {
         var positions = new Dictionary<Node, int>();

@@ -3,6 +3,9 @@ namespace KalmanGen.Generator.Symbolic;
 // Each rule keeps the result of finite operands exactly as C# would round it.
 internal sealed partial class Graph
 {
+    /// <summary>Whether b − a may be −(a − b). That changes only the sign of a zero, which no slope depends on.</summary>
+    public bool SharesOpposites { get; set; }
+
     public Node Add(Node a, Node b)
     {
         Promote(ref a, ref b);
@@ -14,6 +17,8 @@ internal sealed partial class Graph
             return a - b[0];
         if (a.Op == Op.Negate)
             return b - a[0];
+        if (SharesOpposites && (IsNegativeConstant(a) || IsNegativeConstant(b)))
+            return IsNegativeConstant(a) ? b - -a : a - -b;
         return a == b ? 2 * a : Commutative(Op.Add, a, b);
     }
 
@@ -26,7 +31,13 @@ internal sealed partial class Graph
             return b.IsZero ? a : -b;
         if (a == b)
             return a.Like(0);
-        return b.Op == Op.Negate ? a + b[0] : Intern(new(Op.Subtract, a.Type), a, b);
+        if (b.Op == Op.Negate)
+            return a + b[0];
+        if (SharesOpposites && (a.Op == Op.Negate || IsNegativeConstant(a)))
+            return -(-a + b);
+        if (SharesOpposites && _nodes.TryGetValue((new(Op.Subtract, a.Type), new[] { b, a }), out Node? opposite))
+            return -opposite;
+        return Intern(new(Op.Subtract, a.Type), a, b);
     }
 
     public Node Negate(Node a) =>
@@ -151,4 +162,6 @@ internal sealed partial class Graph
     // Both orders are one node, printed in the order that came first.
     private Node Commutative(Op op, Node a, Node b) =>
         _nodes.TryGetValue((new(op, a.Type), new[] { b, a }), out Node? swapped) ? swapped : Intern(new(op, a.Type), a, b);
+
+    private static bool IsNegativeConstant(Node node) => node is { IsConstant: true, Number: < 0 };
 }

@@ -115,6 +115,36 @@ internal static class Cholesky
         return false;
     }
 
+    /// <summary>
+    /// Whether a small covariance, as its triangle, surely needs no care: each variance is zero or of a usual size, and keeps
+    /// more than this share as its own. It allocates nothing.
+    /// </summary>
+    public static bool IsOrdinary(Span<double> triangle, int size, double share, double hugeVariance)
+    {
+        const int LargestOnTheStack = 24;
+        if (size > LargestOnTheStack)
+            return false;
+
+        Span<double> root = stackalloc double[size * size];
+        for (int i = 0, start = 0; i < size; start += ++i)
+        {
+            Span<double> row = root.Slice(i * size, i + 1);
+            for (int j = 0; j < i; j++)
+            {
+                double rest = triangle[start + j] - Matrix.Dot(row[..j], root[(j * size)..]);
+                row[j] = rest == 0 ? 0 : rest / root[j * size + j];
+            }
+
+            double variance = triangle[start + i];
+            double own = variance - Matrix.Dot(row[..i], row);
+            if (!(own > share * variance && variance > 1e-30 && variance < hugeVariance) && !(variance == 0 && own == 0))
+                return false;
+            row[i] = Math.Sqrt(own);
+        }
+
+        return true;
+    }
+
     /// <summary>The plane rotation that takes (a, b) to (length, 0). b is not zero.</summary>
     public static (double Cos, double Sin, double Length) Givens(double a, double b)
     {

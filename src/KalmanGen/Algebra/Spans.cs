@@ -10,4 +10,11 @@ internal static class Spans
     /// </summary>
     public static Span<T> Indexable<T>(this ReadOnlySpan<T> items) =>
         MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(items), items.Length);
+
+    /// <summary>Copies numbers that were just stored one by one, for which a wide load would have to wait.</summary>
+    public static void CopyShort(Span<double> source, Span<double> target)
+    {
+        for (int i = 0; i < source.Length; i++)
+            target[i] = source[i];
+    }
 }

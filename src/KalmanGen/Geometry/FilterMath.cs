@@ -27,10 +27,17 @@ public static class FilterMath
     /// <inheritdoc cref="Sinc(double)"/>
     public static float Sinc(float x) => x == 0 ? 1 : MathF.Sin(x) / x;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Reduce(double angle, double halfTurn)
-    {
-        // The remainder is exact, and so is the one shift after it.
+    { // The remainder is exact, and so is the one shift after it.
+#if NET
+        // A fused product takes the place of %, which is a call that would push a kernel's numbers out of their registers.
+        double rest = angle;
+        while (Math.Abs(rest) > 2 * halfTurn)
+            rest = Math.FusedMultiplyAdd(Math.Truncate(rest / (4 * halfTurn)) + Math.CopySign(0.5, rest), -4 * halfTurn, rest);
+#else
         double rest = angle % (2 * halfTurn);
+#endif
         return rest > halfTurn ? rest - 2 * halfTurn
             : rest <= -halfTurn ? rest + 2 * halfTurn
             : rest;

@@ -65,8 +65,16 @@ public static class Scalars
     {
         double across = Math.Abs(x),
             up = Math.Abs(y);
-        if (across + up is not (> 1e-290 and < 1e290) || y == 0)
-            return Math.Atan2(y, x);
+        // Even a call that is never made would push a kernel's numbers out of their registers.
+        if (across + up is not (> 1e-290 and < 1e290))
+        {
+            double scale = across + up < 1 ? 1e290 : 0.25;
+            (across, up) =
+                across + up == 0 ? (1, 0)
+                : across > double.MaxValue || up > double.MaxValue
+                    ? (across > double.MaxValue ? 1 : 0 * across, up > double.MaxValue ? 1 : 0 * up)
+                : (across * scale, up * scale);
+        }
 
         // Measured from the nearest axis or diagonal, the tangent is at most tan(π/8).
         (double start, double t) =
@@ -78,12 +86,23 @@ public static class Scalars
         double u = t * t,
             u2 = u * u,
             u4 = u2 * u2;
-        double low = Arctangent.C0 + Arctangent.C1 * u + (Arctangent.C2 + Arctangent.C3 * u) * u2,
-            middle = Arctangent.C4 + Arctangent.C5 * u + (Arctangent.C6 + Arctangent.C7 * u) * u2;
-        double angle = start + (t + t * u * (low + middle * u4 + (Arctangent.C8 + Arctangent.C9 * u + Arctangent.C10 * u2) * (u4 * u4)));
-        if (x < 0)
+        double low = MulAdd(MulAdd(Arctangent.C3, u, Arctangent.C2), u2, MulAdd(Arctangent.C1, u, Arctangent.C0));
+        double middle = MulAdd(MulAdd(Arctangent.C7, u, Arctangent.C6), u2, MulAdd(Arctangent.C5, u, Arctangent.C4));
+        double high = MulAdd(Arctangent.C10, u2, MulAdd(Arctangent.C9, u, Arctangent.C8));
+        double angle = start + MulAdd(t * u, MulAdd(high, u4 * u4, MulAdd(middle, u4, low)), t);
+        if (double.IsNegative(x))
             angle = Math.PI - angle;
-        return y < 0 ? -angle : angle;
+        return double.IsNegative(y) ? -angle : angle;
+    }
+
+    /// <summary>A time step, halved until its product with a matrix's norm is at most 1/16. NaN if that product is not finite.</summary>
+    public static double ShortStep(double dt, double norm)
+    {
+        if (!(dt * norm <= double.MaxValue))
+            return double.NaN;
+        while (dt * norm > 1.0 / 16)
+            dt /= 2;
+        return dt;
     }
 
     /// <summary>√(a² + b²) without overflow.</summary>

@@ -13,6 +13,8 @@ public sealed class History<TState, TCovariance> : IReadOnlyList<HistoryEntry<TS
     where TState : struct
     where TCovariance : unmanaged
 {
+    private Smoother? _smoother;
+
     internal History(Recorder recorder, VectorCodec<TState> codec) => (Recorder, Codec) = (recorder, codec);
 
     /// <summary>The number of entries.</summary>
@@ -47,6 +49,13 @@ public sealed class History<TState, TCovariance> : IReadOnlyList<HistoryEntry<TS
     /// <summary>The belief at each entry given all readings, earlier and later. One that they leave undetermined is NaN.</summary>
     public IReadOnlyList<Belief<TState, TCovariance>> Smooth() => new Beliefs(Smoother.Smooth(Recorder), Codec);
 
+    /// <summary>The smoothed belief at one entry. It allocates nothing once warm, and <c>SmoothAt(0)</c> is the fixed-lag estimate.</summary>
+    public Belief<TState, TCovariance> SmoothAt(int index)
+    {
+        RequireIndex(index, Count);
+        return ToBelief((_smoother ??= new(Recorder, Recorder.Layout)).BackTo(index), Codec);
+    }
+
     /// <inheritdoc/>
     public IEnumerator<HistoryEntry<TState, TCovariance>> GetEnumerator()
     {
@@ -55,6 +64,9 @@ public sealed class History<TState, TCovariance> : IReadOnlyList<HistoryEntry<TS
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private static Belief<TState, TCovariance> ToBelief(Span<double> record, VectorCodec<TState> codec) =>
+        new(codec.Unpack(record), Covariances.FromTriangle<TCovariance>(record[codec.Layout.Length..]));
 
     private static void RequireIndex(int index, int count)
     {
@@ -88,7 +100,7 @@ public sealed class History<TState, TCovariance> : IReadOnlyList<HistoryEntry<TS
             get
             {
                 RequireIndex(index, Count);
-                return new(codec.Unpack(records[index]), Covariances.FromTriangle<TCovariance>(records[index][codec.Layout.Length..]));
+                return ToBelief(records[index], codec);
             }
         }
 

@@ -8,13 +8,10 @@ internal interface IGaussianBelief
     /// <summary>Writes the full covariance. While the estimate is not determined, this is its finite part.</summary>
     void ReadCovariance(Matrix covariance);
 
-    /// <summary>Writes the covariance that a reading would meet.</summary>
-    void ReadPrior(Matrix covariance);
-
     Linearization LinearizeTransition();
 
-    /// <summary>Linearises h at the estimate, with the full noise of this reading.</summary>
-    void LinearizeSensor(SensorFunction sensor, Span<double> noise, Linearization into);
+    /// <summary>Writes the innovation of the sensor's reading, and the variance of each of its numbers. The scratch has P's size.</summary>
+    void Expect(SensorFunction sensor, Span<double> noise, Span<double> innovation, Span<double> variances, Matrix scratch);
 
     /// <summary>The covariance, where the kind now holds it as a factor.</summary>
     FactoredCovariance? Factored { get; }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace KalmanGen.Runtime;
 
 /// <summary>
@@ -5,31 +7,37 @@ namespace KalmanGen.Runtime;
 /// </summary>
 internal sealed class RecordQueue(int width)
 {
-    private readonly int _perChunk = Math.Max(1, 2048 / width);
+    private readonly int _chunkBits = (int)Math.Log(Math.Max(1, 4096 / width), 2);
     private readonly List<double[]> _chunks = [];
     private int _first;
 
     public int Count { get; private set; }
 
-    public Span<double> this[int index] => _chunks[(_first + index) / _perChunk].AsSpan((_first + index) % _perChunk * width, width);
+    private int PerChunk => 1 << _chunkBits;
+
+    public Span<double> this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _chunks[(_first + index) >> _chunkBits].AsSpan(((_first + index) & (PerChunk - 1)) * width, width);
+    }
 
     public void Reserve(int records)
     {
-        while (_chunks.Count < records / _perChunk + 2)
-            _chunks.Add(new double[_perChunk * width]);
+        while (_chunks.Count < records / PerChunk + 2)
+            _chunks.Add(new double[PerChunk * width]);
     }
 
     public Span<double> Add()
     {
-        if (_first + Count == _chunks.Count * _perChunk)
-            _chunks.Add(new double[_perChunk * width]);
+        if (_first + Count == _chunks.Count * PerChunk)
+            _chunks.Add(new double[PerChunk * width]);
         return this[Count++];
     }
 
     public void RemoveFirst()
     {
         Count--;
-        if (++_first < _perChunk)
+        if (++_first < PerChunk)
             return;
         double[] emptied = _chunks[0];
         _chunks.RemoveAt(0);

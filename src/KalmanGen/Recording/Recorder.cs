@@ -12,14 +12,12 @@ internal sealed class Recorder : IStepObserver
     private readonly int? _lag;
     private readonly RecordQueue _entries;
     private readonly RecordQueue _updates;
-    private readonly Linearization[] _sensorLines;
+
     private readonly RecordQueue _leaps;
     private readonly BackwardLink _link;
     private readonly Matrix _covariance;
     private readonly double[] _pendingLeap;
-    private readonly double[] _innovation,
-        _stdDevs,
-        _row;
+
     private long _dropped;
 
     public Recorder(FilterEngine engine, IGaussianBelief belief, int? lag)
@@ -30,11 +28,11 @@ internal sealed class Recorder : IStepObserver
         int n = Layout.Size,
             largest = engine.Sensors.Max(sensor => sensor.Innovation.Length);
         (_entries, _updates) = (new(EntryRecord.Width(Layout)), new(UpdateRecord.Width(largest)));
-        _sensorLines = [.. engine.Sensors.Select(sensor => new Linearization(sensor.Shape, sensor.Shape.Dense))];
+
         _leaps = new(EntryRecord.Width(Layout));
         _pendingLeap = new double[EntryRecord.Width(Layout)];
         (_link, _covariance) = (new(Layout), new(n, n));
-        (_innovation, _stdDevs, _row) = (new double[largest], new double[largest], new double[n]);
+        (Innovation, Variances) = (new double[largest], new double[largest]);
         if (lag is { } kept)
         {
             int entries = Math.Min(kept, LargestReservation) + 2;
@@ -47,6 +45,12 @@ internal sealed class Recorder : IStepObserver
     public VectorLayout Layout => _engine.Layout;
 
     public IReadOnlyList<SensorFunction> Sensors => _engine.Sensors;
+
+    public TransitionFunction Transition => _engine.Transition;
+
+    public double[] Innovation { get; }
+
+    public double[] Variances { get; }
 
     public bool IsRecording { get; private set; } = true;
 
@@ -108,10 +112,20 @@ internal sealed class Recorder : IStepObserver
 
     public void BeforePredict()
     {
+        EntryRecord last = Last;
+        last.IsFromKernel = _belief.Factored is null && Transition.TryLink(last.Numbers);
+        if (last.IsFromKernel)
+            return;
+
         CaptureBelief();
+
+        // The step itself refuses what is unsound.
+        if (!Transition.HasValidTimeStep || Transition.LoadNoise() is not null)
+            return;
+
         Linearization step = _belief.LinearizeTransition();
         if (step.Complete())
-            _link.Write(_belief, step, Last);
+            _link.Write(_belief, step, last);
     }
 
     public void BeforeLeap(Linearization leap)
@@ -128,29 +142,25 @@ internal sealed class Recorder : IStepObserver
     {
         EntryRecord last = Last;
         last.IsLinked = true;
-        _engine.MeanNumbers.CopyTo(last.PredictedMean);
+        Spans.CopyShort(_engine.MeanNumbers, last.PredictedMean);
         Open(last.Time + _engine.Transition.Elapsed);
     }
 
     public void BeforeUpdate(SensorFunction sensor, Span<double> noise)
     {
-        Linearization line = _sensorLines[sensor.Index];
-        _belief.LinearizeSensor(sensor, noise, line);
-        sensor.Shape.Output.Subtract(sensor.Reading, line.Value, _innovation);
-        _belief.ReadPrior(_covariance);
-        for (int i = 0; i < line.Noise.Rows; i++)
-        {
-            _covariance.Times(line.Jacobian.Row(i), _row);
-            _stdDevs[i] = _engine.IsDetermined ? Math.Sqrt(Matrix.Dot(_row, line.Jacobian.Row(i)) + line.Noise[i, i]) : double.NaN;
-        }
+        _belief.Expect(sensor, noise, Innovation, Variances, _covariance);
+        if (!_engine.IsDetermined)
+            Variances.AsSpan().Fill(double.NaN);
     }
 
     public void AfterUpdate(SensorFunction sensor, Correction correction, int dimensions)
     {
         var update = new UpdateRecord(_updates.Add());
         update.Describe(_dropped + Count - 1, sensor.Index, correction, dimensions);
-        _innovation.CopyTo(update.Innovation);
-        _stdDevs.CopyTo(update.StdDevs);
+        Span<double> innovation = update.Innovation;
+        Span<double> stdDevs = update.StdDevs;
+        for (int i = 0; i < Innovation.Length; i++)
+            (innovation[i], stdDevs[i]) = (Innovation[i], Math.Sqrt(Variances[i]));
     }
 
     private void Open(double time)
@@ -168,13 +178,13 @@ internal sealed class Recorder : IStepObserver
 
     private void CaptureBelief()
     {
-        _engine.MeanNumbers.CopyTo(Last.Mean);
-        if (_engine.IsDetermined)
-            _engine.ReadCovariance(Last.Covariance);
-        else
-            Last.Covariance.Fill(double.NaN);
-
         EntryRecord last = Last;
+        Spans.CopyShort(_engine.MeanNumbers, last.Mean);
+        if (_engine.IsDetermined)
+            _engine.ReadCovariance(last.Covariance);
+        else
+            last.Covariance.Fill(double.NaN);
+
         last.IsFactored = _engine.IsDetermined && _belief.Factored is not null;
         if (last.IsFactored)
             _belief.Factored!.Root.WriteTriangle(last.Conditional);

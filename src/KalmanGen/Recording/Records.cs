@@ -9,6 +9,8 @@ internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbe
 
     private readonly Span<double> _numbers = numbers;
 
+    public Span<double> Numbers => _numbers;
+
     public ref double Time => ref _numbers[0];
 
     /// <summary>Whether the next entry follows by a time update, rather than by a reset.</summary>
@@ -21,8 +23,15 @@ internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbe
     /// <summary>Whether <see cref="Conditional"/> holds a Cholesky factor, as the step back would lose digits without one.</summary>
     public bool IsFactored
     {
-        get => _numbers[2] != 0;
+        get => _numbers[2] > 0;
         set => _numbers[2] = value ? 1 : 0;
+    }
+
+    /// <summary>Whether a generated kernel made the link, which then has zeros between the model's blocks. It is not factored.</summary>
+    public bool IsFromKernel
+    {
+        get => _numbers[2] < 0;
+        set => _numbers[2] = value ? -1 : 0;
     }
 
     /// <summary>The filtered mean; where the belief is not determined, only the point of linearisation.</summary>
@@ -45,7 +54,7 @@ internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbe
 /// <summary>One update in a history.</summary>
 internal readonly ref struct UpdateRecord(Span<double> numbers)
 {
-    private const int Header = 7;
+    private const int Header = 8;
 
     private readonly Span<double> _numbers = numbers;
 
@@ -60,7 +69,8 @@ internal readonly ref struct UpdateRecord(Span<double> numbers)
 
     public double Nis => _numbers[4];
 
-    public double LogLikelihood => _numbers[5];
+    public double LogLikelihood =>
+        Status == UpdateStatus.Missing ? 0 : Gaussian.LogDensity(Dimensions, Math.Log(_numbers[5]) + _numbers[7], Nis);
 
     public bool GaveIn => _numbers[6] != 0;
 
@@ -76,8 +86,7 @@ internal readonly ref struct UpdateRecord(Span<double> numbers)
         (_numbers[0], _numbers[1]) = (entry, sensor);
         (_numbers[2], _numbers[3]) = ((int)correction.Status, dimensions);
         _numbers[4] = correction.Nis;
-        _numbers[5] =
-            correction.Status == UpdateStatus.Missing ? 0 : Gaussian.LogDensity(dimensions, correction.LogDeterminant, correction.Nis);
+        (_numbers[5], _numbers[7]) = (correction.Determinant, correction.LogScale);
         _numbers[6] = correction.GaveIn ? 1 : 0;
     }
 }

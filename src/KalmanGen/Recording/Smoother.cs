@@ -3,8 +3,9 @@ using KalmanGen.Algebra;
 namespace KalmanGen.Runtime;
 
 /// <summary>The Rauch–Tung–Striebel smoother: xˢ = x ⊕ J·(xˢ′ ⊖ x⁻′) and Pˢ = D + J·Pˢ′·Jᵀ, from the last entry back.</summary>
-internal sealed class Smoother(VectorLayout layout)
+internal sealed class Smoother(Recorder recorder, VectorLayout layout)
 {
+    private readonly double[] _belief = new double[layout.Length + layout.TriangleLength];
     private readonly double[] _mean = new double[layout.Length];
     private readonly double[] _surprise = new double[layout.Size];
     private readonly double[] _shift = new double[layout.Size];
@@ -23,17 +24,35 @@ internal sealed class Smoother(VectorLayout layout)
         for (int i = 0; i < recorder.Count; i++)
             smoothed.Add();
 
-        var smoother = new Smoother(recorder.Layout);
+        new Smoother(recorder, recorder.Layout).BackTo(0, smoothed);
+        return smoothed;
+    }
+
+    /// <summary>Smooths as far back as one entry, and returns its record, which is valid until the next call.</summary>
+    public Span<double> BackTo(int index, RecordQueue? all = null)
+    {
         int leap = recorder.LeapCount - 1;
-        for (int i = recorder.Count - 1; i >= 0; i--)
+        for (int i = recorder.Count - 1; i >= index; i--)
         {
-            smoother.StepBack(recorder.Entry(i));
-            smoother.Write(smoothed[i]);
-            for (; leap >= 0 && recorder.EntryOf(recorder.Leap(leap)) == i; leap--)
-                smoother.StepBack(recorder.Leap(leap));
+            StepBack(recorder.Entry(i));
+            if (all is not null)
+                Spans.CopyShort(_belief, all[i]);
+            for (; i > index && leap >= 0 && recorder.EntryOf(recorder.Leap(leap)) == i; leap--)
+                StepBack(recorder.Leap(leap));
         }
 
-        return smoothed;
+        return _belief;
+    }
+
+    private void StepBack(EntryRecord entry)
+    {
+        if (entry is { IsLinked: true, IsFromKernel: true } && !_isFactored && recorder.Transition.TryStepBack(entry.Numbers, _belief))
+            return;
+
+        _belief.AsSpan(0, layout.Length).CopyTo(_mean);
+        _covariance.ReadTriangle(_belief.AsSpan(layout.Length));
+        StepBackInLoops(entry);
+        Write(_belief);
     }
 
     private void Write(Span<double> record)
@@ -44,7 +63,7 @@ internal sealed class Smoother(VectorLayout layout)
             record.Fill(double.NaN);
     }
 
-    private void StepBack(EntryRecord entry)
+    private void StepBackInLoops(EntryRecord entry)
     {
         if (!entry.IsLinked)
         {

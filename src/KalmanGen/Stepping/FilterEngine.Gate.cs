@@ -6,7 +6,7 @@ public abstract partial class FilterEngine
     private Gatekeeper? _keeper;
 
     /// <summary>When each sensor was heard. It is counted only where sensors can contradict each other.</summary>
-    internal Pulse[] Pulses { get; private set; } = [];
+    internal Pulse[] Pulses => field ??= new Pulse[_sensors.Count];
 
     /// <summary>Whether a run of refusals is being weighed, for which the runtime has to see every step.</summary>
     internal bool IsWatching { get; private set; }

@@ -5,23 +5,15 @@ public abstract partial class FilterEngine
 {
     internal bool Predict()
     {
+        if (Recorder is { } recorder)
+            return PredictRecorded(recorder);
+
         RequireStarted();
         if (!Transition.HasValidTimeStep)
             return Refuse(RefusalCause.TimeStep);
         if (Transition.LoadNoise() is { } figure)
             return Refuse(RefusalCause.NoiseFigure, figure);
-        if (Recorder is not { } recorder)
-            return IsWatching && _trials == 0 ? AdvanceWatched() : Advance();
-
-        recorder.BeforePredict();
-        using (PauseRecording())
-        {
-            if (!Transition.PredictFromTheTop())
-                return false;
-        }
-
-        recorder.AfterPredict();
-        return true;
+        return IsWatching && _trials == 0 ? AdvanceWatched() : Advance();
     }
 
     internal Correction Update(SensorFunction sensor, Span<double> noise, bool apply)
@@ -45,4 +37,17 @@ public abstract partial class FilterEngine
 
     /// <summary>The measurement update, which also writes the sensor's innovation. A NIS past the limit is gated.</summary>
     private protected abstract Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply);
+
+    private bool PredictRecorded(IStepObserver recorder)
+    {
+        recorder.BeforePredict();
+        using (PauseRecording())
+        {
+            if (!Transition.PredictFromTheTop())
+                return false;
+        }
+
+        recorder.AfterPredict();
+        return true;
+    }
 }

@@ -9,11 +9,12 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract partial class FilterEngine
 {
-    private readonly List<SensorFunction> _sensors = [];
+    private readonly List<SensorFunction> _sensors = new(1);
     private IStepObserver? _recorder;
     private NormalizedError? _normalizedError;
     private bool _started;
-    private bool _needsCare;
+    private bool _isDelicate;
+    private bool _hasLinks;
     private bool _isPaused;
     private Refusal _refusal;
 
@@ -23,7 +24,6 @@ public abstract partial class FilterEngine
         Kind = kind;
         Layout = layout;
         MeanNumbers = new double[layout.Length];
-        Candidate = new double[layout.Length];
     }
 
     /// <summary>The numbers of the estimate.</summary>
@@ -89,21 +89,19 @@ public abstract partial class FilterEngine
     /// Whether the covariance is one that the generated kernels must not step: it is nearly singular, or links blocks that they
     /// keep apart.
     /// </summary>
-    internal bool NeedsCare
-    {
-        get => _needsCare;
-        set
-        {
-            _needsCare = value;
-            Refresh();
-        }
-    }
+    internal bool NeedsCare => _isDelicate || _hasLinks;
 
     /// <summary>Whether a generated kernel may step the filter without the runtime.</summary>
     protected bool IsPlain { get; private set; }
 
+    /// <summary>Whether a generated kernel may evaluate a reading. A history and a gate's watch see only those that are applied.</summary>
+    protected bool IsPlainToRead => _started && !NeedsCare && Ledger is null;
+
+    /// <summary>Whether the filter would be plain, but that its covariance links blocks.</summary>
+    protected bool IsLinked { get; private set; }
+
     /// <summary>The next mean, until the step is known to succeed.</summary>
-    private protected double[] Candidate { get; }
+    private protected double[] Candidate => field ??= new double[Layout.Length];
 
     /// <summary>The covariance of the estimate.</summary>
     public TCovariance Covariance<TCovariance>()
@@ -120,11 +118,12 @@ public abstract partial class FilterEngine
     public void Reset<TState>(VectorCodec<TState> codec, in TState estimate, Span<double> covariance)
         where TState : struct
     {
-        codec.Pack(estimate, Candidate);
-        if (!Layout.Normalize(Candidate))
+        Span<double> mean = stackalloc double[Layout.Length];
+        codec.Pack(estimate, mean);
+        if (!Layout.Normalize(mean))
         {
             throw new ArgumentException(
-                $"{Layout.Name}.{Layout.FirstNotFinite(Candidate)} is not finite, or is a quaternion of length zero.",
+                $"{Layout.Name}.{Layout.FirstNotFinite(mean)} is not finite, or is a quaternion of length zero.",
                 nameof(estimate)
             );
         }
@@ -134,7 +133,7 @@ public abstract partial class FilterEngine
                 throw new ArgumentException($"The {Layout.Name} covariance is too large for the state's precision.", nameof(covariance));
         }
         _recorder?.BeforeJump();
-        Start(Candidate, covariance);
+        Start(mean, covariance);
         Started();
     }
 
@@ -153,12 +152,12 @@ public abstract partial class FilterEngine
     /// <summary>The exception that explains the last refused time update.</summary>
     public Exception Refusal() => _refusal.ToException();
 
-    internal virtual void Attach(TransitionFunction transition) => Transition = transition;
+    internal void Attach(TransitionFunction transition) => Transition = transition;
 
     internal virtual int Attach(SensorFunction sensor)
     {
         _sensors.Add(sensor);
-        Pulses = new Pulse[_sensors.Count];
+
         return _sensors.Count - 1;
     }
 
@@ -187,6 +186,25 @@ public abstract partial class FilterEngine
     )
         where TMeasurement : struct => new(UpdateStatus.Applied, innovation, nis, dimensions, determinant, logScale);
 
+    /// <summary>The result of a reading that a generated kernel found to be past the gate.</summary>
+    protected static UpdateResult<TMeasurement> Gated<TMeasurement>(
+        TMeasurement innovation,
+        double nis,
+        int dimensions,
+        double determinant,
+        double logScale = 0
+    )
+        where TMeasurement : struct => new(UpdateStatus.Gated, innovation, nis, dimensions, determinant, logScale);
+
+    private protected void SetCare(bool isDelicate, bool hasLinks)
+    {
+        if (isDelicate == _isDelicate && hasLinks == _hasLinks)
+            return;
+
+        (_isDelicate, _hasLinks) = (isDelicate, hasLinks);
+        Refresh();
+    }
+
     private protected void Started()
     {
         _started = true;
@@ -203,8 +221,11 @@ public abstract partial class FilterEngine
         return false;
     }
 
-    private void Refresh() =>
-        IsPlain = _started && !_needsCare && !IsWatching && Recorder is null && Ledger is not { CountsReadings: true };
+    private void Refresh()
+    {
+        bool isFree = _started && !_isDelicate && !IsWatching && Recorder is null && Ledger is not { CountsReadings: true };
+        (IsPlain, IsLinked) = (isFree && !_hasLinks, isFree && _hasLinks);
+    }
 
     private InvalidOperationException NoEstimate() =>
         new(

@@ -13,6 +13,12 @@ internal interface IStepObserver
     /// <summary>Only a time update that was not refused gets here.</summary>
     void AfterPredict();
 
+    /// <summary>Where a generated kernel writes a reading's innovation, in place of <see cref="BeforeUpdate"/>.</summary>
+    double[] Innovation { get; }
+
+    /// <summary>And the variances of its numbers.</summary>
+    double[] Variances { get; }
+
     void BeforeUpdate(SensorFunction sensor, Span<double> noise);
 
     void AfterUpdate(SensorFunction sensor, Correction correction, int dimensions);

@@ -12,40 +12,26 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class ModelFunction
 {
-    private readonly Matrix _gainScratch;
+    private Workspace? _work;
     private Exception? _thrown;
-    private Differences? _differences;
-    private SelfCheck? _selfCheck;
 
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
-    protected ModelFunction(FilterEngine engine, FunctionShape shape)
-    {
-        int outputs = shape.Output.Size,
-            sources = shape.Sources.Length;
-        Engine = engine;
-        Shape = shape;
-        Local = new(shape, shape.Sparsity);
-        SourceCovariance = new(sources, sources);
-        AdditiveCovariance = new(outputs, outputs);
-        Gain = new(shape.GivesNoiseGain ? outputs : 0, sources);
-        _gainScratch = new(Gain.Rows, sources);
-        Densities = new double[shape.IsContinuous ? outputs : 0];
-    }
+    protected ModelFunction(FilterEngine engine, FunctionShape shape) => (Engine, Shape) = (engine, shape);
 
     internal FilterEngine Engine { get; }
 
     internal FunctionShape Shape { get; }
 
     /// <summary>The method itself, linearised; for a continuous model, its rates.</summary>
-    internal Linearization Local { get; }
+    internal Linearization Local => Work.Local;
 
-    internal Matrix SourceCovariance { get; }
+    internal Matrix SourceCovariance => Work.SourceCovariance;
 
-    internal Matrix AdditiveCovariance { get; }
+    internal Matrix AdditiveCovariance => Work.AdditiveCovariance;
 
-    internal Matrix Gain { get; }
+    internal Matrix Gain => Work.Gain;
 
-    internal double[] Densities { get; }
+    internal double[] Densities => Work.Densities;
 
     /// <summary>The time step of the current call.</summary>
     protected double TimeStep { get; set; } = 1;
@@ -78,6 +64,8 @@ public abstract class ModelFunction
 
     internal bool HasValidTimeStep => TimeStep is >= 0 and < double.PositiveInfinity;
 
+    private Workspace Work => _work ??= new(Shape);
+
     /// <summary>∂result/∂state at zero noise.</summary>
     public double[,] JacobianAt<TState>(VectorCodec<TState> codec, in TState state)
         where TState : struct
@@ -92,7 +80,7 @@ public abstract class ModelFunction
     public void CheckModel()
     {
         if (Engine.IsStarted)
-            (_selfCheck ??= new(this)).Run(Engine.MeanNumbers);
+            (Work.SelfCheck ??= new(this)).Run(Engine.MeanNumbers);
     }
 
     /// <summary>Reads the noise figures, and returns the name of one that is negative or not finite.</summary>
@@ -127,7 +115,8 @@ public abstract class ModelFunction
     }
 
     /// <summary>The method linearised, by differences where it has no derivatives. That is good enough to steer by, not to filter with.</summary>
-    internal Linearization Sketch(Span<double> state) => Shape.IsReadable ? LinearizeMethod(state) : (_differences ??= new(this)).At(state);
+    internal Linearization Sketch(Span<double> state) =>
+        Shape.IsReadable ? LinearizeMethod(state) : (Work.Differences ??= new(this)).At(state);
 
     /// <summary>Evaluates a column at a time in vector lanes, if the function has such a form.</summary>
     internal bool TryCallInLanes(Matrix states, Matrix noises, Matrix results) =>
@@ -173,7 +162,27 @@ public abstract class ModelFunction
             return Local;
         SourceCovariance.MirrorLowerTriangle();
         Local.Noise.Set(AdditiveCovariance);
-        Local.Noise.AddSandwich(Gain, SourceCovariance, _gainScratch);
+        Local.Noise.AddSandwich(Gain, SourceCovariance, Work.GainScratch);
         return Local;
+    }
+
+    /// <summary>What only the runtime's algebra needs. A filter that stays in its kernels never makes it.</summary>
+    private sealed class Workspace(FunctionShape shape)
+    {
+        public Linearization Local { get; } = new(shape, shape.Sparsity);
+
+        public Matrix SourceCovariance { get; } = new(shape.Sources.Length, shape.Sources.Length);
+
+        public Matrix AdditiveCovariance { get; } = new(shape.Output.Size, shape.Output.Size);
+
+        public Matrix Gain { get; } = new(shape.GivesNoiseGain ? shape.Output.Size : 0, shape.Sources.Length);
+
+        public Matrix GainScratch => field ??= new(Gain.Rows, Gain.Columns);
+
+        public double[] Densities { get; } = new double[shape.IsContinuous ? shape.Output.Size : 0];
+
+        public Differences? Differences { get; set; }
+
+        public SelfCheck? SelfCheck { get; set; }
     }
 }

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 using KalmanGen.Algebra;
 
 namespace KalmanGen.Runtime;
@@ -9,30 +10,23 @@ public abstract class SensorFunction : ModelFunction
 {
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
     protected SensorFunction(FilterEngine engine, FunctionShape shape)
-        : base(engine, shape)
-    {
-        Reading = new double[shape.Output.Length];
-        Innovation = new double[shape.Output.Size];
-        Present = new int[shape.Output.Size];
-        Residual = new(this);
-        Index = engine.Attach(this);
-    }
+        : base(engine, shape) => Index = engine.Attach(this);
 
     /// <summary>The gated readings since the last one that was applied.</summary>
     public int Rejections { get; set; }
 
     internal int Index { get; }
 
-    internal double[] Reading { get; }
+    internal double[] Reading => field ??= new double[Shape.Output.Length];
 
-    internal double[] Innovation { get; }
+    internal double[] Innovation => field ??= new double[Shape.Output.Size];
 
     /// <summary>The rows that were measured; the first <see cref="Dimensions"/> count.</summary>
-    internal int[] Present { get; }
+    internal int[] Present => field ??= new int[Shape.Output.Size];
 
     internal int Dimensions { get; private set; }
 
-    internal Residual Residual { get; }
+    internal Residual Residual => field ??= new(this);
 
     internal double GateLimit => Shape.GateLimits.Count == 0 ? double.PositiveInfinity : Shape.GateLimits[Dimensions - 1];
 
@@ -92,21 +86,10 @@ public abstract class SensorFunction<TMeasurement>(FilterEngine engine, Function
     /// <param name="apply">Whether to keep the posterior.</param>
     public UpdateResult<TMeasurement> Update(TMeasurement z, Span<double> noise, bool apply)
     {
-        Codec.Pack(z, Reading);
         if (apply && Engine.Recorder is { } recorder)
-        {
-            recorder.BeforeUpdate(this, noise);
-            UpdateResult<TMeasurement> result;
-            using (Engine.PauseRecording())
-                result = Repeat(z, noise);
-            recorder.AfterUpdate(
-                this,
-                new(result.Status, result.Nis, result.Determinant, result.LogScale) { GaveIn = result.GaveIn },
-                result.Dimensions
-            );
-            return result;
-        }
+            return UpdateRecorded(z, noise, recorder);
 
+        Codec.Pack(z, Reading);
         Correction correction = Engine.Update(this, noise, apply);
         return new(
             correction.Status,
@@ -128,4 +111,25 @@ public abstract class SensorFunction<TMeasurement>(FilterEngine engine, Function
 
     /// <summary>Applies a reading with the bound arguments, through the generated kernel if there is one.</summary>
     protected virtual UpdateResult<TMeasurement> Repeat(TMeasurement z, Span<double> noise) => Update(z, noise, apply: true);
+
+    /// <summary>Writes what a history keeps of a reading before it is applied. Returns false to leave that to the runtime.</summary>
+    protected virtual bool Expect(TMeasurement z, Span<double> noise, Span<double> innovation, Span<double> variances) => false;
+
+    // Inlined into a kernel, this would copy the reading and the result in ways that stall the processor.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private UpdateResult<TMeasurement> UpdateRecorded(TMeasurement z, Span<double> noise, IStepObserver recorder)
+    {
+        if (!Expect(z, noise, recorder.Innovation, recorder.Variances))
+        {
+            Codec.Pack(z, Reading);
+            recorder.BeforeUpdate(this, noise);
+        }
+
+        UpdateResult<TMeasurement> result;
+        using (Engine.PauseRecording())
+            result = Repeat(z, noise);
+        var correction = new Correction(result.Status, result.Nis, result.Determinant, result.LogScale) { GaveIn = result.GaveIn };
+        recorder.AfterUpdate(this, correction, result.Dimensions);
+        return new(result.Status, result.Innovation, result.Nis, result.Dimensions, result.Determinant, result.LogScale, result.GaveIn);
+    }
 }

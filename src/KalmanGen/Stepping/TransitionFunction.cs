@@ -24,6 +24,16 @@ public abstract class TransitionFunction : ModelFunction
 
     internal bool PredictFromTheTop() => Repeat();
 
+    internal bool TryLink(Span<double> entry) => Link(entry);
+
+    internal bool TryStepBack(Span<double> entry, Span<double> later) => StepBack(entry, later);
+
+    /// <summary>Fills an entry of a history, before a step with the bound arguments. Returns false to leave that to the runtime.</summary>
+    protected virtual bool Link(Span<double> entry) => false;
+
+    /// <summary>Turns the smoothed belief after an entry that <see cref="Link"/> filled into its own, or returns false.</summary>
+    protected virtual bool StepBack(Span<double> entry, Span<double> later) => false;
+
     /// <summary>The time update with the bound arguments, through the generated kernel if there is one.</summary>
     protected virtual bool Repeat() => Predict();
 }

@@ -12,7 +12,7 @@ internal static class EigenProgram
     /// <summary>Null once a model's program is built, or else why it cannot be. A model is a name, or a size of the sweep.</summary>
     public static string? Build(string model)
     {
-        if (File.GetLastWriteTimeUtc(Program(model)) > File.GetLastWriteTimeUtc(Source))
+        if (File.GetLastWriteTimeUtc(Program(model)) > Directory.GetFiles(AppContext.BaseDirectory, "*.cpp").Max(File.GetLastWriteTimeUtc))
             return null;
         try
         {

@@ -175,7 +175,7 @@ internal sealed partial class Interpreter
         );
     }
 
-    private Value? Slice(Value array, IRangeOperation range)
+    private Window? Slice(Value array, IRangeOperation range)
     {
         if (Lengths(array) is not [int length] || range.Parent?.Type.SpanElement() is null)
             return null;

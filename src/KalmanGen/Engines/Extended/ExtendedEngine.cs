@@ -39,13 +39,15 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected override FactoredCovariance? Factored => _form.IsFactored ? Care.Current : null;
 
+    private static double HugeVariance => typeof(T) == typeof(float) ? 1e5 : 1e7;
+
     private Careful Care => _careful ??= new(Layout.Size);
 
     private int FormIndex => Layout.Length + Layout.TriangleLength;
 
     internal override int Attach(SensorFunction sensor)
     {
-        _rows.Reserve(sensor.Innovation.Length);
+        _rows.Reserve(sensor.Shape.Output.Size);
         return base.Attach(sensor);
     }
 
@@ -56,6 +58,14 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     internal override void Start(Span<double> mean, Span<double> triangle)
     {
         mean.CopyTo(MeanNumbers);
+        if (Cholesky.IsOrdinary(triangle, Layout.Size, 2 / RowKernel<T>.LargestChange, HugeVariance))
+        {
+            _rows.WriteTriangle(triangle);
+            _form = default;
+            Relink();
+            return;
+        }
+
         Care.Full.ReadTriangle(triangle);
         SetCovariance(Care.Full);
     }
@@ -87,7 +97,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
         payload[..Layout.Length].CopyTo(MeanNumbers);
         _form = form;
-        NeedsCare = form.IsDelicate || (_blocks is not null && _rows.Links(_blocks, 0));
+        SetCare(form.IsDelicate, _blocks is not null && _rows.Links(_blocks, 0));
     }
 
     /// <summary>The estimate's numbers, for a generated kernel. A constant length spares it all bounds checks.</summary>
@@ -102,26 +112,62 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected Span<T> NextRows(int length) => _rows.Next(length);
 
-    /// <summary>Where <see cref="TransposeNextIntoWork"/> writes.</summary>
+    /// <summary>Where <see cref="TransposeNextIntoWork()"/> writes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected Span<T> WorkRows(int length) => _rows.Work(length);
 
-    /// <summary>Room for two rows for each number of a reading, and one more.</summary>
+    /// <summary>Room for four rows for each number of a reading, and three more.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected Span<T> ScratchRows(int length) => _rows.Scratch(length);
 
     /// <summary>Completes the first rows of the covariance from its lower triangle.</summary>
     protected void MirrorRows(int count) => _rows.Mirror(count);
 
+    /// <summary>The same in tiles as wide as the kernel's vectors.</summary>
+    protected void MirrorRows(int count, int tile)
+    {
+        if (tile == 8)
+            _rows.MirrorWide(count);
+        else
+            _rows.Mirror(count);
+    }
+
     /// <summary>Transposes what <see cref="NextRows"/> holds.</summary>
     protected void TransposeNextIntoWork() => _rows.TransposeNext();
+
+    /// <inheritdoc cref="MirrorRows(int, int)"/>
+    protected void TransposeNextIntoWork(int tile)
+    {
+        if (tile == 8)
+            _rows.TransposeNextWide();
+        else
+            _rows.TransposeNext();
+    }
 
     /// <summary>Makes the next covariance the current one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected void SwapRows() => _rows.Commit();
 
     /// <summary>Takes the next covariance into the frame that a rotation's correction turns it to.</summary>
-    protected void TurnNextRows(int row, double x, double y, double z) => _rows.TurnNext(row, ErrorFrames.Turn([x, y, z], 0));
+    protected void TurnNextRows(int row, double w, double x, double y, double z) => _rows.TurnNext(row, new(w, -x, -y, -z));
+
+    /// <summary>Notes whether the covariance links blocks. Links die away, and are dropped once they are far below rounding.</summary>
+    protected void Relink()
+    {
+        bool hasLinks = _blocks is not null && (_form.IsDelicate || _rows.Links(_blocks, Rounding / 1000));
+        if (_blocks is not null && !hasLinks)
+            _rows.Unlink(_blocks);
+        SetCare(_form.IsDelicate, hasLinks);
+    }
+
+    private protected override void AddPriorVariances(Linearization line, Span<double> variances, Matrix scratch)
+    {
+        // A steady-state filter's prior is not the covariance that it holds.
+        if (Kind == FilterKind.SteadyState)
+            base.AddPriorVariances(line, variances, scratch);
+        else
+            _rows.AddVariances(line, variances);
+    }
 
     private protected override string? FindFault(Span<double> payload, int version)
     {
@@ -189,11 +235,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
         if (_form.IsFactored)
             (Care.Current, Care.Next) = (Care.Next, Care.Current);
 
-        // Links between blocks die away. Once they are far below rounding they are dropped, and the generated kernels take over.
-        bool needsCare = _form.IsDelicate || (_blocks is not null && _rows.Links(_blocks, Rounding / 1000));
-        if (_blocks is not null && !needsCare)
-            _rows.Unlink(_blocks);
-        NeedsCare = needsCare;
+        Relink();
     }
 
     private FactoredCovariance StartOnFactor()
@@ -225,7 +267,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     {
         bool any = false;
         for (int i = 0; i < covariance.Rows; i++)
-            any |= covariance[i, i] >= (typeof(T) == typeof(float) ? 1e5 : 1e7);
+            any |= covariance[i, i] >= HugeVariance;
         return any;
     }
 

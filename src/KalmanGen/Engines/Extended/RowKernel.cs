@@ -16,21 +16,25 @@ namespace KalmanGen.Runtime;
 internal sealed unsafe class RowKernel<T>
     where T : unmanaged
 {
+    /// <summary>Up to this size no kernel changes the current rows through a call, so the spare ones can wait until they are needed.</summary>
+    private const int Small = 4;
+
     private readonly int _size;
     private readonly int _stride;
-    private readonly T[] _numbers;
-    private readonly int _work;
+    private T[] _numbers;
+    private int _work;
     private int _current;
     private int _next;
     private (T[] Numbers, int Start) _reading = ([], 0);
     private double[] _scalars = [];
+    private int _largestReading;
 
     public RowKernel(int size)
     {
         (_size, _stride) = (size, Matrix.Pad(size));
-        int area = (size <= 4 ? 4 : _stride) * _stride;
-        (_numbers, _current) = Allocate(3 * area);
-        (_next, _work) = (_current + area, _current + 2 * area);
+        _numbers = size <= Small ? new T[size * _stride] : [];
+        if (size > Small)
+            MakeSpare();
     }
 
     /// <summary>The factor by which one step may change a variance. Past it rounding can outweigh the result.</summary>
@@ -48,13 +52,21 @@ internal sealed unsafe class RowKernel<T>
     public Span<T> Current(int length) => MemoryMarshal.CreateSpan(ref _numbers[_current], length);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<T> Next(int length) => MemoryMarshal.CreateSpan(ref _numbers[_next], length);
+    public Span<T> Next(int length)
+    {
+        RequireSpare();
+        return MemoryMarshal.CreateSpan(ref _numbers[_next], length);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<T> Work(int length) => MemoryMarshal.CreateSpan(ref _numbers[_work], length);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<T> Scratch(int length) => MemoryMarshal.CreateSpan(ref _reading.Numbers[_reading.Start], length);
+    public Span<T> Scratch(int length)
+    {
+        RequireScratch();
+        return MemoryMarshal.CreateSpan(ref _reading.Numbers[_reading.Start], length);
+    }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void Mirror(int rows)
@@ -70,17 +82,28 @@ internal sealed unsafe class RowKernel<T>
             Transposer<T>.Transpose(start + _next, start + _work, _size, _stride, 4);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void MirrorWide(int rows)
+    {
+        fixed (T* current = &_numbers[_current])
+            Transposer<T>.Mirror(current, _size, _stride, Transposer<T>.Side(_size), rows);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void TransposeNextWide()
+    {
+        fixed (T* start = _numbers)
+            Transposer<T>.Transpose(start + _next, start + _work, _size, _stride, Transposer<T>.Side(_size));
+    }
+
     public void Commit() => (_current, _next) = (_next, _current);
 
-    /// <summary>Makes room for readings of this many numbers.</summary>
-    public void Reserve(int m)
-    {
-        if (2 * m * m + 3 * m > _scalars.Length)
-            (_reading, _scalars) = (Allocate((3 * m + 1) * _stride), new double[2 * m * m + 3 * m]);
-    }
+    /// <summary>Notes that readings can have this many numbers.</summary>
+    public void Reserve(int m) => _largestReading = Math.Max(_largestReading, m);
 
     public bool TryPredict(Linearization step)
     {
+        RequireSpare();
         fixed (T* start = _numbers)
         {
             var rows = new RowBuffers<T>(start + _current, start + _next, start + _work, null, null, _size, _stride);
@@ -102,6 +125,8 @@ internal sealed unsafe class RowKernel<T>
     public bool TryCorrect(Residual residual, double[] shift, out Correction correction)
     {
         correction = Correction.Start;
+        RequireSpare();
+        RequireScratch();
         fixed (
             T* start = _numbers,
                 reading = &_reading.Numbers[_reading.Start]
@@ -124,36 +149,11 @@ internal sealed unsafe class RowKernel<T>
     }
 
     /// <summary>Turns the three rows and columns of a rotation in the next covariance.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void TurnNext(int row, Rotation turn)
     {
-        (Vec3 x, Vec3 y, Vec3 z) = (turn.Rotate(new(1, 0, 0)), turn.Rotate(new(0, 1, 0)), turn.Rotate(new(0, 0, 1)));
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        Vec3 Turned(Vec3 v) => new(x.X * v.X + y.X * v.Y + z.X * v.Z, x.Y * v.X + y.Y * v.Y + z.Y * v.Z, x.Z * v.X + y.Z * v.Y + z.Z * v.Z);
         fixed (T* next = &_numbers[_next])
-        {
-            T* top = next + row * _stride;
-            for (int j = 0; j < row; j++)
-                Put(top + j, _stride, Turned(Get(top + j, _stride)));
-            for (int i = row + 3; i < _size; i++)
-                Put(next + i * _stride + row, 1, Turned(Get(next + i * _stride + row, 1)));
-
-            T* corner = top + row;
-            Vec3 first = Get(corner, _stride);
-            Vec3 last = Get(corner + 2 * _stride, 1);
-            Vec3 middle = Turned(new(first.Y, Precision<T>.ToDouble(corner[_stride + 1]), last.Y));
-            (first, last) = (Turned(first), Turned(last));
-            Put(corner, 1, Turned(new(first.X, middle.X, last.X)));
-            Put(corner + _stride, 1, Turned(new(first.Y, middle.Y, last.Y)));
-            Put(corner + 2 * _stride, 1, Turned(new(first.Z, middle.Z, last.Z)));
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vec3 Get(T* at, int step) =>
-            new(Precision<T>.ToDouble(at[0]), Precision<T>.ToDouble(at[step]), Precision<T>.ToDouble(at[2 * step]));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void Put(T* at, int step, Vec3 v) =>
-            (at[0], at[step], at[2 * step]) = (Precision<T>.From(v.X), Precision<T>.From(v.Y), Precision<T>.From(v.Z));
+            new RowTurn<T>(turn).Apply(next, row, _size, _stride);
     }
 
     /// <summary>Writes the next covariance, and returns whether it is finite in this precision.</summary>
@@ -162,6 +162,7 @@ internal sealed unsafe class RowKernel<T>
         // A variance that underflows takes its covariances with it, which would otherwise be impossible ones.
         double smallest = sizeof(T) == sizeof(double) ? 1e-307 : 1e-38;
         bool finite = true;
+        RequireSpare();
         for (int i = 0; i < _size; i++)
         {
             for (int j = 0; j <= i; j++)
@@ -194,10 +195,32 @@ internal sealed unsafe class RowKernel<T>
 
     public void ReadTriangle(Span<double> triangle)
     {
-        for (int i = 0, k = 0; i < _size; i++)
+        fixed (T* first = &_numbers[_current])
+        fixed (double* target = triangle[..(_size * (_size + 1) / 2)])
         {
-            for (int j = 0; j <= i; j++)
-                triangle[k++] = At(i, j);
+            double* next = target;
+            for (T* row = first, last = first; row < first + _size * _stride; row += _stride, last += _stride + 1)
+            {
+                for (T* entry = row; entry <= last; entry++)
+                    *next++ = Precision<T>.ToDouble(*entry);
+            }
+        }
+    }
+
+    /// <summary>Adds the diagonal of H·P·Hᵀ.</summary>
+    public void AddVariances(Linearization line, Span<double> variances)
+    {
+        (int[] starts, int[] columns, Matrix h) = (line.Sparsity.Starts, line.Sparsity.Columns, line.Jacobian);
+        for (int i = 0; i < h.Rows; i++)
+        {
+            for (int a = starts[i]; a < starts[i + 1]; a++)
+            {
+                int column = columns[a];
+                double sum = h[i, column] * At(column, column);
+                for (int b = starts[i]; b < a; b++)
+                    sum += 2 * h[i, columns[b]] * At(column, columns[b]);
+                variances[i] += h[i, column] * sum;
+            }
         }
     }
 
@@ -208,7 +231,8 @@ internal sealed unsafe class RowKernel<T>
         {
             for (int j = 0; j < i; j++)
             {
-                if (blocks[i] != blocks[j] && At(i, j) != 0 && !(Math.Abs(At(i, j)) <= limit * Math.Sqrt(At(i, i)) * Math.Sqrt(At(j, j))))
+                double link = blocks[i] == blocks[j] ? 0 : Math.Abs(At(i, j));
+                if (link != 0 && (link > limit * (At(i, i) + At(j, j)) || !(link <= limit * Math.Sqrt(At(i, i)) * Math.Sqrt(At(j, j)))))
                     return true;
             }
         }
@@ -227,8 +251,36 @@ internal sealed unsafe class RowKernel<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RequireSpare()
+    {
+        if (_work == 0)
+            MakeSpare();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RequireScratch()
+    {
+        if (_scalars.Length == 0)
+            MakeScratch();
+    }
+
+    private void MakeSpare()
+    {
+        int area = (_size <= Small ? Small : _stride) * _stride;
+        (T[] numbers, _current) = Allocate(3 * area);
+        _numbers.CopyTo(numbers, _current);
+        (_numbers, _next, _work) = (numbers, _current + area, _current + 2 * area);
+    }
+
+    private void MakeScratch()
+    {
+        int m = _largestReading;
+        (_reading, _scalars) = (Allocate((4 * m + 3) * _stride), new double[2 * m * m + 3 * m]);
+    }
+
     // Small filters seldom come here, and spare themselves the pinned heap.
-    private (T[] Numbers, int Start) Allocate(int length) => _size > 4 ? Aligned.Allocate<T>(length) : (new T[length], 0);
+    private (T[] Numbers, int Start) Allocate(int length) => _size > Small ? Aligned.Allocate<T>(length) : (new T[length], 0);
 
     private double At(int row, int column) => Precision<T>.ToDouble(_numbers[_current + row * _stride + column]);
 

@@ -7,17 +7,12 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class GaussianEngine : FilterEngine, IGaussianBelief
 {
-    private readonly double[] _previousShift;
     private Discretization? _discretization;
     private Linearization?[]? _turned;
 
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
     protected GaussianEngine(FilterKind kind, VectorLayout layout)
-        : base(kind, layout)
-    {
-        Shift = new double[layout.Size];
-        _previousShift = new double[layout.Size];
-    }
+        : base(kind, layout) { }
 
     FactoredCovariance? IGaussianBelief.Factored => Factored;
 
@@ -25,7 +20,9 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
     private protected abstract FactoredCovariance? Factored { get; }
 
     /// <summary>The staged correction of the mean.</summary>
-    private protected double[] Shift { get; }
+    private protected double[] Shift => field ??= new double[Layout.Size];
+
+    private double[] PreviousShift => field ??= new double[Layout.Size];
 
     /// <summary>Starts a history, and ends the one before.</summary>
     public History<TState, TCovariance> Record<TState, TCovariance>(VectorCodec<TState> codec, int? lag)
@@ -43,12 +40,18 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
 
     void IGaussianBelief.ReadCovariance(Matrix covariance) => ReadCovariance(covariance);
 
-    void IGaussianBelief.ReadPrior(Matrix covariance) => ReadPrior(covariance);
-
     Linearization IGaussianBelief.LinearizeTransition() => LinearizeTransition();
 
-    void IGaussianBelief.LinearizeSensor(SensorFunction sensor, Span<double> noise, Linearization into) =>
-        Linearize(sensor, MeanNumbers, noise, out _, into);
+    void IGaussianBelief.Expect(SensorFunction sensor, Span<double> noise, Span<double> innovation, Span<double> variances, Matrix scratch)
+    {
+        if (noise.IsEmpty)
+            sensor.LoadNoise();
+        Linearization line = Linearize(sensor, MeanNumbers, ref noise);
+        sensor.Shape.Output.Subtract(sensor.Reading, line.Value, innovation);
+        for (int i = 0; i < line.Noise.Rows; i++)
+            variances[i] = noise.IsEmpty ? line.Noise[i, i] : noise[Covariances.Index(i, i)];
+        AddPriorVariances(line, variances, scratch);
+    }
 
     /// <summary>Writes the full covariance. While the estimate is not determined, this is its finite part.</summary>
     internal abstract void ReadCovariance(Matrix covariance);
@@ -56,14 +59,8 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
     /// <summary>The covariance that a reading would meet.</summary>
     internal virtual void ReadPrior(Matrix covariance) => ReadCovariance(covariance);
 
-    internal override void Attach(TransitionFunction transition)
-    {
-        base.Attach(transition);
-        _discretization = Discretization.Of(transition);
-    }
-
     internal virtual Linearization LinearizeTransition() =>
-        _discretization?.Linearize(MeanNumbers) ?? Transition.LinearizeMethod(MeanNumbers);
+        (_discretization ??= Discretization.Of(Transition))?.Linearize(MeanNumbers) ?? Transition.LinearizeMethod(MeanNumbers);
 
     internal virtual Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise) =>
         sensor.LinearizeMethod(state);
@@ -100,22 +97,31 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
     }
 
     /// <summary>Linearises h with the full noise of this reading in a matrix that the sensor's own steps do not use.</summary>
-    internal Linearization Linearize(
-        SensorFunction sensor,
-        Span<double> state,
-        Span<double> noise,
-        out string? badFigure,
-        Linearization? into = null
-    )
+    internal Linearization Linearize(SensorFunction sensor, Span<double> state, Span<double> noise, out string? badFigure)
     {
         badFigure = noise.IsEmpty ? sensor.LoadNoise() : null;
         Linearization source = Linearize(sensor, state, ref noise);
-        into ??= new(sensor.Shape, source.Sparsity);
+        Linearization into = new(sensor.Shape, source.Sparsity);
         into.Set(source);
         if (!noise.IsEmpty)
             into.Noise.ReadTriangle(noise);
         into.Noise.MirrorLowerTriangle();
         return into;
+    }
+
+    /// <summary>The padded rows of the covariance's factor, for a generated kernel of a kind that keeps one.</summary>
+    protected Span<double> Factor(int length) => Factored!.Root.Numbers.AsSpan(0, length);
+
+    /// <summary>Adds the diagonal of H·P·Hᵀ, for the covariance that a reading would meet.</summary>
+    private protected virtual void AddPriorVariances(Linearization line, Span<double> variances, Matrix scratch)
+    {
+        ReadPrior(scratch);
+        for (int i = 0; i < line.Jacobian.Rows; i++)
+        {
+            Span<double> slopes = line.Jacobian.Row(i);
+            for (int j = 0; j < slopes.Length; j++)
+                variances[i] += slopes[j] == 0 ? 0 : slopes[j] * Matrix.Dot(scratch.Row(j), slopes);
+        }
     }
 
     private protected override bool Advance() => Take(LinearizeTransition());
@@ -194,7 +200,7 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
         double[] innovation = sensor.Residual.Innovation;
         for (int pass = 1; pass < sensor.Shape.Iterations; pass++)
         {
-            Shift.AsSpan().CopyTo(_previousShift);
+            Shift.AsSpan().CopyTo(PreviousShift);
             Layout.Add(MeanNumbers, Shift, Candidate);
             Linearization linearization = InPriorFrame(sensor.LinearizeMethod(Candidate), sensor);
             sensor.Residual.Load(linearization, sensor.Reading, noise);
@@ -223,14 +229,14 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
     // The last pass moved each predicted number by a negligible share of the reading's noise.
     private bool HasConverged(Residual residual)
     {
-        Matrix.AddScaled(_previousShift, -1, Shift);
+        Matrix.AddScaled(PreviousShift, -1, Shift);
         double tolerance = Layout.IsFloat ? 1e-4 : 1e-8;
         foreach (int row in residual.Present.AsSpan(0, residual.Count))
         {
             Span<double> h = residual.Line.Jacobian.Row(row);
             double moved = 0;
             for (int i = 0; i < h.Length; i++)
-                moved += Math.Abs(h[i] * _previousShift[i]);
+                moved += Math.Abs(h[i] * PreviousShift[i]);
             if (moved > tolerance * Math.Sqrt(residual.Noise[row, row]))
                 return false;
         }

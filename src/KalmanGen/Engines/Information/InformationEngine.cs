@@ -79,6 +79,9 @@ public abstract class InformationEngine : GaussianEngine
         CommitCovariance();
     }
 
+    /// <summary>The estimate's numbers, for a generated kernel.</summary>
+    protected Span<double> Mean(int length) => MeanNumbers.AsSpan(0, length);
+
     private protected override string? FindFault(Span<double> payload, int version)
     {
         if (payload.Length != PayloadLength || payload[0] < 0 || payload[0] > Layout.Size || payload[0] % 1 != 0)

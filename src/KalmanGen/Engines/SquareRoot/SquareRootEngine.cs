@@ -41,6 +41,9 @@ public abstract class SquareRootEngine : GaussianEngine
         _factors.Current.ReadRoot(payload[Layout.Length..]);
     }
 
+    /// <summary>The estimate's numbers, for a generated kernel.</summary>
+    protected Span<double> Mean(int length) => MeanNumbers.AsSpan(0, length);
+
     private protected override string? FindFault(Span<double> payload, int version) =>
         payload.Length != PayloadLength ? SavedFormat.Misfit : FaultOfEstimate(payload) ?? FaultOfRoot(payload[Layout.Length..]);
 

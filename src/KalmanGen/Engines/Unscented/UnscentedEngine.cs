@@ -12,7 +12,7 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
     where T : unmanaged
 {
     private readonly (double Alpha, double Beta, double Kappa) _spread;
-    private readonly List<SigmaPoints?> _sensorPoints = [];
+    private SigmaPoints?[]? _sensorPoints;
 
     private SigmaPoints? _transitionPoints;
 
@@ -20,24 +20,13 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
     protected UnscentedEngine(VectorLayout layout, int[]? blocks, double alpha, double beta, double kappa)
         : base(FilterKind.Unscented, layout, blocks) => _spread = (alpha, beta, kappa);
 
-    internal override void Attach(TransitionFunction transition)
-    {
-        base.Attach(transition);
-        _transitionPoints = PointsFor(transition);
-    }
-
-    internal override int Attach(SensorFunction sensor)
-    {
-        _sensorPoints.Add(PointsFor(sensor));
-        return base.Attach(sensor);
-    }
-
     internal override Linearization LinearizeTransition() =>
-        _transitionPoints?.Fit(MeanNumbers, Root(), default) ?? base.LinearizeTransition();
+        (_transitionPoints ??= PointsFor(Transition))?.Fit(MeanNumbers, Root(), default) ?? base.LinearizeTransition();
 
     internal override Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise)
     {
-        if (_sensorPoints[sensor.Index] is not { } points)
+        _sensorPoints ??= new SigmaPoints?[Sensors.Count];
+        if ((_sensorPoints[sensor.Index] ??= PointsFor(sensor)) is not { } points)
             return base.Linearize(sensor, state, ref noise);
 
         // The fit adds the reading's own noise to what the line leaves unexplained.

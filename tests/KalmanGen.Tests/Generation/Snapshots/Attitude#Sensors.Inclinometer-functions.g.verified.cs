@@ -10,13 +10,14 @@
 #pragma warning disable CS1718, CS3001, CS3002, CS3003
 
 using System;
+using KalmanGen;
 using KalmanGen.Runtime;
 
 namespace Sensors
 {
     partial class Inclinometer
     {
-        // f and h for the runtime's own algebra, which takes each step that a kernel declines.
+        // What the usual kernels decline: a kernel for linked axes, and f and h for the runtime's own algebra.
         private sealed partial class KalmanEngine
         {
             // Rest as the runtime sees it.
@@ -39,6 +40,8 @@ namespace Sensors
                     TimeStep = dt;
                     return this;
                 }
+
+                protected override bool Repeat() => engine.PredictByRest(dt);
 
                 protected override void Evaluate(Span<double> x, Span<double> noise, Span<double> result) =>
                     Body.Covariance.Codec.Pack(Inclinometer.Rest(Body.Covariance.Codec.Unpack(x), dt), result);
@@ -104,6 +107,9 @@ namespace Sensors
                     return this;
                 }
 
+                protected override UpdateResult<Tilt> Repeat(Tilt z, Span<double> noise) =>
+                    engine.UpdateByRead(z, axis, noise, apply: true);
+
                 protected override void Evaluate(Span<double> x, Span<double> noise, Span<double> result) =>
                     Tilt.Covariance.Codec.Pack(filter.Read(Body.Covariance.Codec.Unpack(x), axis), result);
 
@@ -138,10 +144,10 @@ namespace Sensors
                     double t4 = 0.5 * xAttitudeY;
                     double t5 = 9.81 * xAttitudeZ;
                     double t6 = 9.81 * xAttitudeW;
-                    double t7 = -(-(9.81 * xAttitudeX * xAttitudeW) - 0.5 * xAttitudeZ * t)
-                        - (0.5 * xAttitudeW * t2 + 9.81 * xAttitudeY * xAttitudeZ);
-                    double dIncline_dAttitudeX = (-(t5 * xAttitudeW - t3 * t) - (t6 * xAttitudeZ - t4 * t2)) * given;
-                    double dIncline_dAttitudeY = (-(t6 * xAttitudeW - t4 * t) - (t3 * t2 - t5 * xAttitudeZ)) * given;
+                    double t7 = 9.81 * xAttitudeX * xAttitudeW
+                        + 0.5 * xAttitudeZ * t - (0.5 * xAttitudeW * t2 + 9.81 * xAttitudeY * xAttitudeZ);
+                    double minusDIncline_dAttitudeX = (t5 * xAttitudeW - t3 * t + (t6 * xAttitudeZ - t4 * t2)) * given;
+                    double minusDIncline_dAttitudeY = (t6 * xAttitudeW - t4 * t + (t3 * t2 - t5 * xAttitudeZ)) * given;
                     double dIncline_dAttitudeZ = t7 * given;
 
                     // The noise.
@@ -152,8 +158,8 @@ namespace Sensors
                     value[0] = expectedIncline;
 
                     Span<double> jacobian = Jacobian;
-                    jacobian[0] = dIncline_dAttitudeX;
-                    jacobian[1] = dIncline_dAttitudeY;
+                    jacobian[0] = -minusDIncline_dAttitudeX;
+                    jacobian[1] = -minusDIncline_dAttitudeY;
                     jacobian[2] = dIncline_dAttitudeZ;
 
                     Span<double> noise = Noise;

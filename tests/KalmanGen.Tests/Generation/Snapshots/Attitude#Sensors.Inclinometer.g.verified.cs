@@ -17,14 +17,14 @@ namespace Sensors
 {
     /// <remarks>
     /// <para>A filter of kind SquareRoot, in double, over Attitude.X, Attitude.Y, Attitude.Z.</para>
-    /// <para>F of Rest (nonlinear, stepped by the runtime's loops) has 3 of 9 entries; a dot is zero and a star varies:</para>
+    /// <para>F of Rest (nonlinear, stepped by an unrolled kernel) has 3 of 9 entries; a dot is zero and a star varies:</para>
     /// <code>
     ///              Attitude.X  Attitude.Y  Attitude.Z
     /// Attitude.X            1           .           .
     /// Attitude.Y            .           1           .
     /// Attitude.Z            .           .           1
     /// </code>
-    /// <para>H of Read (nonlinear, stepped by the runtime's loops) has 3 of 3 entries; a dot is zero and a star varies:</para>
+    /// <para>H of Read (nonlinear, stepped by an unrolled kernel) has 3 of 3 entries; a dot is zero and a star varies:</para>
     /// <code>
     ///           Attitude.X  Attitude.Y  Attitude.Z
     /// Incline            *           *           *
@@ -161,19 +161,271 @@ namespace Sensors
                 readCall = new ReadFunction(this);
             }
 
+            // Operations: 5 additions, 22 multiplications, 19 multiply-adds, 2 divisions, 4 functions, 9 comparisons.
             internal bool PredictByRest(double dt)
             {
                 #if DEBUG && !KALMANGEN_NO_SELF_CHECK
                 restCall.With(dt).CheckModel();
                 #endif
+                if (IsPlain)
+                {
+                    Span<double> x = Mean(4);
+                    Span<double> root = Factor(24); // root[8 * row + column], with column <= row
+
+                    // The noise.
+                    double qAttitudeX_AttitudeX = 0.0001 * dt;
+
+                    // [F·L, √Q], whose square is the new P.
+                    double sqrtQAttitudeX_AttitudeX = Math.Sqrt(qAttitudeX_AttitudeX);
+                    double pAttitudeX_AttitudeX = root[0];
+                    double pAttitudeX_AttitudeY = root[8];
+                    double pAttitudeY_AttitudeY = root[9];
+                    double pAttitudeX_AttitudeZ = root[16];
+                    double pAttitudeY_AttitudeZ = root[17];
+                    double pAttitudeZ_AttitudeZ = root[18];
+
+                    // Each row gives up what the rows above it hold, and what is left is the new diagonal entry.
+                    double t = sqrtQAttitudeX_AttitudeX * sqrtQAttitudeX_AttitudeX;
+                    double ownAttitudeX = pAttitudeX_AttitudeX * pAttitudeX_AttitudeX + t;
+                    double newAttitudeX_AttitudeX = Math.Sqrt(ownAttitudeX);
+                    double inverseOwnAttitudeX = 1.0 / ownAttitudeX;
+                    double t2 = pAttitudeX_AttitudeY * pAttitudeX_AttitudeX * inverseOwnAttitudeX;
+                    double newAttitudeX_AttitudeY = t2 * newAttitudeX_AttitudeX;
+                    double sum = Scalars.MulAdd(-t2, pAttitudeX_AttitudeX, pAttitudeX_AttitudeY);
+                    double t3 = t2 * sqrtQAttitudeX_AttitudeX;
+                    double t4 = pAttitudeX_AttitudeZ * pAttitudeX_AttitudeX * inverseOwnAttitudeX;
+                    double newAttitudeX_AttitudeZ = t4 * newAttitudeX_AttitudeX;
+                    double sum2 = Scalars.MulAdd(-t4, pAttitudeX_AttitudeX, pAttitudeX_AttitudeZ);
+                    double t5 = t4 * sqrtQAttitudeX_AttitudeX;
+                    double ownAttitudeY = Scalars.MulAdd(t3, t3, Scalars.MulAdd(pAttitudeY_AttitudeY, pAttitudeY_AttitudeY, sum * sum)) + t;
+                    double newAttitudeY_AttitudeY = Math.Sqrt(ownAttitudeY);
+                    double t6 = Scalars.MulAdd(t5, t3,
+                        Scalars.MulAdd(pAttitudeY_AttitudeZ, pAttitudeY_AttitudeY, sum2 * sum)) * (1.0 / ownAttitudeY);
+                    double newAttitudeY_AttitudeZ = t6 * newAttitudeY_AttitudeY;
+                    double sum3 = Scalars.MulAdd(-t6, sum, sum2);
+                    double sum4 = Scalars.MulAdd(-t6, pAttitudeY_AttitudeY, pAttitudeY_AttitudeZ);
+                    double sum5 = Scalars.MulAdd(t6, t3, -t5);
+                    double t7 = t6 * sqrtQAttitudeX_AttitudeX;
+                    double sum6 = Scalars.MulAdd(t7, t7,
+                        Scalars.MulAdd(sum5, sum5,
+                        Scalars.MulAdd(pAttitudeZ_AttitudeZ, pAttitudeZ_AttitudeZ, Scalars.MulAdd(sum4, sum4, sum3 * sum3))));
+                    double ownAttitudeZ = sum6 + t;
+                    double newAttitudeZ_AttitudeZ = Math.Sqrt(ownAttitudeZ);
+                    double sum7 = Scalars.MulAdd(newAttitudeY_AttitudeZ, newAttitudeY_AttitudeZ,
+                        Scalars.MulAdd(newAttitudeX_AttitudeZ, newAttitudeX_AttitudeZ,
+                        Scalars.MulAdd(newAttitudeY_AttitudeY, newAttitudeY_AttitudeY,
+                        Scalars.MulAdd(newAttitudeX_AttitudeY, newAttitudeX_AttitudeY, newAttitudeX_AttitudeX * newAttitudeX_AttitudeX))));
+
+                    // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+                    if (ownAttitudeX > 1E-280 && 1E-12 * (newAttitudeX_AttitudeY * newAttitudeX_AttitudeY) + 1E-280 < ownAttitudeY
+                        && 1E-12 * Scalars.MulAdd(newAttitudeY_AttitudeZ, newAttitudeY_AttitudeZ,
+                        newAttitudeX_AttitudeZ * newAttitudeX_AttitudeZ) + 1E-280 < ownAttitudeZ && newAttitudeX_AttitudeX >= 0.0
+                        && newAttitudeY_AttitudeY >= 0.0 && newAttitudeZ_AttitudeZ >= 0.0
+                        && Scalars.MulAdd(newAttitudeZ_AttitudeZ, newAttitudeZ_AttitudeZ, sum7) <= 1E+300 && dt >= 0.0
+                        && dt <= double.MaxValue)
+                    {
+                        root[0] = newAttitudeX_AttitudeX;
+                        root[8] = newAttitudeX_AttitudeY;
+                        root[9] = newAttitudeY_AttitudeY;
+                        root[16] = newAttitudeX_AttitudeZ;
+                        root[17] = newAttitudeY_AttitudeZ;
+                        root[18] = newAttitudeZ_AttitudeZ;
+                        return true;
+                    }
+                }
+
+                // Bad arguments, a history, and covariances that need more care.
                 return restCall.With(dt).Predict();
             }
 
+            // Operations: 48 additions, 126 multiplications, 48 multiply-adds, 7 divisions, 11 functions, 13 comparisons.
             internal UpdateResult<Tilt> UpdateByRead(Tilt z, int axis, Span<double> noise, bool apply)
             {
                 #if DEBUG && !KALMANGEN_NO_SELF_CHECK
                 readCall.With(axis).CheckModel();
                 #endif
+                if (IsPlain || !apply && IsPlainToRead)
+                {
+                    Span<double> x = Mean(4);
+                    Span<double> root = Factor(24); // root[8 * row + column], with column <= row
+
+                    // The estimate.
+                    double xAttitudeW = x[0];
+                    double xAttitudeX = x[1];
+                    double xAttitudeY = x[2];
+                    double xAttitudeZ = x[3];
+
+                    // h: Read.
+                    double[] gains = filter.KalmanReadgains;
+                    double given = gains[axis];
+                    double t = 19.62 * xAttitudeY;
+                    double t2 = 19.62 * xAttitudeX;
+                    double expectedIncline = given * (-(t * xAttitudeW) - xAttitudeZ * t2);
+
+                    // H = ∂h/∂state.
+                    double t3 = 0.5 * xAttitudeX;
+                    double t4 = 0.5 * xAttitudeY;
+                    double t5 = 9.81 * xAttitudeZ;
+                    double t6 = 9.81 * xAttitudeW;
+                    double t7 = 9.81 * xAttitudeX * xAttitudeW
+                        + 0.5 * xAttitudeZ * t - (0.5 * xAttitudeW * t2 + 9.81 * xAttitudeY * xAttitudeZ);
+                    double minusDIncline_dAttitudeX = (t5 * xAttitudeW - t3 * t + (t6 * xAttitudeZ - t4 * t2)) * given;
+                    double minusDIncline_dAttitudeY = (t6 * xAttitudeW - t4 * t + (t3 * t2 - t5 * xAttitudeZ)) * given;
+                    double dIncline_dAttitudeZ = t7 * given;
+
+                    // The noise.
+                    double shake = filter.Shake;
+                    double declaredIncline_Incline = shake * shake;
+                    double rIncline = noise.IsEmpty ? declaredIncline_Incline : noise[0];
+
+                    // The innovation: z − h(x), the short way round.
+                    double innovationIncline = z.Incline - expectedIncline;
+
+                    // R = U·D·Uᵀ, so the rows of U⁻¹ make the reading uncorrelated numbers.
+                    double pAttitudeX_AttitudeX = root[0];
+                    double pAttitudeX_AttitudeY = root[8];
+                    double pAttitudeY_AttitudeY = root[9];
+                    double pAttitudeX_AttitudeZ = root[16];
+                    double pAttitudeY_AttitudeZ = root[17];
+                    double pAttitudeZ_AttitudeZ = root[18];
+
+                    // Incline: [√r, h·L; 0, L] turns into [√s, 0; K·√s, L], from the last column.
+                    double t8 = dIncline_dAttitudeZ * pAttitudeZ_AttitudeZ;
+                    double sum = Scalars.MulAdd(t8, t8, rIncline);
+                    double t9 = rIncline * pAttitudeZ_AttitudeZ * (1.0 / Math.Sqrt(rIncline * sum));
+                    double t10 = t8 * pAttitudeZ_AttitudeZ;
+                    double sum2 = Scalars.MulAdd(dIncline_dAttitudeZ, pAttitudeY_AttitudeZ,
+                        -(minusDIncline_dAttitudeY * pAttitudeY_AttitudeY));
+                    double sum3 = Scalars.MulAdd(sum2, sum2, sum);
+                    double inverse = 1.0 / Math.Sqrt(sum * sum3);
+                    double t11 = sum * pAttitudeY_AttitudeY * inverse;
+                    double t12 = sum2 * pAttitudeY_AttitudeY;
+                    double t13 = Scalars.MulAdd(-sum2, t10, sum * pAttitudeY_AttitudeZ) * inverse;
+                    double sum4 = Scalars.MulAdd(sum2, pAttitudeY_AttitudeZ, t10);
+                    double sum5 = Scalars.MulAdd(dIncline_dAttitudeZ, pAttitudeX_AttitudeZ,
+                        Scalars.MulAdd(-minusDIncline_dAttitudeY, pAttitudeX_AttitudeY,
+                        -(minusDIncline_dAttitudeX * pAttitudeX_AttitudeX)));
+                    double determinant = Scalars.MulAdd(sum5, sum5, sum3);
+                    double inverse2 = 1.0 / Math.Sqrt(sum3 * determinant);
+                    double t14 = sum3 * pAttitudeX_AttitudeX * inverse2;
+                    double t15 = Scalars.MulAdd(-sum5, t12, sum3 * pAttitudeX_AttitudeY) * inverse2;
+                    double t16 = Scalars.MulAdd(-sum5, sum4, sum3 * pAttitudeX_AttitudeZ) * inverse2;
+                    double t17 = innovationIncline / determinant;
+                    double nis = innovationIncline * t17;
+                    double t18 = sum5 * pAttitudeX_AttitudeX * t17;
+                    double t19 = Scalars.MulAdd(sum5, pAttitudeX_AttitudeY, t12) * t17;
+                    double t20 = Scalars.MulAdd(sum5, pAttitudeX_AttitudeZ, sum4) * t17;
+
+                    // The new estimate.
+                    double t21 = 0.25 * (t18 * t18 + t19 * t19 + t20 * t20);
+                    double cosOfRoot = Scalars.CosOfRoot(t21);
+                    double t22 = 0.5 * Scalars.SincOfRoot(t21);
+                    double t23 = t18 * t22;
+                    double t24 = t19 * t22;
+                    double t25 = t20 * t22;
+                    double t26 = xAttitudeW * cosOfRoot - xAttitudeX * t23 - xAttitudeY * t24 - xAttitudeZ * t25;
+                    double t27 = xAttitudeW * t23 + xAttitudeX * cosOfRoot + xAttitudeY * t25 - xAttitudeZ * t24;
+                    double t28 = xAttitudeW * t24 - xAttitudeX * t25 + xAttitudeY * cosOfRoot + xAttitudeZ * t23;
+                    double t29 = xAttitudeW * t25 + xAttitudeX * t24 - xAttitudeY * t23 + xAttitudeZ * cosOfRoot;
+                    double t30 = t26 * t26 + t27 * t27 + t28 * t28 + t29 * t29;
+                    double t31 = Math.Abs(t30 - 1.0) < 1E-08 ? 1.5 - 0.5 * t30 : 1.0 / Math.Sqrt(t30);
+                    double newAttitudeW = t26 * t31;
+                    double newAttitudeX = t27 * t31;
+                    double newAttitudeY = t28 * t31;
+                    double newAttitudeZ = t29 * t31;
+                    double t32 = 2.0 * t24;
+                    double t33 = t32 * t24;
+                    double t34 = 2.0 * t25 * t25;
+                    double t35 = 2.0 * t23;
+                    double t36 = t35 * t24;
+                    double t37 = 2.0 * cosOfRoot;
+                    double t38 = t37 * t25;
+                    double t39 = t35 * t25;
+                    double t40 = t37 * t24;
+                    double t41 = t36 + t38;
+                    double t42 = 1.0 - t35 * t23;
+                    double t43 = t42 - t34;
+                    double t44 = t32 * t25;
+                    double t45 = t37 * t23;
+                    double t46 = t44 - t45;
+                    double t47 = t39 - t40;
+                    double t48 = t44 + t45;
+                    double t49 = t42 - t33;
+                    double sum6 = Scalars.MulAdd(t47, t16, Scalars.MulAdd(t41, t15, (1.0 - t33 - t34) * t14));
+                    double sum7 = Scalars.MulAdd(t47, t13, t41 * t11);
+                    double t50 = t47 * t9;
+                    double sum8 = Scalars.MulAdd(t48, t16, Scalars.MulAdd(t43, t15, (t36 - t38) * t14));
+                    double sum9 = Scalars.MulAdd(t48, t13, t43 * t11);
+                    double t51 = t48 * t9;
+                    double sum10 = Scalars.MulAdd(t49, t16, Scalars.MulAdd(t46, t15, (t39 + t40) * t14));
+                    double sum11 = Scalars.MulAdd(t49, t13, t46 * t11);
+                    double t52 = t49 * t9;
+
+                    // Each row gives up what the rows above it hold, and what is left is the new diagonal entry.
+                    double ownAttitudeX = Scalars.MulAdd(t50, t50, Scalars.MulAdd(sum7, sum7, sum6 * sum6));
+                    double newAttitudeX_AttitudeX = Math.Sqrt(ownAttitudeX);
+                    double inverseOwnAttitudeX = 1.0 / ownAttitudeX;
+                    double t53 = Scalars.MulAdd(t51, t50, Scalars.MulAdd(sum9, sum7, sum8 * sum6)) * inverseOwnAttitudeX;
+                    double newAttitudeX_AttitudeY = t53 * newAttitudeX_AttitudeX;
+                    double sum12 = Scalars.MulAdd(-t53, sum6, sum8);
+                    double sum13 = Scalars.MulAdd(-t53, sum7, sum9);
+                    double sum14 = Scalars.MulAdd(-t53, t50, t51);
+                    double t54 = Scalars.MulAdd(t52, t50, Scalars.MulAdd(sum11, sum7, sum10 * sum6)) * inverseOwnAttitudeX;
+                    double newAttitudeX_AttitudeZ = t54 * newAttitudeX_AttitudeX;
+                    double sum15 = Scalars.MulAdd(-t54, sum6, sum10);
+                    double sum16 = Scalars.MulAdd(-t54, sum7, sum11);
+                    double sum17 = Scalars.MulAdd(-t54, t50, t52);
+                    double ownAttitudeY = Scalars.MulAdd(sum14, sum14, Scalars.MulAdd(sum13, sum13, sum12 * sum12));
+                    double newAttitudeY_AttitudeY = Math.Sqrt(ownAttitudeY);
+                    double t55 = Scalars.MulAdd(sum17, sum14, Scalars.MulAdd(sum16, sum13, sum15 * sum12)) * (1.0 / ownAttitudeY);
+                    double newAttitudeY_AttitudeZ = t55 * newAttitudeY_AttitudeY;
+                    double sum18 = Scalars.MulAdd(-t55, sum12, sum15);
+                    double sum19 = Scalars.MulAdd(-t55, sum13, sum16);
+                    double sum20 = Scalars.MulAdd(-t55, sum14, sum17);
+                    double ownAttitudeZ = Scalars.MulAdd(sum20, sum20, Scalars.MulAdd(sum19, sum19, sum18 * sum18));
+                    double newAttitudeZ_AttitudeZ = Math.Sqrt(ownAttitudeZ);
+                    double sum21 = Scalars.MulAdd(newAttitudeY_AttitudeZ, newAttitudeY_AttitudeZ,
+                        Scalars.MulAdd(newAttitudeX_AttitudeZ, newAttitudeX_AttitudeZ,
+                        Scalars.MulAdd(newAttitudeY_AttitudeY, newAttitudeY_AttitudeY,
+                        Scalars.MulAdd(newAttitudeX_AttitudeY, newAttitudeX_AttitudeY, newAttitudeX_AttitudeX * newAttitudeX_AttitudeX))));
+
+                    // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+                    if (rIncline > 1E-140 && determinant < 1E+140 && ownAttitudeX > 1E-280
+                        && 1E-12 * (newAttitudeX_AttitudeY * newAttitudeX_AttitudeY) + 1E-280 < ownAttitudeY
+                        && 1E-12 * Scalars.MulAdd(newAttitudeY_AttitudeZ, newAttitudeY_AttitudeZ,
+                        newAttitudeX_AttitudeZ * newAttitudeX_AttitudeZ) + 1E-280 < ownAttitudeZ && newAttitudeX_AttitudeX >= 0.0
+                        && newAttitudeY_AttitudeY >= 0.0 && newAttitudeZ_AttitudeZ >= 0.0
+                        && Scalars.MulAdd(newAttitudeZ_AttitudeZ, newAttitudeZ_AttitudeZ, sum21) <= 1E+300 && shake >= 0.0
+                        && t30 + (Math.Abs(newAttitudeW + newAttitudeX + (newAttitudeY + newAttitudeZ)) + nis) <= 1E+300)
+                    {
+                        if (nis <= 10.82756617)
+                        {
+                            if (apply)
+                            {
+                                x[0] = newAttitudeW;
+                                x[1] = newAttitudeX;
+                                x[2] = newAttitudeY;
+                                x[3] = newAttitudeZ;
+                                root[0] = newAttitudeX_AttitudeX;
+                                root[8] = newAttitudeX_AttitudeY;
+                                root[9] = newAttitudeY_AttitudeY;
+                                root[16] = newAttitudeX_AttitudeZ;
+                                root[17] = newAttitudeY_AttitudeZ;
+                                root[18] = newAttitudeZ_AttitudeZ;
+                                readCall.Rejections = 0;
+                            }
+                            return Applied(new Tilt(innovationIncline), nis, 1, determinant);
+                        }
+
+                        // The runtime counts a refusal, and decides when the gate gives in.
+                        if (!apply && readCall.Rejections < 5)
+                        {
+                            return Gated(new Tilt(innovationIncline), nis, 1, determinant);
+                        }
+                    }
+                }
+
+                // Refused readings, a history, and covariances that need more care.
                 return readCall.With(axis).Update(z, noise, apply);
             }
         }

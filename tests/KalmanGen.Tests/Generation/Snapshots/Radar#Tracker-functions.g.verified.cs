@@ -10,12 +10,13 @@
 #pragma warning disable CS1718, CS3001, CS3002, CS3003
 
 using System;
+using System.Runtime.CompilerServices;
 using KalmanGen;
 using KalmanGen.Runtime;
 
 partial class Tracker
 {
-    // f and h for the runtime's own algebra, which takes each step that a kernel declines.
+    // What the usual kernels decline: a kernel for linked axes, and f and h for the runtime's own algebra.
     private sealed partial class KalmanEngine
     {
         // Move as the runtime sees it.
@@ -97,6 +98,461 @@ partial class Tracker
                 noise[25] = qX_Vx;
                 noise[27] = qVx_Vx;
             }
+
+            // Operations: 226 additions, 282 multiplications, 4 divisions, 5 comparisons.
+            protected override bool Link(Span<double> entry)
+            {
+                entry = entry.Slice(0, 47);
+                Span<double> x = engine.Mean(4);
+                Span<double> p = engine.Rows(32);
+
+                // The estimate.
+                double xX = x[0];
+                double xY = x[1];
+                double xVx = x[2];
+                double xVy = x[3];
+
+                // F = ∂f/∂state, and G = ∂f/∂noise.
+                double t = dt * dt;
+                double dX_dAx = 0.5 * t;
+
+                // The noise.
+                double t2 = 9.0 * dt;
+                double qX_X = dX_dAx * (4.5 * t);
+                double qX_Vx = dX_dAx * t2;
+                double qVx_Vx = dt * t2;
+
+                // The gain J = P·Fᵀ·M⁻¹, for the predicted covariance M.
+                double pX_X = p[0];
+                double pX_Y = p[8];
+                double pY_Y = p[9];
+                double pX_Vx = p[16];
+                double pY_Vx = p[17];
+                double pVx_Vx = p[18];
+                double pX_Vy = p[24];
+                double pY_Vy = p[25];
+                double pVx_Vy = p[26];
+                double pVy_Vy = p[27];
+                double t3 = pX_X + dt * pX_Vx;
+                double t4 = pX_Y + dt * pY_Vx;
+                double t5 = dt * pVx_Vx;
+                double t6 = pX_Vx + t5;
+                double t7 = dt * pVx_Vy;
+                double t8 = pX_Vy + t7;
+                double t9 = pX_Y + dt * pX_Vy;
+                double t10 = pY_Y + dt * pY_Vy;
+                double t11 = pY_Vx + t7;
+                double t12 = dt * pVy_Vy;
+                double t13 = pY_Vy + t12;
+                double t14 = qX_X + t3 + dt * t6;
+                double t15 = t9 + dt * t11;
+                double t16 = qX_X + t10 + dt * t13;
+                double t17 = qX_Vx + pX_Vx + t5;
+                double t18 = qVx_Vx + pVx_Vx;
+                double t19 = qVx_Vx + pVy_Vy;
+                double inverse = 1.0 / t14;
+                double t20 = t15 * inverse;
+                double t21 = t16 - t20 * t15;
+                double t22 = t17 * inverse;
+                double t23 = t11 - t22 * t15;
+                double t24 = t8 * inverse;
+                double t25 = qX_Vx + pY_Vy + t12 - t24 * t15;
+                double t26 = t24 * t8;
+                double inverse2 = 1.0 / t21;
+                double t27 = t23 * inverse2;
+                double t28 = t18 - t22 * t17 - t27 * t23;
+                double t29 = t25 * inverse2;
+                double t30 = pVx_Vy - t24 * t17 - t29 * t23;
+                double inverse3 = 1.0 / t28;
+                double t31 = t30 * inverse3;
+                double t32 = t19 - t26 - t29 * t25 - t31 * t30;
+                double inverse4 = 1.0 / t32;
+                double t33 = t9 - t20 * t3;
+                double t34 = pX_Vx - t22 * t3 - t27 * t33;
+                double jX_Vy = (pX_Vy - t24 * t3 - t29 * t33 - t31 * t34) * inverse4;
+                double jX_Vx = t34 * inverse3 - t31 * jX_Vy;
+                double jX_Y = t33 * inverse2 - t27 * jX_Vx - t29 * jX_Vy;
+                double jX_X = t3 * inverse - t20 * jX_Y - t22 * jX_Vx - t24 * jX_Vy;
+                double t35 = t10 - t20 * t4;
+                double t36 = pY_Vx - t22 * t4 - t27 * t35;
+                double jY_Vy = (pY_Vy - t24 * t4 - t29 * t35 - t31 * t36) * inverse4;
+                double jY_Vx = t36 * inverse3 - t31 * jY_Vy;
+                double jY_Y = t35 * inverse2 - t27 * jY_Vx - t29 * jY_Vy;
+                double jY_X = t4 * inverse - t20 * jY_Y - t22 * jY_Vx - t24 * jY_Vy;
+                double t37 = t11 - t20 * t6;
+                double t38 = pVx_Vx - t22 * t6 - t27 * t37;
+                double jVx_Vy = (pVx_Vy - t24 * t6 - t29 * t37 - t31 * t38) * inverse4;
+                double jVx_Vx = t38 * inverse3 - t31 * jVx_Vy;
+                double jVx_Y = t37 * inverse2 - t27 * jVx_Vx - t29 * jVx_Vy;
+                double jVx_X = t6 * inverse - t20 * jVx_Y - t22 * jVx_Vx - t24 * jVx_Vy;
+                double t39 = t13 - t20 * t8;
+                double t40 = pVx_Vy - t22 * t8 - t27 * t39;
+                double jVy_Vy = (pVy_Vy - t26 - t29 * t39 - t31 * t40) * inverse4;
+                double jVy_Vx = t40 * inverse3 - t31 * jVy_Vy;
+                double jVy_Y = t39 * inverse2 - t27 * jVy_Vx - t29 * jVy_Vy;
+                double jVy_X = t24 - t20 * jVy_Y - t22 * jVy_Vx - t24 * jVy_Vy;
+
+                // What the next state leaves open: D = (I − J·F)·P·(I − J·F)ᵀ + J·Q·Jᵀ.
+                double t41 = jX_X * dt + jX_Vx;
+                double t42 = jX_Y * dt + jX_Vy;
+                double t43 = jY_X * dt + jY_Vx;
+                double t44 = jY_Y * dt + jY_Vy;
+                double t45 = jVx_Y * dt + jVx_Vy;
+                double t46 = jVy_X * dt + jVy_Vx;
+                double t47 = 1.0 - jX_X;
+                double t48 = 1.0 - jY_Y;
+                double t49 = 1.0 - (jVx_X * dt + jVx_Vx);
+                double t50 = 1.0 - (jVy_Y * dt + jVy_Vy);
+                double t51 = jY_X * qX_X + jY_Vx * qX_Vx;
+                double t52 = jY_Y * qX_X + jY_Vy * qX_Vx;
+                double t53 = jY_X * qX_Vx + jY_Vx * qVx_Vx;
+                double t54 = jY_Y * qX_Vx + jY_Vy * qVx_Vx;
+                double t55 = jVx_X * qX_X + jVx_Vx * qX_Vx;
+                double t56 = jVx_Y * qX_X + jVx_Vy * qX_Vx;
+                double t57 = jVx_X * qX_Vx + jVx_Vx * qVx_Vx;
+                double t58 = jVx_Y * qX_Vx + jVx_Vy * qVx_Vx;
+                double t59 = jVy_X * qX_X + jVy_Vx * qX_Vx;
+                double t60 = jVy_Y * qX_X + jVy_Vy * qX_Vx;
+                double t61 = jVy_X * qX_Vx + jVy_Vx * qVx_Vx;
+                double t62 = jVy_Y * qX_Vx + jVy_Vy * qVx_Vx;
+                double t63 = jX_X * (jX_X * qX_X + jX_Vx * qX_Vx) + jX_Y * (jX_Y * qX_X + jX_Vy * qX_Vx);
+                double t64 = t63 + jX_Vx * (jX_X * qX_Vx + jX_Vx * qVx_Vx) + jX_Vy * (jX_Y * qX_Vx + jX_Vy * qVx_Vx);
+                double t65 = t48 * pX_Y - jY_X * pX_X - t43 * pX_Vx - t44 * pX_Vy;
+                double t66 = t48 * pY_Y - jY_X * pX_Y - t43 * pY_Vx - t44 * pY_Vy;
+                double t67 = t48 * pY_Vx - jY_X * pX_Vx - t43 * pVx_Vx - t44 * pVx_Vy;
+                double t68 = t48 * pY_Vy - jY_X * pX_Vy - t43 * pVx_Vy - t44 * pVy_Vy;
+                double t69 = -(jVx_X * pX_X) - jVx_Y * pX_Y + t49 * pX_Vx - t45 * pX_Vy;
+                double t70 = -(jVx_X * pX_Y) - jVx_Y * pY_Y + t49 * pY_Vx - t45 * pY_Vy;
+                double t71 = -(jVx_X * pX_Vx) - jVx_Y * pY_Vx + t49 * pVx_Vx - t45 * pVx_Vy;
+                double t72 = -(jVx_X * pX_Vy) - jVx_Y * pY_Vy + t49 * pVx_Vy - t45 * pVy_Vy;
+                double t73 = -(jVy_X * pX_X) - jVy_Y * pX_Y - t46 * pX_Vx + t50 * pX_Vy;
+                double t74 = -(jVy_X * pX_Y) - jVy_Y * pY_Y - t46 * pY_Vx + t50 * pY_Vy;
+                double t75 = -(jVy_X * pX_Vx) - jVy_Y * pY_Vx - t46 * pVx_Vx + t50 * pVx_Vy;
+                double t76 = -(jVy_X * pX_Vy) - jVy_Y * pY_Vy - t46 * pVx_Vy + t50 * pVy_Vy;
+                double t77 = t47 * (t47 * pX_X - jX_Y * pX_Y - t41 * pX_Vx - t42 * pX_Vy);
+                double t78 = jX_Y * (t47 * pX_Y - jX_Y * pY_Y - t41 * pY_Vx - t42 * pY_Vy);
+                double t79 = t41 * (t47 * pX_Vx - jX_Y * pY_Vx - t41 * pVx_Vx - t42 * pVx_Vy);
+                double t80 = t42 * (t47 * pX_Vy - jX_Y * pY_Vy - t41 * pVx_Vy - t42 * pVy_Vy);
+                double t81 = t64 + t77 - t78 - t79 - t80;
+                double t82 = jX_X * t51 + jX_Y * t52 + jX_Vx * t53 + jX_Vy * t54 + t47 * t65;
+                double t83 = jY_X * t51 + jY_Y * t52 + jY_Vx * t53 + jY_Vy * t54 - jY_X * t65;
+                double t84 = t83 + t48 * t66 - t43 * t67 - t44 * t68;
+                double t85 = jX_X * t55 + jX_Y * t56 + jX_Vx * t57 + jX_Vy * t58 + t47 * t69;
+                double t86 = jY_X * t55 + jY_Y * t56 + jY_Vx * t57 + jY_Vy * t58 - jY_X * t69;
+                double t87 = jVx_X * t55 + jVx_Y * t56 + jVx_Vx * t57 + jVx_Vy * t58 - jVx_X * t69;
+                double t88 = t87 - jVx_Y * t70 + t49 * t71 - t45 * t72;
+                double t89 = jX_X * t59 + jX_Y * t60 + jX_Vx * t61 + jX_Vy * t62 + t47 * t73;
+                double t90 = jY_X * t59 + jY_Y * t60 + jY_Vx * t61 + jY_Vy * t62 - jY_X * t73;
+                double t91 = jVx_X * t59 + jVx_Y * t60 + jVx_Vx * t61 + jVx_Vy * t62 - jVx_X * t73;
+                double t92 = jVy_X * t59 + jVy_Y * t60 + jVy_Vx * t61 + jVy_Vy * t62 - jVy_X * t73;
+                double t93 = t92 - jVy_Y * t74 - t46 * t75 + t50 * t76;
+
+                // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+                if (t14 > 0.0 && 1E-06 * t16 < t21 && 1E-06 * t18 < t28 && 1E-06 * t19 < t32 && t81 + t84 + (t88 + t93) <= 1E+300)
+                {
+                    entry[3] = xX;
+                    entry[4] = xY;
+                    entry[5] = xVx;
+                    entry[6] = xVy;
+                    entry[7] = pX_X;
+                    entry[8] = pX_Y;
+                    entry[9] = pY_Y;
+                    entry[10] = pX_Vx;
+                    entry[11] = pY_Vx;
+                    entry[12] = pVx_Vx;
+                    entry[13] = pX_Vy;
+                    entry[14] = pY_Vy;
+                    entry[15] = pVx_Vy;
+                    entry[16] = pVy_Vy;
+                    entry[21] = t81;
+                    entry[22] = t82 - jX_Y * t66 - t41 * t67 - t42 * t68;
+                    entry[23] = t84;
+                    entry[24] = t85 - jX_Y * t70 - t41 * t71 - t42 * t72;
+                    entry[25] = t86 + t48 * t70 - t43 * t71 - t44 * t72;
+                    entry[26] = t88;
+                    entry[27] = t89 - jX_Y * t74 - t41 * t75 - t42 * t76;
+                    entry[28] = t90 + t48 * t74 - t43 * t75 - t44 * t76;
+                    entry[29] = t91 - jVx_Y * t74 + t49 * t75 - t45 * t76;
+                    entry[30] = t93;
+                    entry[31] = jX_X;
+                    entry[32] = jX_Y;
+                    entry[33] = jX_Vx;
+                    entry[34] = jX_Vy;
+                    entry[35] = jY_X;
+                    entry[36] = jY_Y;
+                    entry[37] = jY_Vx;
+                    entry[38] = jY_Vy;
+                    entry[39] = jVx_X;
+                    entry[40] = jVx_Y;
+                    entry[41] = jVx_Vx;
+                    entry[42] = jVx_Vy;
+                    entry[43] = jVy_X;
+                    entry[44] = jVy_Y;
+                    entry[45] = jVy_Vx;
+                    entry[46] = jVy_Vy;
+                    return true;
+                }
+                return false;
+            }
+
+            // Operations: 121 additions, 139 multiplications, 3 divisions, 1 function, 9 comparisons.
+            protected override bool StepBack(Span<double> entry, Span<double> later)
+            {
+                entry = entry.Slice(0, 47);
+                later = later.Slice(0, 14);
+
+                // The estimate.
+                double xX = later[0];
+                double xY = later[1];
+                double xVx = later[2];
+                double xVy = later[3];
+
+                // x = filtered + J·(later − predicted).
+                double t = xX - entry[17];
+                double t2 = xY - entry[18];
+                double t3 = xVx - entry[19];
+                double t4 = xVy - entry[20];
+                double newX = entry[3] + entry[31] * t + entry[32] * t2 + entry[33] * t3 + entry[34] * t4;
+                double newY = entry[4] + entry[35] * t + entry[36] * t2 + entry[37] * t3 + entry[38] * t4;
+                double newVx = entry[5] + entry[39] * t + entry[40] * t2 + entry[41] * t3 + entry[42] * t4;
+                double newVy = entry[6] + entry[43] * t + entry[44] * t2 + entry[45] * t3 + entry[46] * t4;
+
+                // P = D + J·P·Jᵀ.
+                double pX_X = later[4];
+                double pX_Y = later[5];
+                double pY_Y = later[6];
+                double pX_Vx = later[7];
+                double pY_Vx = later[8];
+                double pVx_Vx = later[9];
+                double pX_Vy = later[10];
+                double pY_Vy = later[11];
+                double pVx_Vy = later[12];
+                double pVy_Vy = later[13];
+                double t5 = entry[35] * pX_X + entry[36] * pX_Y + entry[37] * pX_Vx + entry[38] * pX_Vy;
+                double t6 = entry[35] * pX_Y + entry[36] * pY_Y + entry[37] * pY_Vx + entry[38] * pY_Vy;
+                double t7 = entry[35] * pX_Vx + entry[36] * pY_Vx + entry[37] * pVx_Vx + entry[38] * pVx_Vy;
+                double t8 = entry[35] * pX_Vy + entry[36] * pY_Vy + entry[37] * pVx_Vy + entry[38] * pVy_Vy;
+                double t9 = entry[39] * pX_X + entry[40] * pX_Y + entry[41] * pX_Vx + entry[42] * pX_Vy;
+                double t10 = entry[39] * pX_Y + entry[40] * pY_Y + entry[41] * pY_Vx + entry[42] * pY_Vy;
+                double t11 = entry[39] * pX_Vx + entry[40] * pY_Vx + entry[41] * pVx_Vx + entry[42] * pVx_Vy;
+                double t12 = entry[39] * pX_Vy + entry[40] * pY_Vy + entry[41] * pVx_Vy + entry[42] * pVy_Vy;
+                double t13 = entry[43] * pX_X + entry[44] * pX_Y + entry[45] * pX_Vx + entry[46] * pX_Vy;
+                double t14 = entry[43] * pX_Y + entry[44] * pY_Y + entry[45] * pY_Vx + entry[46] * pY_Vy;
+                double t15 = entry[43] * pX_Vx + entry[44] * pY_Vx + entry[45] * pVx_Vx + entry[46] * pVx_Vy;
+                double t16 = entry[43] * pX_Vy + entry[44] * pY_Vy + entry[45] * pVx_Vy + entry[46] * pVy_Vy;
+                double t17 = entry[31] * (entry[31] * pX_X + entry[32] * pX_Y + entry[33] * pX_Vx + entry[34] * pX_Vy);
+                double t18 = entry[32] * (entry[31] * pX_Y + entry[32] * pY_Y + entry[33] * pY_Vx + entry[34] * pY_Vy);
+                double t19 = entry[33] * (entry[31] * pX_Vx + entry[32] * pY_Vx + entry[33] * pVx_Vx + entry[34] * pVx_Vy);
+                double t20 = entry[34] * (entry[31] * pX_Vy + entry[32] * pY_Vy + entry[33] * pVx_Vy + entry[34] * pVy_Vy);
+                double newX_X = entry[21] + t17 + t18 + t19 + t20;
+                double newX_Y = entry[22] + entry[31] * t5 + entry[32] * t6 + entry[33] * t7 + entry[34] * t8;
+                double newY_Y = entry[23] + entry[35] * t5 + entry[36] * t6 + entry[37] * t7 + entry[38] * t8;
+                double newX_Vx = entry[24] + entry[31] * t9 + entry[32] * t10 + entry[33] * t11 + entry[34] * t12;
+                double newY_Vx = entry[25] + entry[35] * t9 + entry[36] * t10 + entry[37] * t11 + entry[38] * t12;
+                double newVx_Vx = entry[26] + entry[39] * t9 + entry[40] * t10 + entry[41] * t11 + entry[42] * t12;
+                double newX_Vy = entry[27] + entry[31] * t13 + entry[32] * t14 + entry[33] * t15 + entry[34] * t16;
+                double newY_Vy = entry[28] + entry[35] * t13 + entry[36] * t14 + entry[37] * t15 + entry[38] * t16;
+                double newVx_Vy = entry[29] + entry[39] * t13 + entry[40] * t14 + entry[41] * t15 + entry[42] * t16;
+                double newVy_Vy = entry[30] + entry[43] * t13 + entry[44] * t14 + entry[45] * t15 + entry[46] * t16;
+                double inverseNewX_X = 1.0 / newX_X;
+                double t21 = newY_Y - newX_Y * inverseNewX_X * newX_Y;
+                double t22 = newX_Vx * inverseNewX_X;
+                double t23 = newY_Vx - t22 * newX_Y;
+                double t24 = newX_Vy * inverseNewX_X;
+                double t25 = newY_Vy - t24 * newX_Y;
+                double inverse = 1.0 / t21;
+                double t26 = newVx_Vx - t22 * newX_Vx - t23 * inverse * t23;
+                double t27 = t25 * inverse;
+                double t28 = newVx_Vy - t24 * newX_Vx - t27 * t23;
+                double t29 = newVy_Vy - t24 * newX_Vy - t27 * t25 - t28 * (1.0 / t26) * t28;
+
+                // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+                if (newX_X >= 0.0 && newY_Y >= 0.0 && newVx_Vx >= 0.0 && newVy_Vy >= 0.0 && newX_X > 0.0 && 1E-06 * newY_Y < t21
+                    && 1E-06 * newVx_Vx < t26 && 1E-06 * newVy_Vy < t29 && Math.Abs(newX + newY + (newVx + newVy)) <= 1E+300)
+                {
+                    later[0] = newX;
+                    later[1] = newY;
+                    later[2] = newVx;
+                    later[3] = newVy;
+                    later[4] = newX_X;
+                    later[5] = newX_Y;
+                    later[6] = newY_Y;
+                    later[7] = newX_Vx;
+                    later[8] = newY_Vx;
+                    later[9] = newVx_Vx;
+                    later[10] = newX_Vy;
+                    later[11] = newY_Vy;
+                    later[12] = newVx_Vy;
+                    later[13] = newVy_Vy;
+                    return true;
+                }
+                return false;
+            }
+        }
+
+        // Operations: 12 additions, 42 multiplications, 96 multiply-adds, 5 divisions, 4 functions, 13 comparisons.
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private UpdateResult<Radar> UpdateBySeeLinked(Radar z, Span<double> noise, bool apply)
+        {
+            Span<double> x = Mean(4);
+            Span<double> p = Rows(32); // p[8 * row + column], with column <= row
+
+            // The estimate.
+            double xX = x[0];
+            double xY = x[1];
+            double xVx = x[2];
+            double xVy = x[3];
+
+            // h: See.
+            double t = xX * xX + xY * xY;
+            double expectedRange = Math.Sqrt(t);
+            double expectedBearing = Scalars.Atan2(xY, xX);
+
+            // H = ∂h/∂state.
+            double inverseExpectedRange = 1.0 / expectedRange;
+            double dRange_dX = xX * inverseExpectedRange;
+            double dRange_dY = xY * inverseExpectedRange;
+            double inverse = 1.0 / t;
+            double dBearing_dY = xX * inverse;
+            double minusDBearing_dX = xY * inverse;
+
+            // The noise.
+            double rRange = noise.IsEmpty ? 0.09 : noise[0];
+            double rRange_Bearing = noise.IsEmpty ? 0.0 : noise[1];
+            double rBearing = noise.IsEmpty ? 0.0009 : noise[2];
+
+            // The innovation: z − h(x), the short way round.
+            bool hasRange = !double.IsNaN(z.Range);
+            bool hasBearing = !double.IsNaN(z.Bearing);
+            double innovationRange = z.Range - expectedRange;
+            double innovationBearing = FilterMath.Wrap(z.Bearing - expectedBearing);
+
+            // C = H·P and S = C·Hᵀ + R.
+            double pX_X = p[0];
+            double pX_Y = p[8];
+            double cRange_X = Scalars.MulAdd(dRange_dY, pX_Y, dRange_dX * pX_X);
+            double pY_Y = p[9];
+            double cRange_Y = Scalars.MulAdd(dRange_dY, pY_Y, dRange_dX * pX_Y);
+            double pX_Vx = p[16];
+            double pY_Vx = p[17];
+            double cRange_Vx = Scalars.MulAdd(dRange_dY, pY_Vx, dRange_dX * pX_Vx);
+            double pX_Vy = p[24];
+            double pY_Vy = p[25];
+            double cRange_Vy = Scalars.MulAdd(dRange_dY, pY_Vy, dRange_dX * pX_Vy);
+            double cBearing_X = Scalars.MulAdd(dBearing_dY, pX_Y, -(minusDBearing_dX * pX_X));
+            double cBearing_Y = Scalars.MulAdd(dBearing_dY, pY_Y, -(minusDBearing_dX * pX_Y));
+            double cBearing_Vx = Scalars.MulAdd(dBearing_dY, pY_Vx, -(minusDBearing_dX * pX_Vx));
+            double cBearing_Vy = Scalars.MulAdd(dBearing_dY, pY_Vy, -(minusDBearing_dX * pX_Vy));
+            double sRange = Scalars.MulAdd(dRange_dY, cRange_Y, Scalars.MulAdd(dRange_dX, cRange_X, rRange));
+            double sRange_Bearing = Scalars.MulAdd(dBearing_dY, cRange_Y, Scalars.MulAdd(-minusDBearing_dX, cRange_X, rRange_Bearing));
+            double sBearing = Scalars.MulAdd(dBearing_dY, cBearing_Y, Scalars.MulAdd(-minusDBearing_dX, cBearing_X, rBearing));
+
+            // S = L·D·Lᵀ, with a unit diagonal in L.
+            double inverseRangeVariance = hasRange ? 1.0 / sRange : 0.0;
+            double lBearing_Range = sRange_Bearing * inverseRangeVariance;
+            double pivotBearing = Scalars.MulAdd(-lBearing_Range, sRange_Bearing, sBearing);
+            double inverseBearingVariance = hasBearing ? 1.0 / pivotBearing : 0.0;
+            bool holds = pivotBearing > 0.0
+                && sBearing < 100000000.0 * Scalars.MulAdd(-(rRange_Bearing * (hasRange ? 1.0 / rRange : 0.0)), rRange_Bearing, rBearing);
+
+            // The NIS, and the gain Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C.
+            double unexplainedRange = hasRange ? innovationRange : 0.0;
+            double unexplainedBearing = Scalars.MulAdd(-lBearing_Range, unexplainedRange, hasBearing ? innovationBearing : 0.0);
+            double weightedRange = unexplainedRange * inverseRangeVariance;
+            double weightedBearing = unexplainedBearing * inverseBearingVariance;
+            double nis = Scalars.MulAdd(weightedBearing, unexplainedBearing, weightedRange * unexplainedRange);
+            double sum = Scalars.MulAdd(-lBearing_Range, cRange_X, cBearing_X);
+            double kBearing_X = sum * inverseBearingVariance;
+            double kRange_X = Scalars.MulAdd(-lBearing_Range, kBearing_X, cRange_X * inverseRangeVariance);
+            double sum2 = Scalars.MulAdd(-lBearing_Range, cRange_Y, cBearing_Y);
+            double kBearing_Y = sum2 * inverseBearingVariance;
+            double kRange_Y = Scalars.MulAdd(-lBearing_Range, kBearing_Y, cRange_Y * inverseRangeVariance);
+            double sum3 = Scalars.MulAdd(-lBearing_Range, cRange_Vx, cBearing_Vx);
+            double kBearing_Vx = sum3 * inverseBearingVariance;
+            double kRange_Vx = Scalars.MulAdd(-lBearing_Range, kBearing_Vx, cRange_Vx * inverseRangeVariance);
+            double sum4 = Scalars.MulAdd(-lBearing_Range, cRange_Vy, cBearing_Vy);
+            double kBearing_Vy = sum4 * inverseBearingVariance;
+            double kRange_Vy = Scalars.MulAdd(-lBearing_Range, kBearing_Vy, cRange_Vy * inverseRangeVariance);
+            double dimensions = (hasRange ? 1.0 : 0.0) + (hasBearing ? 1.0 : 0.0);
+
+            // The new estimate.
+            double newX = xX + Scalars.MulAdd(weightedBearing, sum, weightedRange * cRange_X);
+            double newY = xY + Scalars.MulAdd(weightedBearing, sum2, weightedRange * cRange_Y);
+            double newVx = xVx + Scalars.MulAdd(weightedBearing, sum3, weightedRange * cRange_Vx);
+            double newVy = xVy + Scalars.MulAdd(weightedBearing, sum4, weightedRange * cRange_Vy);
+
+            // Joseph's form: with B = P − Cᵀ·Kᵀ and E = R·Kᵀ − H·B, P = B + K·E.
+            double bX_X = Scalars.MulAdd(-cBearing_X, kBearing_X, Scalars.MulAdd(-cRange_X, kRange_X, pX_X));
+            double bY_X = Scalars.MulAdd(-cBearing_Y, kBearing_X, Scalars.MulAdd(-cRange_Y, kRange_X, pX_Y));
+            double eRange_X = Scalars.MulAdd(-dRange_dY, bY_X,
+                Scalars.MulAdd(-dRange_dX, bX_X, Scalars.MulAdd(rRange_Bearing, kBearing_X, rRange * kRange_X)));
+            double eBearing_X = Scalars.MulAdd(-dBearing_dY, bY_X,
+                Scalars.MulAdd(minusDBearing_dX, bX_X, Scalars.MulAdd(rBearing, kBearing_X, rRange_Bearing * kRange_X)));
+            double newX_X = Scalars.MulAdd(kBearing_X, eBearing_X, Scalars.MulAdd(kRange_X, eRange_X, bX_X));
+            double bX_Y = Scalars.MulAdd(-cBearing_X, kBearing_Y, Scalars.MulAdd(-cRange_X, kRange_Y, pX_Y));
+            double bY_Y = Scalars.MulAdd(-cBearing_Y, kBearing_Y, Scalars.MulAdd(-cRange_Y, kRange_Y, pY_Y));
+            double eRange_Y = Scalars.MulAdd(-dRange_dY, bY_Y,
+                Scalars.MulAdd(-dRange_dX, bX_Y, Scalars.MulAdd(rRange_Bearing, kBearing_Y, rRange * kRange_Y)));
+            double eBearing_Y = Scalars.MulAdd(-dBearing_dY, bY_Y,
+                Scalars.MulAdd(minusDBearing_dX, bX_Y, Scalars.MulAdd(rBearing, kBearing_Y, rRange_Bearing * kRange_Y)));
+            double newX_Y = Scalars.MulAdd(kBearing_X, eBearing_Y, Scalars.MulAdd(kRange_X, eRange_Y, bX_Y));
+            double newY_Y = Scalars.MulAdd(kBearing_Y, eBearing_Y, Scalars.MulAdd(kRange_Y, eRange_Y, bY_Y));
+            double bX_Vx = Scalars.MulAdd(-cBearing_X, kBearing_Vx, Scalars.MulAdd(-cRange_X, kRange_Vx, pX_Vx));
+            double bY_Vx = Scalars.MulAdd(-cBearing_Y, kBearing_Vx, Scalars.MulAdd(-cRange_Y, kRange_Vx, pY_Vx));
+            double eRange_Vx = Scalars.MulAdd(-dRange_dY, bY_Vx,
+                Scalars.MulAdd(-dRange_dX, bX_Vx, Scalars.MulAdd(rRange_Bearing, kBearing_Vx, rRange * kRange_Vx)));
+            double eBearing_Vx = Scalars.MulAdd(-dBearing_dY, bY_Vx,
+                Scalars.MulAdd(minusDBearing_dX, bX_Vx, Scalars.MulAdd(rBearing, kBearing_Vx, rRange_Bearing * kRange_Vx)));
+            double newX_Vx = Scalars.MulAdd(kBearing_X, eBearing_Vx, Scalars.MulAdd(kRange_X, eRange_Vx, bX_Vx));
+            double newY_Vx = Scalars.MulAdd(kBearing_Y, eBearing_Vx, Scalars.MulAdd(kRange_Y, eRange_Vx, bY_Vx));
+            double pVx_Vx = p[18];
+            double bVx_Vx = Scalars.MulAdd(-cBearing_Vx, kBearing_Vx, Scalars.MulAdd(-cRange_Vx, kRange_Vx, pVx_Vx));
+            double newVx_Vx = Scalars.MulAdd(kBearing_Vx, eBearing_Vx, Scalars.MulAdd(kRange_Vx, eRange_Vx, bVx_Vx));
+            double bX_Vy = Scalars.MulAdd(-cBearing_X, kBearing_Vy, Scalars.MulAdd(-cRange_X, kRange_Vy, pX_Vy));
+            double bY_Vy = Scalars.MulAdd(-cBearing_Y, kBearing_Vy, Scalars.MulAdd(-cRange_Y, kRange_Vy, pY_Vy));
+            double eRange_Vy = Scalars.MulAdd(-dRange_dY, bY_Vy,
+                Scalars.MulAdd(-dRange_dX, bX_Vy, Scalars.MulAdd(rRange_Bearing, kBearing_Vy, rRange * kRange_Vy)));
+            double eBearing_Vy = Scalars.MulAdd(-dBearing_dY, bY_Vy,
+                Scalars.MulAdd(minusDBearing_dX, bX_Vy, Scalars.MulAdd(rBearing, kBearing_Vy, rRange_Bearing * kRange_Vy)));
+            double newX_Vy = Scalars.MulAdd(kBearing_X, eBearing_Vy, Scalars.MulAdd(kRange_X, eRange_Vy, bX_Vy));
+            double newY_Vy = Scalars.MulAdd(kBearing_Y, eBearing_Vy, Scalars.MulAdd(kRange_Y, eRange_Vy, bY_Vy));
+            double pVx_Vy = p[26];
+            double bVy_Vx = Scalars.MulAdd(-cBearing_Vy, kBearing_Vx, Scalars.MulAdd(-cRange_Vy, kRange_Vx, pVx_Vy));
+            double newVx_Vy = Scalars.MulAdd(kBearing_Vy, eBearing_Vx, Scalars.MulAdd(kRange_Vy, eRange_Vx, bVy_Vx));
+            double pVy_Vy = p[27];
+            double bVy_Vy = Scalars.MulAdd(-cBearing_Vy, kBearing_Vy, Scalars.MulAdd(-cRange_Vy, kRange_Vy, pVy_Vy));
+            double newVy_Vy = Scalars.MulAdd(kBearing_Vy, eBearing_Vy, Scalars.MulAdd(kRange_Vy, eRange_Vy, bVy_Vy));
+
+            // det S, whose logarithm is taken only if the caller asks for the likelihood.
+            double determinant = (hasRange ? sRange : 1.0) * (hasBearing ? pivotBearing : 1.0);
+
+            // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+            if ((!hasRange || sRange > 0.0 && sRange < 100000000.0 * rRange) && (!hasBearing || holds) && newX_X >= 0.0 && newY_Y >= 0.0
+                && newVx_Vx >= 0.0 && newVy_Vy >= 0.0 && determinant > 1E-290 && determinant < 1E+290 && (hasRange || hasBearing)
+                && Math.Abs(newX + newY + (newVx + newVy)) + nis <= 1E+300)
+            {
+                if (apply)
+                {
+                    x[0] = newX;
+                    x[1] = newY;
+                    x[2] = newVx;
+                    x[3] = newVy;
+                    p[0] = newX_X;
+                    p[8] = newX_Y;
+                    p[9] = newY_Y;
+                    p[16] = newX_Vx;
+                    p[17] = newY_Vx;
+                    p[18] = newVx_Vx;
+                    p[24] = newX_Vy;
+                    p[25] = newY_Vy;
+                    p[26] = newVx_Vy;
+                    p[27] = newVy_Vy;
+                }
+                return Applied(new Radar(innovationRange, innovationBearing), nis, (int)dimensions, determinant);
+            }
+
+            // Refused readings, a history, and covariances that need more care.
+            return seeCall.Update(z, noise, apply);
         }
 
         // See as the runtime sees it.
@@ -156,6 +612,57 @@ partial class Tracker
                 Span<double> noise = Noise;
                 noise[0] = 0.09;
                 noise[9] = 0.0009;
+            }
+
+            // Operations: 11 additions, 18 multiplications, 2 divisions, 3 functions, 2 comparisons.
+            protected override bool Expect(Radar z, Span<double> noise, Span<double> innovation, Span<double> variances)
+            {
+                Span<double> x = engine.Mean(4);
+                Span<double> p = engine.Rows(32);
+
+                // The estimate.
+                double xX = x[0];
+                double xY = x[1];
+
+                // h: See.
+                double t = xX * xX + xY * xY;
+                double expectedRange = Math.Sqrt(t);
+                double expectedBearing = Scalars.Atan2(xY, xX);
+
+                // H = ∂h/∂state.
+                double inverseExpectedRange = 1.0 / expectedRange;
+                double dRange_dX = xX * inverseExpectedRange;
+                double dRange_dY = xY * inverseExpectedRange;
+                double inverse = 1.0 / t;
+                double dBearing_dY = xX * inverse;
+                double minusDBearing_dX = xY * inverse;
+
+                // The noise.
+                double rRange = noise.IsEmpty ? 0.09 : noise[0];
+                double rBearing = noise.IsEmpty ? 0.0009 : noise[2];
+
+                // The innovation: z − h(x), the short way round.
+                double innovationRange = z.Range - expectedRange;
+                double innovationBearing = FilterMath.Wrap(z.Bearing - expectedBearing);
+
+                // The diagonal of S = H·P·Hᵀ + R.
+                double pX_X = p[0];
+                double pX_Y = p[8];
+                double pY_Y = p[9];
+                double t2 = rRange + dRange_dX * (dRange_dX * pX_X + dRange_dY * pX_Y) + dRange_dY * (dRange_dX * pX_Y + dRange_dY * pY_Y);
+                double t3 = rBearing - minusDBearing_dX * (dBearing_dY * pX_Y - minusDBearing_dX * pX_X)
+                    + dBearing_dY * (dBearing_dY * pY_Y - minusDBearing_dX * pX_Y);
+
+                // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+                if (t2 >= 0.0 && t3 >= 0.0)
+                {
+                    innovation[0] = innovationRange;
+                    variances[0] = t2;
+                    innovation[1] = innovationBearing;
+                    variances[1] = t3;
+                    return true;
+                }
+                return false;
             }
         }
     }

@@ -240,13 +240,13 @@ partial class Tracker
             return moveCall.With(dt).Predict();
         }
 
-        // Operations: 11 additions, 42 multiplications, 86 multiply-adds, 4 divisions, 4 functions, 11 comparisons.
+        // Operations: 12 additions, 42 multiplications, 86 multiply-adds, 4 divisions, 4 functions, 13 comparisons.
         internal UpdateResult<Radar> UpdateBySee(Radar z, Span<double> noise, bool apply)
         {
             #if DEBUG && !KALMANGEN_NO_SELF_CHECK
             seeCall.CheckModel();
             #endif
-            if (IsPlain)
+            if (IsPlain || !apply && IsPlainToRead)
             {
                 Span<double> x = Mean(4);
                 Span<double> p = Rows(32); // p[8 * row + column], with column <= row
@@ -275,6 +275,8 @@ partial class Tracker
                 double rBearing = noise.IsEmpty ? 0.0009 : noise[2];
 
                 // The innovation: z − h(x), the short way round.
+                bool hasRange = !double.IsNaN(z.Range);
+                bool hasBearing = !double.IsNaN(z.Bearing);
                 double innovationRange = z.Range - expectedRange;
                 double innovationBearing = FilterMath.Wrap(z.Bearing - expectedBearing);
 
@@ -299,16 +301,17 @@ partial class Tracker
                 double sBearing = Scalars.MulAdd(dBearing_dY, cBearing_Y, Scalars.MulAdd(-minusDBearing_dX, cBearing_X, rBearing));
 
                 // S = L·D·Lᵀ, with a unit diagonal in L.
-                double inverseRangeVariance = 1.0 / sRange;
+                double inverseRangeVariance = hasRange ? 1.0 / sRange : 0.0;
                 double lBearing_Range = sRange_Bearing * inverseRangeVariance;
                 double pivotBearing = Scalars.MulAdd(-lBearing_Range, sRange_Bearing, sBearing);
-                double inverseBearingVariance = 1.0 / pivotBearing;
+                double inverseBearingVariance = hasBearing ? 1.0 / pivotBearing : 0.0;
 
                 // The NIS, and the gain Kᵀ = L⁻ᵀ·D⁻¹·L⁻¹·C.
-                double unexplainedBearing = Scalars.MulAdd(-lBearing_Range, innovationRange, innovationBearing);
-                double weightedRange = innovationRange * inverseRangeVariance;
+                double unexplainedRange = hasRange ? innovationRange : 0.0;
+                double unexplainedBearing = Scalars.MulAdd(-lBearing_Range, unexplainedRange, hasBearing ? innovationBearing : 0.0);
+                double weightedRange = unexplainedRange * inverseRangeVariance;
                 double weightedBearing = unexplainedBearing * inverseBearingVariance;
-                double nis = Scalars.MulAdd(weightedBearing, unexplainedBearing, weightedRange * innovationRange);
+                double nis = Scalars.MulAdd(weightedBearing, unexplainedBearing, weightedRange * unexplainedRange);
                 double sum = Scalars.MulAdd(-lBearing_Range, cRange_X, cBearing_X);
                 double kBearing_X = sum * inverseBearingVariance;
                 double kRange_X = Scalars.MulAdd(-lBearing_Range, kBearing_X, cRange_X * inverseRangeVariance);
@@ -321,6 +324,7 @@ partial class Tracker
                 double sum4 = Scalars.MulAdd(-lBearing_Range, cRange_Vy, cBearing_Vy);
                 double kBearing_Vy = sum4 * inverseBearingVariance;
                 double kRange_Vy = Scalars.MulAdd(-lBearing_Range, kBearing_Vy, cRange_Vy * inverseRangeVariance);
+                double dimensions = (hasRange ? 1.0 : 0.0) + (hasBearing ? 1.0 : 0.0);
 
                 // The new estimate.
                 double newX = xX + Scalars.MulAdd(weightedBearing, sum, weightedRange * cRange_X);
@@ -363,12 +367,13 @@ partial class Tracker
                 double newVy_Vy = Scalars.MulAdd(kBearing_Vy, eBearing_Vy, Scalars.MulAdd(kRange_Vy, eRange_Vy, bVy_Vy));
 
                 // det S, whose logarithm is taken only if the caller asks for the likelihood.
-                double determinant = sRange * pivotBearing;
+                double determinant = (hasRange ? sRange : 1.0) * (hasBearing ? pivotBearing : 1.0);
 
                 // Nothing is kept until all is known to be sound. A NaN fails every comparison.
-                if ((noise.IsEmpty || noise[1] == 0) && sRange > 0.0 && sRange < 100000000.0 * rRange && pivotBearing > 0.0
-                    && sBearing < 100000000.0 * rBearing && newX_X >= 0.0 && newY_Y >= 0.0 && newVx_Vx >= 0.0 && newVy_Vy >= 0.0
-                    && determinant > 1E-290 && determinant < 1E+290 && Math.Abs(newX + newY + (newVx + newVy)) + nis <= 1E+300)
+                if ((noise.IsEmpty || noise[1] == 0) && (!hasRange || sRange > 0.0 && sRange < 100000000.0 * rRange)
+                    && (!hasBearing || pivotBearing > 0.0 && sBearing < 100000000.0 * rBearing) && newX_X >= 0.0 && newY_Y >= 0.0
+                    && newVx_Vx >= 0.0 && newVy_Vy >= 0.0 && determinant > 1E-290 && determinant < 1E+290 && (hasRange || hasBearing)
+                    && Math.Abs(newX + newY + (newVx + newVy)) + nis <= 1E+300)
                 {
                     if (apply)
                     {
@@ -387,12 +392,12 @@ partial class Tracker
                         p[26] = newVx_Vy;
                         p[27] = newVy_Vy;
                     }
-                    return Applied(new Radar(innovationRange, innovationBearing), nis, 2, determinant);
+                    return Applied(new Radar(innovationRange, innovationBearing), nis, (int)dimensions, determinant);
                 }
             }
 
-            // Missing, invalid or gated readings, a history, and covariances that need more care.
-            return seeCall.Update(z, noise, apply);
+            // Refused readings, a history, and covariances that need more care.
+            return IsPlain && !noise.IsEmpty ? UpdateBySeeLinked(z, noise, apply) : seeCall.Update(z, noise, apply);
         }
     }
 }

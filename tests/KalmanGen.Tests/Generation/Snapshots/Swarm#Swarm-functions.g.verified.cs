@@ -15,7 +15,7 @@ using KalmanGen.Runtime;
 
 partial class Swarm
 {
-    // f and h for the runtime's own algebra, which takes each step that a kernel declines.
+    // What the usual kernels decline: a kernel for linked axes, and f and h for the runtime's own algebra.
     private sealed partial class KalmanEngine
     {
         // Rates as the runtime sees it.
@@ -67,6 +67,119 @@ partial class Swarm
                 Span<double> gain = NoiseGain;
                 gain[8] = 1.0;
             }
+
+            // Operations: 34 additions, 49 multiplications, 3 divisions, 3 comparisons.
+            protected override bool Link(Span<double> entry)
+            {
+                entry = entry.Slice(0, 17);
+                Span<double> x = engine.Mean(2);
+                Span<float> p = engine.Rows(16);
+
+                // The estimate.
+                double xX = x[0];
+                double xV = x[1];
+
+                // The exact step: Φ = Σ Aᵏ·dtᵏ/k!, which ends because a power of A is zero.
+                double t = dt * dt;
+                double t2 = 0.5 * (t * dt / 3.0);
+                double t3 = 0.25 * t;
+                double t4 = 0.5 * dt;
+
+                // The gain J = P·Fᵀ·M⁻¹, for the predicted covariance M.
+                double pX_X = p[0];
+                double pX_V = p[8];
+                double pV_V = p[9];
+                double t5 = pX_X + dt * pX_V;
+                double t6 = dt * pV_V;
+                double t7 = pX_V + t6;
+                double t8 = t2 + t5 + dt * t7;
+                double t9 = t3 + pX_V + t6;
+                double t10 = t4 + pV_V;
+                double inverse = 1.0 / t8;
+                double t11 = t9 * inverse;
+                double t12 = t10 - t11 * t9;
+                double inverse2 = 1.0 / t12;
+                double jX_V = (pX_V - t11 * t5) * inverse2;
+                double jX_X = t5 * inverse - t11 * jX_V;
+                double jV_V = (pV_V - t11 * t7) * inverse2;
+                double jV_X = t7 * inverse - t11 * jV_V;
+
+                // What the next state leaves open: D = (I − J·F)·P·(I − J·F)ᵀ + J·Q·Jᵀ.
+                double t13 = jX_X * dt + jX_V;
+                double t14 = 1.0 - jX_X;
+                double t15 = 1.0 - (jV_X * dt + jV_V);
+                double t16 = jV_X * t2 + jV_V * t3;
+                double t17 = jV_X * t3 + jV_V * t4;
+                double t18 = jX_X * (jX_X * t2 + jX_V * t3) + jX_V * (jX_X * t3 + jX_V * t4);
+                double t19 = t15 * pX_V - jV_X * pX_X;
+                double t20 = t15 * pV_V - jV_X * pX_V;
+                double t21 = t18 + t14 * (t14 * pX_X - t13 * pX_V) - t13 * (t14 * pX_V - t13 * pV_V);
+                double t22 = jV_X * t16 + jV_V * t17 - jV_X * t19 + t15 * t20;
+
+                // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+                if (t8 > 0.0 && 1E-06 * t10 < t12 && t21 + t22 <= 1E+300)
+                {
+                    entry[3] = xX;
+                    entry[4] = xV;
+                    entry[5] = pX_X;
+                    entry[6] = pX_V;
+                    entry[7] = pV_V;
+                    entry[10] = t21;
+                    entry[11] = jX_X * t16 + jX_V * t17 + t14 * t19 - t13 * t20;
+                    entry[12] = t22;
+                    entry[13] = jX_X;
+                    entry[14] = jX_V;
+                    entry[15] = jV_X;
+                    entry[16] = jV_V;
+                    return true;
+                }
+                return false;
+            }
+
+            // Operations: 18 additions, 21 multiplications, 1 division, 1 function, 5 comparisons.
+            protected override bool StepBack(Span<double> entry, Span<double> later)
+            {
+                entry = entry.Slice(0, 17);
+                later = later.Slice(0, 5);
+
+                // The estimate.
+                double xX = later[0];
+                double xV = later[1];
+
+                // x = filtered + J·(later − predicted).
+                double t = xX - entry[8];
+                double t2 = xV - entry[9];
+
+                // The new estimate.
+                float newX = (float)(entry[3] + entry[13] * t + entry[14] * t2);
+                float newV = (float)(entry[4] + entry[15] * t + entry[16] * t2);
+                double t3 = (double)newX;
+                double t4 = (double)newV;
+
+                // P = D + J·P·Jᵀ.
+                double pX_X = later[2];
+                double pX_V = later[3];
+                double pV_V = later[4];
+                double t5 = entry[15] * pX_X + entry[16] * pX_V;
+                double t6 = entry[15] * pX_V + entry[16] * pV_V;
+                double newX_X = entry[10] + entry[13] * (entry[13] * pX_X + entry[14] * pX_V)
+                    + entry[14] * (entry[13] * pX_V + entry[14] * pV_V);
+                double newX_V = entry[11] + entry[13] * t5 + entry[14] * t6;
+                double newV_V = entry[12] + entry[15] * t5 + entry[16] * t6;
+
+                // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+                if (newX_X >= 0.0 && newV_V >= 0.0 && newX_X > 0.0 && 1E-06 * newV_V < newV_V - newX_V * (1.0 / newX_X) * newX_V
+                    && Math.Abs(t3 + t4) <= 1E+300)
+                {
+                    later[0] = t3;
+                    later[1] = t4;
+                    later[2] = newX_X;
+                    later[3] = newX_V;
+                    later[4] = newV_V;
+                    return true;
+                }
+                return false;
+            }
         }
 
         // See as the runtime sees it.
@@ -107,6 +220,38 @@ partial class Swarm
 
                 Span<double> noise = Noise;
                 noise[0] = 2.0;
+            }
+
+            // Operations: 2 additions, 1 comparison.
+            protected override bool Expect(Seen z, Span<double> noise, Span<double> innovation, Span<double> variances)
+            {
+                Span<double> x = engine.Mean(2);
+                Span<float> p = engine.Rows(16);
+
+                // The estimate.
+                double xX = x[0];
+
+                // h: See.
+                float expectedX = (float)xX;
+
+                // The noise.
+                double rX = noise.IsEmpty ? 2.0 : noise[0];
+
+                // The innovation: z − h(x), the short way round.
+                double innovationX = (double)(z.X - expectedX);
+
+                // The diagonal of S = H·P·Hᵀ + R.
+                double pX_X = p[0];
+                double t = rX + pX_X;
+
+                // Nothing is kept until all is known to be sound. A NaN fails every comparison.
+                if (t >= 0.0)
+                {
+                    innovation[0] = innovationX;
+                    variances[0] = t;
+                    return true;
+                }
+                return false;
             }
         }
     }

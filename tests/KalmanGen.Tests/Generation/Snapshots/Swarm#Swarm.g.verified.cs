@@ -322,8 +322,8 @@ partial class Swarm
 
                     // The innovation: z − h(x), the short way round.
                     var zX = rows[96];
-                    var innovationX = zX - xX;
                     var hasX = Vector.Equals<float>(zX, zX);
+                    var innovationX = zX - xX;
 
                     // C = H·P and S = C·Hᵀ + R.
                     var pX_X = belief[2];
@@ -457,7 +457,7 @@ partial class Swarm
             #if DEBUG && !KALMANGEN_NO_SELF_CHECK
             seeCall.CheckModel();
             #endif
-            if (IsPlain)
+            if (IsPlain || !apply && IsPlainToRead)
             {
                 Span<double> x = Mean(2);
                 Span<float> p = Rows(16); // p[8 * row + column], with column <= row
@@ -522,7 +522,7 @@ partial class Swarm
                 }
             }
 
-            // Missing, invalid or gated readings, a history, and covariances that need more care.
+            // Refused readings, a history, and covariances that need more care.
             return seeCall.Update(z, noise, apply);
         }
     }

@@ -1,0 +1,93 @@
+using KalmanGen.Generator.Kernels;
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Emit;
+
+/// <summary>Writes a kernel's arithmetic, its loop if it has one, and the test that its results wait for.</summary>
+internal sealed class KernelBodyWriter
+{
+    private readonly CodeWriter _code;
+    private readonly Kernel _kernel;
+    private readonly Node[] _conditions;
+
+    public KernelBodyWriter(CodeWriter code, Kernel kernel, FilterModel filter, FunctionNames names)
+    {
+        (_code, _kernel, _conditions) = (code, kernel, Conjuncts(kernel.IsSound));
+        IEnumerable<Node> results = kernel.Roots.Where(root => root != kernel.IsSound);
+        var dialect = new Dialect(filter.Precision)
+        {
+            Rows = kernel.Unit,
+            FusesDirectly = filter.IsNet9 && kernel.Work.Count > 2 * CostModel.LargestFused,
+        };
+        Printer = new(results.Concat(_conditions), dialect, names.Locals(), names.Inputs);
+    }
+
+    public GraphPrinter Printer { get; }
+
+    public void Write(Action writeResults)
+    {
+        if (_kernel.Loop is not { } loop)
+        {
+            WriteEnd(writeResults);
+            return;
+        }
+
+        Printer.WriteLocals(_code, [.. loop.Checks, .. loop.Values.Select(value => value.First)]);
+        _code.Gap();
+        foreach (Carried value in loop.Values)
+            Printer.Declare(_code, value.Variable, value.First);
+        using (_code.Open("while (true)"))
+        {
+            Printer.WriteLocals(_code, [loop.Continues]);
+            using (_code.Open($"if ({Printer[loop.Continues]})"))
+                Printer.InInnerScope(() => WriteNextPass(loop));
+            _code.Gap();
+            WriteEnd(writeResults);
+            _code.Line("break;");
+        }
+    }
+
+    public void WriteStores()
+    {
+        foreach (Store store in _kernel.Stores)
+            _code.Line($"{store.Target} = {Printer[store.Value]};");
+    }
+
+    // As separate tests they are branches that the processor predicts, and no flags are put together.
+    private static Node[] Conjuncts(Node condition)
+    {
+        var found = new List<Node>();
+        var pending = new Stack<Node>([condition]);
+        while (pending.Count > 0)
+        {
+            Node next = pending.Pop();
+            if (next.Op != Op.And)
+                found.Add(next);
+            foreach (Node operand in next.Op == Op.And ? Enumerable.Reverse(next.Operands) : [])
+                pending.Push(operand);
+        }
+
+        return [.. found.Distinct()];
+    }
+
+    // Each next value has a local of its own, so no assignment sees another's result.
+    private void WriteNextPass(Repetition loop)
+    {
+        Printer.WriteLocals(_code, loop.Values.Select(value => value.Next));
+        Code[] next = [.. loop.Values.Select(value => Printer.Freeze(_code, value.Next, "next" + Layouts.Word(value.Variable.Name!)))];
+        for (int i = 0; i < next.Length; i++)
+            _code.Line($"{Printer[loop.Values[i].Variable]} = {next[i]};");
+        _code.Line("continue;");
+    }
+
+    private void WriteEnd(Action writeResults)
+    {
+        IEnumerable<Node> results = _kernel.Results.Where(root => root != _kernel.IsSound);
+        Printer.WriteLocals(_code, results.Concat(_conditions));
+        _code.Comment("Nothing is kept until all is known to be sound. A NaN fails every comparison.");
+        string isSound = string.Join(" && ", _conditions.Select(condition => Printer[condition].In(Binding.And)));
+        using (_code.Open($"if ({isSound})"))
+            writeResults();
+    }
+}

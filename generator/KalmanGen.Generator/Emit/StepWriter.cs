@@ -1,0 +1,83 @@
+using KalmanGen.Generator.Kernels;
+using KalmanGen.Generator.Models;
+
+namespace KalmanGen.Generator.Emit;
+
+/// <summary>Writes the engine's methods for the step of one f or h. Each hands what it declines to the next, and the last to the runtime.</summary>
+internal sealed class StepWriter(CodeWriter code, FilterModel filter, FunctionNames names, FunctionPlan plan, bool keepsBlocks)
+{
+    private readonly string _bound = names.Bound(string.Join(", ", names.Passed));
+
+    private bool IsSensor => plan.Model.Role == FunctionRole.Observation;
+
+    private string Runtime => IsSensor ? $"{_bound}.Update(z, noise, apply)" : $"{_bound}.Predict()";
+
+    private string Declined =>
+        plan.LinkedKernel is { } linked
+            ? $"{new KernelWriter(code, filter, names, linked, keepsBlocks).LinkedEntry()} ? {Call("Linked")} : {Runtime}"
+            : Runtime;
+
+    private string Portable => plan.Kernel is null ? Declined : Call("Unrolled");
+
+    private string Narrower => plan.RowKernel is null ? Portable : $"{RowUnit.Narrow.IsSupported} ? {Call("InRows")} : {Portable}";
+
+    public void Write()
+    {
+        Kernel? only = plan is { RowKernel: null, WideKernel: null } ? plan.Kernel : null;
+        code.Gap();
+        if (only is not null)
+            RoutineWriter.WriteCost(code, only);
+        using (code.Open("internal " + Signature("")))
+        {
+            if (plan.Model.Body is not null)
+                code.SelfCheck($"{_bound}.CheckModel();");
+            if (only is not null)
+            {
+                WriteBody(only, isLinked: false);
+                return;
+            }
+
+            if (plan.WideKernel is not null)
+                code.Line($"if ({RowUnit.Wide.IsSupported}) return {Call("InWideRows")};");
+            code.Line($"return {Narrower};");
+        }
+
+        WriteMethod("InWideRows", plan.WideKernel, isLinked: false);
+        WriteMethod("InRows", plan.RowKernel, isLinked: false);
+        WriteMethod("Unrolled", plan.Kernel, isLinked: false);
+    }
+
+    public void WriteLinked() => WriteMethod("Linked", plan.LinkedKernel, isLinked: true);
+
+    private string Signature(string suffix)
+    {
+        string type = plan.Model.Output.TypeName;
+        string parameters = string.Join(
+            ", ",
+            IsSensor ? [$"{type} z", .. names.Declared, "Span<double> noise", "bool apply"] : names.Declared
+        );
+        return $"{(IsSensor ? $"UpdateResult<{type}>" : "bool")} {names.Step}{suffix}({parameters})";
+    }
+
+    private string Call(string suffix) =>
+        $"{names.Step}{suffix}({string.Join(", ", IsSensor ? ["z", .. names.Passed, "noise", "apply"] : names.Passed)})";
+
+    private void WriteMethod(string suffix, Kernel? kernel, bool isLinked)
+    {
+        if (kernel is null)
+            return;
+
+        RoutineWriter.WriteCost(code, kernel);
+        if (isLinked)
+            code.Line("[MethodImpl(MethodImplOptions.NoInlining)]");
+        using (code.Open("private " + Signature(suffix)))
+            WriteBody(kernel, isLinked);
+    }
+
+    private void WriteBody(Kernel kernel, bool isLinked)
+    {
+        new KernelWriter(code, filter, names, kernel, keepsBlocks).Write(isLinked);
+        code.Comment($"{(IsSensor ? "Refused readings" : "Bad arguments")}, a history, and covariances that need more care.");
+        code.Line($"return {(isLinked ? Runtime : IsSensor && kernel.Unit == RowUnit.Wide ? Narrower : Declined)};");
+    }
+}

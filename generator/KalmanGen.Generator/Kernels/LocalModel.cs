@@ -1,0 +1,44 @@
+using KalmanGen.Generator.Models;
+using KalmanGen.Generator.Symbolic;
+
+namespace KalmanGen.Generator.Kernels;
+
+/// <summary>A whole time step, or a reading, as a line: result ≈ Value ⊕ (Jacobian·error + noise).</summary>
+/// <param name="Value">The next mean, or the expected reading.</param>
+/// <param name="Jacobian">F or H.</param>
+/// <param name="Noise">Q or R.</param>
+/// <param name="Source">The function at the estimate, for its checks and its noise figures.</param>
+internal sealed record LocalModel(Node[] Value, NodeMatrix Jacobian, NodeMatrix Noise, Linearized Source)
+{
+    /// <summary>The line of f by the method that the runtime would use, or null where that makes no kernel.</summary>
+    public static LocalModel? OfTransition(FunctionModel function, BeliefAccess belief, CancellationToken cancellation)
+    {
+        if (belief.Options.Kind == Kind.Unscented && !function.IsLinear)
+            return function.Role == FunctionRole.Dynamics ? null : SigmaFit.Of(function, belief, cancellation);
+
+        Linearized local = Linearizer.Linearize(function, belief.State, belief.Mean, belief.Zero.Type, cancellation);
+        if (function.Role != FunctionRole.Dynamics)
+            return new(local.Value, local.Jacobian, local.Noise(), local);
+        if (function.IsLinear && ClosedForm.Discretize(local, belief.Mean) is { } exact)
+            return exact;
+        if (!function.Body!.CanRepeat)
+            return null;
+
+        return function.IsLinear
+            ? Exponential.Discretize(function, belief, cancellation)
+            : new RungeKutta(function, belief, cancellation).Discretize(local);
+    }
+
+    /// <summary>The line of h near a state, with the noise that the caller gave or the declared one.</summary>
+    public static LocalModel? OfSensor(FunctionModel sensor, BeliefAccess belief, Node[] state, CancellationToken cancellation)
+    {
+        if (belief.Options.Kind == Kind.Unscented && !sensor.IsLinear)
+            return SigmaFit.Of(sensor, belief, cancellation);
+
+        Linearized local = Linearizer.Linearize(sensor, belief.State, state, belief.Zero.Type, cancellation);
+        return new(local.Value, local.Jacobian, belief.InLanes ? local.Noise() : GivenNoise.Or(local.Noise(), sensor, belief), local);
+    }
+
+    /// <summary>The same line, in another precision.</summary>
+    public LocalModel To(Node zero) => this with { Jacobian = Jacobian.To(zero), Noise = Noise.To(zero) };
+}
