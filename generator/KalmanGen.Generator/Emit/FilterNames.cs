@@ -50,7 +50,7 @@ internal sealed class FunctionNames
         + "With Shape Engine Evaluate Linearize ReadNoise ReadMatrices EvaluateLanes Repeat Predict Update Inspect Forecast "
         + "JacobianAt Rejections Run ReadInputs Gather Begin Take Inputs next work scratch pRows nextRows workRows scratchRows "
         + "NextRows WorkRows ScratchRows MirrorRows TransposeNextIntoWork SwapRows "
-        + "TurnNextRows Heard first second CheckModel root entry later Factor IsLinked IsPlainToRead IsDetermined Relink Gated Link StepBack Expect innovation variances"
+        + "TurnNextRows Heard first second CheckModel root entry later Factor IsLinked IsPlainToRead IsDetermined Relink Gated Link StepBack HasOwnGates Expect innovation variances"
     ).Split(' ');
 
     private readonly NameScope _scope;

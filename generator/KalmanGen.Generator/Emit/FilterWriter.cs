@@ -5,7 +5,7 @@ namespace KalmanGen.Generator.Emit;
 
 /// <summary>
 /// Writes a filter's two files. The first has the members that users call, and the kernels that they forward to. The
-/// second has f and h for the runtime's own algebra.
+/// second has the kernels of rarer paths, and f and h for the runtime's own algebra.
 /// </summary>
 internal static class FilterWriter
 {

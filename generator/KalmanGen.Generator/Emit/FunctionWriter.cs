@@ -34,57 +34,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
             routines.Write(matrices, "void", "ReadMatrices", takesState: false);
         if (plan.Lanes is { } lanes)
             WriteLanes(lanes);
-        if (plan.History is { } history)
-            WriteHistory(history);
-        if (plan.Expect is { } expect)
-            WriteExpect(expect);
-    }
-
-    private void WriteExpect(Kernel kernel)
-    {
-        RoutineWriter.WriteCost(code, kernel);
-        string parameters = $"{_model.Output.TypeName} z, Span<double> noise, Span<double> innovation, Span<double> variances";
-        using CodeWriter.Block block = code.Open($"protected override bool Expect({parameters})");
-        WriteBeliefSpans();
-        WriteOrDecline(kernel);
-    }
-
-    private void WriteHistory(HistoryPlan history)
-    {
-        (string, int) entry = ("entry", history.EntryWidth);
-        WriteOnRecords("Link", history.Link, entry);
-        if (history.StepBack is { } back)
-            WriteOnRecords("StepBack", back, entry, ("later", history.BeliefWidth));
-    }
-
-    private void WriteOnRecords(string name, Kernel kernel, params (string Name, int Width)[] records)
-    {
-        RoutineWriter.WriteCost(code, kernel);
-        string parameters = string.Join(", ", records.Select(record => "Span<double> " + record.Name));
-        using CodeWriter.Block block = code.Open($"protected override bool {name}({parameters})");
-        foreach ((string record, int width) in records)
-            code.Line(Invariant($"{record} = {record}.Slice(0, {width});"));
-        if (name == "Link")
-            WriteBeliefSpans();
-        WriteOrDecline(kernel);
-    }
-
-    private void WriteBeliefSpans()
-    {
-        int area = filter.State.Size * Layouts.Stride(filter.State.Size);
-        code.Line(Invariant($"Span<double> x = engine.Mean({filter.State.Length});"));
-        code.Line(Invariant($"Span<{Dialect.TypeOf(filter.Precision)}> p = engine.Rows({area});"));
-    }
-
-    private void WriteOrDecline(Kernel kernel)
-    {
-        var body = new KernelBodyWriter(code, kernel, filter, names);
-        body.Write(() =>
-        {
-            body.WriteStores();
-            code.Line("return true;");
-        });
-        code.Line("return false;");
+        new HistoryWriter(code, filter, names).Write(plan);
     }
 
     private void WriteShape()

@@ -136,7 +136,11 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
             WriteApplied();
         code.Comment("The runtime counts a refusal, and decides when the gate gives in.");
         int most = names.Model.MaxRejections;
-        using (code.Open(most > 0 ? Invariant($"if (!apply && {names.Instance}.Rejections < {most})") : "if (!apply)"))
+        using (
+            code.Open(
+                most > 0 ? Invariant($"if (!apply && HasOwnGates && {names.Instance}.Rejections < {most})") : "if (!apply && HasOwnGates)"
+            )
+        )
             code.Line($"return Gated{result};");
 
         void WriteApplied()

@@ -15,7 +15,7 @@ internal static class ClosedForm
     {
         NodeMatrix a = rates.Jacobian;
         (int n, Node zero) = (a.Rows, a.Zero);
-        zero.Graph.Stage = "The exact step: Φ = Σ Aᵏ·dtᵏ/k!, which ends because a power of A is zero.";
+        zero.Graph.Stage = "The powers of A.";
         var powers = new List<NodeMatrix>();
         for (NodeMatrix power = NodeMatrix.Identity(n, zero); power.NonZeros.Any(); power = a.Times(power))
         {
@@ -24,6 +24,7 @@ internal static class ClosedForm
             powers.Add(power);
         }
 
+        zero.Graph.Stage = "The exact step: Φ = Σ Aᵏ·dtᵏ/k!, which ends because a power of A is zero.";
         Node dt = rates.Terms.TimeStep!.To(zero.Type);
         var dtPowers = new List<Node> { zero.Like(1) };
         while (dtPowers.Count < 2 * powers.Count + 1)

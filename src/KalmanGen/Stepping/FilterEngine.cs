@@ -95,7 +95,10 @@ public abstract partial class FilterEngine
     protected bool IsPlain { get; private set; }
 
     /// <summary>Whether a generated kernel may evaluate a reading. A history and a gate's watch see only those that are applied.</summary>
-    protected bool IsPlainToRead => _started && !NeedsCare && Ledger is null;
+    protected bool IsPlainToRead => _started && !NeedsCare && HasOwnGates;
+
+    /// <summary>Whether the gates are the declared ones. Tuning opens them, or decides for them.</summary>
+    protected bool HasOwnGates => Ledger is null;
 
     /// <summary>Whether the filter would be plain, but that its covariance links blocks.</summary>
     protected bool IsLinked { get; private set; }

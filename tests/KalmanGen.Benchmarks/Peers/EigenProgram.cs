@@ -26,6 +26,7 @@ internal static class EigenProgram
                     "-march=native",
                     "-DNDEBUG",
                     "-DMODEL=" + type,
+                    Suites.PathRuns.WithPeers.Any(path => path.Name == model) ? "-DWITH_PATHS" : "-UWITH_PATHS",
                     "-w",
                     "-I" + include,
                     Source,

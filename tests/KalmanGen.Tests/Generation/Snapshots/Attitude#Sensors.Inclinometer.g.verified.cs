@@ -418,7 +418,7 @@ namespace Sensors
                         }
 
                         // The runtime counts a refusal, and decides when the gate gives in.
-                        if (!apply && readCall.Rejections < 5)
+                        if (!apply && HasOwnGates && readCall.Rejections < 5)
                         {
                             return Gated(new Tilt(innovationIncline), nis, 1, determinant);
                         }
