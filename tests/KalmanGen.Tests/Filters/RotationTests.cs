@@ -48,7 +48,9 @@ public partial class RotationTests
     [InlineData(FilterKind.Particle, 0.1)]
     public void EveryKindAgreesOnARotation(FilterKind kind, double tolerance)
     {
-        double[][] Run(FilterKind used) => (double[][])new Project(
+        double[][] Run(FilterKind used) =>
+            (double[][])
+                new Project(
                     $$"""
                     [KalmanFilter(FilterKind.{{used}}{{(
                         used == FilterKind.Particle ? ", Particles = 20_000" : ""
@@ -69,7 +71,11 @@ public partial class RotationTests
                         }
                     }
                     """
-                ).Load().GetType("F")!.GetMethod("Run")!.Invoke(null, null)!;
+                )
+                    .Load()
+                    .GetType("F")!
+                    .GetMethod("Run")!
+                    .Invoke(null, null)!;
         Close.Numbers(Run(FilterKind.Extended).SelectMany(part => part), Run(kind).SelectMany(part => part), tolerance);
     }
 
