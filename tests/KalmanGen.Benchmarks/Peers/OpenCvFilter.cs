@@ -7,6 +7,8 @@ internal static class OpenCvFilter
 {
     public static double Run(LinearModel model)
     {
+        // Without the native library this throws, where a filter that was half made would crash in its finalizer.
+        _ = Cv2.GetVersionString();
         using var filter = new KalmanFilter(model.F.RowCount, model.R.RowCount, 0, (int)MatType.CV_64F);
         Set(filter.TransitionMatrix, model.F);
         Set(filter.ProcessNoiseCov, model.Q);

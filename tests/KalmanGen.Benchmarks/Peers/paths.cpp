@@ -86,7 +86,7 @@ struct Iterated : Echo {
             shift = gain * (minus(heard(z), expected) + H * shift);
         }
         x += shift;
-        P -= mul(gain, cross.transpose());
+        P -= mul(gain, mul(H, P));
     }
 };
 
