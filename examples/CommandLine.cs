@@ -20,7 +20,7 @@ internal static class CommandLine
         new("tablet", "A pen in float; velocity in the state cures the lag", (output, _) => Tablet.Scenario.Run(output)),
         new(
             "series",
-            "Price forecasts, tuned and smoothed, against \"same as yesterday\"",
+            "Forecasts with a season and a band, against \"same as yesterday\"",
             Series.Scenario.Run,
             "A CSV file, oldest row first",
             TakesColumn: true
@@ -32,6 +32,7 @@ internal static class CommandLine
             "A CSV file with millis, speed (km/h), yawrate (°/s), latitude and longitude"
         ),
         new("robot", "A particle filter finds a lost robot by landmarks", (output, _) => Robot.Scenario.Run(output)),
+        new("slam", "A robot maps its landmarks; arrays and jumps", (output, _) => Slam.Scenario.Run(output)),
         new("ins", "A 15-state inertial navigator, aided by GPS", (output, _) => Ins.Scenario.Run(output)),
         new("swarm", "100,000 tracks in a bank", (output, _) => Swarm.Scenario.Run(output)),
     ];

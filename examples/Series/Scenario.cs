@@ -12,85 +12,105 @@ internal static class Scenario
     {
         double[] values = source is null ? Simulate() : Read(source);
         double[] training = values[..(values.Length / 2)];
-        FitResult<LocalLevel> level = Tuning.Fit(
-            () => new LocalLevel(default, default),
-            filter => Follow(filter, training).Sum(step => step.LogLikelihood)
-        );
-        FitResult<ThreeTerm> curve = Tuning.Fit(
-            () => new ThreeTerm(default, default),
-            filter => Follow(filter, training).Sum(step => step.LogLikelihood)
-        );
+        int period = FindPeriod(training);
+        double range = Math.Max(training.Rms(value => value - values[0]), 1e-6);
 
-        var history = level.Filter.Record();
-        double[] byLevel = [.. Follow(level.Filter, values).Select(step => step.Forecast)],
-            byCurve = [.. Follow(curve.Filter, values).Select(step => step.Forecast)];
+        FitResult<LocalLevel> level = Fit(() => new LocalLevel(), training);
+        FitResult<ThreeTerm> curve = Fit(() => new ThreeTerm(), training);
+        FitResult<Seasonal> season = Fit(() => new Seasonal(period, range), training);
+        season.Filter.StartFrom(new(values[0]));
+        var history = season.Filter.Record();
+
         var yesterday = new double[values.Length - 1];
         for (int k = 0; k < yesterday.Length; k++)
             yesterday[k] = double.IsNaN(values[k]) ? yesterday[k - 1] : values[k];
-
         double Error(double[] forecasts) =>
             Enumerable.Range(training.Length, values.Length - training.Length).Rms(k => forecasts[k - 1] - values[k]);
-        object[] Row(string name, double[] forecasts, string figures) =>
-            [name, Error(forecasts), Error(forecasts) / Error(yesterday), figures];
-        static string Figures<T>(FitResult<T> fit) =>
-            string.Join(", ", fit.Members.Select(member => $"{member.Name} = {member.Value:G3}"))
-            + (fit.Converged ? "" : " (not converged)");
+        (string Name, double Error, string Figures) Score<T>(string name, FitResult<T> fit)
+            where T : IForecaster =>
+            (
+                name,
+                Error([.. Follow(fit.Filter, values).Select(step => step.Forecast)]),
+                string.Join(", ", fit.Members.Select(member => $"{member.Name} = {member.Value:G3}"))
+                    + (fit.Converged ? "" : " (not converged)")
+            );
+
+        (string Name, double Error, string Figures)[] scores =
+        [
+            ("Same as yesterday", Error(yesterday), ""),
+            Score("Local level", level),
+            Score("Three-term", curve),
+            Score($"Season of {period}", season),
+        ];
         output.Table(
             $"series: one-step forecasts of the last {values.Length - training.Length} of {values.Length} values",
             ["", "RMS error", "Against yesterday", "Tuned on the first half"],
-            Row("Same as yesterday", yesterday, ""),
-            Row("Local level", byLevel, Figures(level)),
-            Row("Three-term", byCurve, Figures(curve))
+            scores.Select(score => new object[] { score.Name, score.Error, score.Error / scores[0].Error, score.Figures })
         );
         output.Line(
-            Math.Min(Error(byLevel), Error(byCurve)) < 0.98 * Error(yesterday)
-                ? "A filter beats \"same as yesterday\": part of each value is noise that it averages away."
+            scores.Min(score => score.Error) < 0.98 * scores[0].Error
+                ? "A filter beats \"same as yesterday\": part of each value is a season, or noise that it averages away."
                 : "No filter clearly beats \"same as yesterday\", as is usual for prices."
         );
 
         var smoothed = history.Smooth();
-        output.Plot("series", "A series and its smoothed level", "Row", source?.Column ?? "Price", plot =>
+        Report.Save(history, output.PathOf("series.html"), "The seasonal model");
+        history.Stop();
+        var ahead = new List<(double Row, double Value, double Reach)>();
+        for (int k = 0; k < Math.Max(2 * period, values.Length / 10); k++)
+        {
+            season.Filter.Predict();
+            var (value, spread) = season.Filter.ExpectQuote();
+            ahead.Add((values.Length + k, value.Value, 2 * spread.StdDev.Value));
+        }
+        output.Plot("series", "A series, its level and its forecast", "Row", source?.Column ?? "Sales", plot =>
         {
             plot.Dots("Values", PlotSeries.Readings, values.Select((value, k) => ((double)k, value)));
-            plot.Line("Three-term forecast", PlotSeries.Other, byCurve.Select((forecast, k) => (k + 1.0, forecast)).Skip(training.Length));
-            plot.Band(
-                "±2σ",
-                PlotSeries.Estimate,
-                smoothed.Select((belief, k) => ((double)k, belief.Estimate.Value, 2 * belief.Covariance.StdDev.Value))
-            );
-            plot.Line("Smoothed level", PlotSeries.Estimate, smoothed.Select((belief, k) => ((double)k, belief.Estimate.Value)));
+            plot.Line("Smoothed level", PlotSeries.Estimate, smoothed.Select((belief, k) => ((double)k, belief.Estimate.Level)));
+            plot.Band("±2σ", PlotSeries.Other, ahead);
+            plot.Line("Forecast", PlotSeries.Other, ahead.Select(point => (point.Row, point.Value)));
         });
-        Report.Save(history, output.PathOf("series.html"), "The local level");
         output.Line($"Report: {output.PathOf("series.html")}");
     }
 
-    private static IEnumerable<(double Forecast, double LogLikelihood)> Follow(LocalLevel filter, double[] values)
+    private static FitResult<T> Fit<T>(Func<T> create, double[] values)
+        where T : class, IForecaster => Tuning.Fit(create, filter => Follow(filter, values).Sum(step => step.LogLikelihood));
+
+    // The lag at which the steps from row to row repeat best. A multiple of the period does as well, so it has to do clearly better.
+    private static int FindPeriod(double[] values)
     {
-        filter.Reset(new(values[0]), LocalLevel.Level.Covariance.FromVariances(filter.R));
-        foreach (double value in values.Skip(1))
-        {
-            filter.Predict();
-            yield return (filter.Estimate.Value, filter.Update(new Quote(value)).LogLikelihood);
-        }
+        double Misfit(int lag) =>
+            Enumerable.Range(lag + 1, values.Length - lag - 1).Rms(k => values[k] - values[k - 1] - values[k - lag] + values[k - lag - 1]);
+        return Enumerable
+            .Range(2, Seasonal.Longest - 1)
+            .Where(lag => 3 * lag <= values.Length)
+            .Aggregate(2, (best, lag) => Misfit(lag) < 0.8 * Misfit(best) ? lag : best);
     }
 
-    private static IEnumerable<(double Forecast, double LogLikelihood)> Follow(ThreeTerm filter, double[] values)
+    private static IEnumerable<(double Forecast, double LogLikelihood)> Follow(IForecaster filter, double[] values)
     {
-        filter.Reset(new(values[0], values[0], values[0]), ThreeTerm.Days.Covariance.FromVariances(filter.R, filter.R, filter.R));
+        filter.StartFrom(new(values[0]));
         foreach (double value in values.Skip(1))
         {
             filter.Predict();
-            yield return (filter.Estimate.Today, filter.Update(new Quote(value)).LogLikelihood);
+            yield return (filter.ExpectQuote().Estimate.Value, filter.Update(new(value)).LogLikelihood);
         }
     }
 
     private static double[] Simulate()
     {
-        var world = new LocalLevel(default, default) { Q = 0.5, R = 2 }.Simulate(new(100), seed: 6);
+        Seasonal.Effects week = default;
+        ((ReadOnlySpan<double>)[8, 5, -1, -3, -4, -3]).CopyTo(week);
+        var world = new Seasonal(period: 7, range: 1)
+        {
+            Q = 0.3,
+            Drift = 0.02,
+            R = 2,
+        }.Simulate(new(100, 0.1, week), seed: 6);
         return
         [
             .. Enumerable
-                .Range(0, 400)
+                .Range(0, 200)
                 .Select(_ =>
                 {
                     world.Step();

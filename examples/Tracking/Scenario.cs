@@ -7,12 +7,13 @@ internal static class Scenario
     public static void Run(Output output, LogSource? source)
     {
         Sample[] log = source is null ? TrackLog.Simulate() : TrackLog.Read(source);
-        var start = new Motion(log[0].Position.X, log[0].Position.Y, 0, 0);
-        var unsure = Motion.Covariance.FromVariances(1, 1, 1000, 1000);
-        var extended = new Tracker(start, unsure);
-        var unscented = new UnscentedTracker(start, unsure);
-
-        List<(Sample Sample, Motion Ekf, Motion Ukf)> steps = [(log[0], start, start)];
+        var extended = new Tracker();
+        if (log[0].Lidar is { } first)
+            extended.StartFrom(first);
+        else
+            extended.StartFrom(log[0].Radar!.Value);
+        var unscented = new UnscentedTracker(extended.Estimate, extended.Covariance);
+        List<(Sample Sample, Motion Ekf, Motion Ukf)> steps = [(log[0], extended.Estimate, extended.Estimate)];
         int refused = 0;
         foreach ((Sample before, Sample sample) in log.Zip(log.Skip(1)))
         {

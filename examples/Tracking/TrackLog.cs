@@ -17,7 +17,7 @@ internal static class TrackLog
     /// <summary>A target that drives a figure of eight, seen by the two sensors in turn.</summary>
     public static Sample[] Simulate()
     {
-        var world = new Tracker(default, default).Simulate(default, seed: 1);
+        var world = new Tracker().Simulate(default, seed: 1);
         return
         [
             .. Enumerable

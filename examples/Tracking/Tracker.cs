@@ -37,6 +37,14 @@ internal sealed partial class Tracker
 
     [Observation]
     private static Radar Ping(Motion s) => s.Echo();
+
+    // Either sensor gives a position to start from. The speed is anyone's guess.
+    [Start]
+    private static Motion Begin(Lidar z, [Noise(StdDev = 30)] double vx, [Noise(StdDev = 30)] double vy) => new(z.X, z.Y, vx, vy);
+
+    [Start]
+    private static Motion Begin(Radar z, [Noise(StdDev = 30)] double vx, [Noise(StdDev = 30)] double vy) =>
+        new(z.Range * Math.Cos(z.Bearing), z.Range * Math.Sin(z.Bearing), vx, vy);
 }
 
 /// <summary>The same model under another algorithm.</summary>

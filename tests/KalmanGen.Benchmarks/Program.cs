@@ -7,6 +7,7 @@ Case[] all =
 [
     .. ModelSuite.Cases(),
     .. PathSuite.Cases(),
+    .. ShapeSuite.Cases(),
     .. BankSuite.Cases(),
     .. KindSuite.Cases(),
     .. SweepSuite.Cases(),

@@ -38,30 +38,34 @@ public sealed class CovarianceCallAnalyzer : DiagnosticAnalyzer
         )
             return;
 
-        // The factory's own parameters list the components, also for a vector from another assembly.
+        // The factory's own parameters list the members, also for a vector from another assembly. Nested ones are checked at run time.
         if (covariance.GetMembers("FromVariances").FirstOrDefault() is not IMethodSymbol diagonal)
             return;
-        ComponentModel[] components =
+        ComponentModel?[] members =
         [
-            .. diagonal.Parameters.Select(parameter => new ComponentModel(
-                parameter.Name,
-                vector.GetMembers(parameter.Name).FirstOrDefault()?.MemberType()?.AsComponentType() ?? ComponentType.Double
-            )),
+            .. diagonal.Parameters.Select(parameter =>
+                (vector.GetMembers(parameter.Name).FirstOrDefault()?.MemberType() ?? parameter.Type).AsComponent(parameter.Name)
+            ),
         ];
+        ComponentModel[] components = members.Contains(null)
+            ? [.. VectorReader.Read(vector, new()).Model.Components]
+            : [.. members.OfType<ComponentModel>()];
+        bool isKnown = !members.Contains(null) || vector.ContainingAssembly.Same(context.Compilation.Assembly);
         var problems = new Problems();
         if (method.Name is "FromVariances" or "FromStdDevs")
-            CheckDiagonal(call, vector.Name, components, problems);
-        else if (method.Name is "FromRows" or "FromMatrix" && call.Arguments is [var matrix])
+            CheckDiagonal(call, vector.Name, members, problems);
+        else if (isKnown && method.Name is "FromRows" or "FromMatrix" && call.Arguments is [var matrix])
             CheckMatrix(matrix, $"The {vector.Name} covariance", components, problems);
         Descriptors.Report(problems, context.ReportDiagnostic);
     }
 
-    private static void CheckDiagonal(IInvocationOperation call, string vector, ComponentModel[] components, Problems problems)
+    private static void CheckDiagonal(IInvocationOperation call, string vector, ComponentModel?[] members, Problems problems)
     {
         bool areStdDevs = call.TargetMethod.Name == "FromStdDevs";
         foreach (IArgumentOperation argument in call.Arguments.Where(argument => argument.Parameter is not null))
         {
-            ComponentModel component = components[argument.Parameter!.Ordinal];
+            if (members[argument.Parameter!.Ordinal] is not { } component)
+                continue;
             foreach (
                 (IOperation figure, string axis) in ConstantArrays
                     .Axes(argument.Value)

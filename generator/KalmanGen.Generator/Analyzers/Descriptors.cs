@@ -85,6 +85,16 @@ internal static class Descriptors
         true,
         helpLinkUri: Help + "kg0014"
     );
+    private static readonly DiagnosticDescriptor Bounds = new(
+        "KG0015",
+        "The bounds cannot be used",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Error,
+        true,
+        helpLinkUri: Help + "kg0015"
+    );
+
     private static readonly DiagnosticDescriptor NotDifferentiable = new(
         "KG0020",
         "The expression cannot be differentiated",
@@ -213,6 +223,16 @@ internal static class Descriptors
         helpLinkUri: Help + "kg0039"
     );
 
+    private static readonly DiagnosticDescriptor CertainStart = new(
+        "KG0040",
+        "A start is certain of a component",
+        "{0}",
+        Category,
+        DiagnosticSeverity.Info,
+        true,
+        helpLinkUri: Help + "kg0040"
+    );
+
     public static readonly ImmutableDictionary<Rule, DiagnosticDescriptor> ByRule = new[]
     {
         NotPartial,
@@ -223,6 +243,7 @@ internal static class Descriptors
         Dimensions,
         NoiseFigure,
         PartialNoise,
+        Bounds,
         NotDifferentiable,
         SideEffect,
         TooLarge,
@@ -237,6 +258,7 @@ internal static class Descriptors
         NotARotationRate,
         MadeByAnotherGenerator,
         IgnoredMethod,
+        CertainStart,
     }.ToImmutableDictionary(descriptor => (Rule)int.Parse(descriptor.Id.Substring(2), System.Globalization.CultureInfo.InvariantCulture));
 
     public static void Report(Problems problems, Action<Diagnostic> report)

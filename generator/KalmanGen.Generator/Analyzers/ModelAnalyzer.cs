@@ -21,6 +21,7 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
         context.EnableConcurrentExecution();
         context.RegisterSymbolAction(AnalyzeType, SymbolKind.NamedType);
         context.RegisterSymbolAction(AnalyzeMethod, SymbolKind.Method);
+        context.RegisterSyntaxNodeAction(MissingMembers.Check, Microsoft.CodeAnalysis.CSharp.SyntaxKind.SimpleMemberAccessExpression);
     }
 
     private static void AnalyzeType(SymbolAnalysisContext context)

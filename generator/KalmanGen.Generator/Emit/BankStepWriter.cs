@@ -5,7 +5,7 @@ using static KalmanGen.Generator.Emit.CodeWriter;
 
 namespace KalmanGen.Generator.Emit;
 
-/// <summary>Writes one f or h of a bank: its kernel in vector lanes, and the way to a single filter for the lanes that need one.</summary>
+/// <summary>Writes one f, h or jump of a bank: its kernel in vector lanes, and the way to a single filter for the lanes that need one.</summary>
 internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string engine, FunctionNames names, Kernel? kernel, int[]? blocks)
 {
     /// <summary>
@@ -23,7 +23,7 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
 
     private int[] Starts => field ??= LaneInputs.Starts(_inputs, filter.Precision);
 
-    /// <summary>Writes the class, given the place of an h among the sensors, or null for f.</summary>
+    /// <summary>Writes the class, given the place of an h among the sensors, or null for any other function.</summary>
     public void Write(int? sensor)
     {
         bool isSensor = sensor is not null;
@@ -56,7 +56,9 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
                 ? $"public override UpdateResult<{_output.TypeName}> Update(FilterEngine engine, {_output.TypeName} z, int slot) =>"
                 : "public override bool Predict(FilterEngine engine, int slot) =>"
         );
-        code.Line($"    (({engine})engine).{names.Step}({string.Join(", ", isSensor ? ["z", .. own, "default", "apply: true"] : own)});");
+        code.Line(
+            $"    (({engine})engine).{names.Step}({string.Join(", ", isSensor ? ["z", .. own, "GivenNoise(slot)", "Applies"] : own)});"
+        );
         if (kernel is null)
             return;
         code.Gap();
@@ -101,6 +103,8 @@ internal sealed class BankStepWriter(CodeWriter code, FilterModel filter, string
         {
             foreach ((ParameterModel parameter, string name) in names.Arguments)
                 code.Line($"{parameter.TypeName} {name} = this.{name}[slot];");
+            if (step.Outcome is not null)
+                code.Line("Span<double> noise = GivenNoise(slot);");
             var printer = new GraphPrinter(_inputs.Concat(step.Checks), new(filter.Precision), names.Locals(), names.Inputs);
             printer.WriteLocals(code);
             code.Gap();

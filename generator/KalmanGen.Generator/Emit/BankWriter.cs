@@ -10,6 +10,9 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
     private readonly CodeWriter _code = members.Code;
     private readonly string _precision = Dialect.TypeOf(filter.Precision);
 
+    /// <summary>The functions that step all slots at once.</summary>
+    private readonly FunctionNames[] _steps = [.. names.Functions.Where(function => function.Model.Role != FunctionRole.Start)];
+
     public void Write()
     {
         VectorModel state = filter.State;
@@ -27,17 +30,23 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
                 SurfaceWriter.AnyArguments,
                 Reach.Public
             );
-        foreach (FunctionNames function in names.Functions)
-            WriteSteps(function);
-        for (int i = 0; plan is not null && i < names.Functions.Length; i++)
-            new BankStepWriter(_code, filter, names.Engine, names.Functions[i], plan.Functions[i].BankKernel, plan.Blocks).Write(
-                sensor: i == 0 ? null : i - 1
+        foreach (FunctionNames function in _steps)
+        {
+            if (function.Model.Role == FunctionRole.Observation)
+                WriteUpdates(function);
+            else
+                WriteMoves(function);
+        }
+        new BeliefMembers(members, filter, names, inBank: true).Write();
+        for (int i = 0; plan is not null && i < _steps.Length; i++)
+            new BankStepWriter(_code, filter, names.Engine, _steps[i], plan.Functions[i].BankKernel, plan.Blocks).Write(
+                sensor: _steps[i].Model.Role == FunctionRole.Observation ? i - 1 : null
             );
     }
 
     private void WriteConstructor()
     {
-        foreach (FunctionNames function in plan is null ? [] : names.Functions)
+        foreach (FunctionNames function in plan is null ? [] : _steps)
             _code.Line($"private readonly {function.Lanes} {function.Instance};");
         _code.Summary(
             "Makes filters that all start with the prototype's belief. They read their figures and other members from it at each step."
@@ -55,78 +64,130 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
         string engines = $"prototype.{names.Property}, () => new {names.Engine}(prototype)";
         using (_code.Open(Invariant($"    : base({VectorCode.Codec(filter.State)}, {engines}, {blocks}, {mostInputs}, count)")))
         {
-            foreach (FunctionNames function in names.Functions)
+            foreach (FunctionNames function in _steps)
                 _code.Line($"{function.Instance} = new {function.Lanes}(prototype);");
         }
     }
 
-    private void WriteSteps(FunctionNames function)
+    private void WriteMoves(FunctionNames function)
     {
-        Parameter[] shared = Parameter.Of(function.Model.Arguments),
-            each = [.. shared.Select(argument => new Parameter($"PerFilter<{argument.Type}>", argument.Name, argument.Reach))];
-        string Bound(IEnumerable<string> arguments) =>
-            $"this.{function.Instance}.With({string.Join(", ", arguments.Prepend("base.Count"))})";
-        string withShared = Bound(shared.Select(argument => $"new PerFilter<{argument.Type}>({argument.Name})")),
-            withEach = Bound(each.Select(argument => argument.Name));
-        Parameter parallel = Parameter.Beside(shared, "ParallelOptions?", "parallel", otherwise: "null");
-        string options =
-            (shared.Length > 0 ? "An argument is one value for all, or an array with one for each slot. " : "")
-            + "Options spread the work over the cores.";
+        var call = new Call(function);
+        string name = Surface.Verb(function.Model);
+        string what = function.Model.PassesTime ? "The time update" : $"The jump {Xml(function.Model.Name)}";
+        const string Throws = "One that refuses it stays as it was; the others take it, and then this throws.";
+        const string Tries = "Returns whether all took it, and can say which did.";
+        Parameter stepped = Parameter.Beside(call.Shared, "Span<bool>", "stepped", otherwise: "default");
+        Parameter chosen = Parameter.Beside(call.Shared, "ReadOnlySpan<bool>", "chosen");
 
-        if (function.Model.Role != FunctionRole.Observation)
-        {
-            const string Predicts =
-                "The time update of every filter. One that refuses it stays as it was; the others take it, and then this throws.";
-            Parameter stepped = Parameter.Beside(shared, "Span<bool>", "stepped", otherwise: "default");
-            if (shared.Length > 0)
-                members.Method(
-                    Predicts,
-                    "void",
-                    "Predict",
-                    shared,
-                    Reach.Public,
-                    $"base.RunPredict({withShared}, default, null, throws: true)"
-                );
-            members.Method(
-                $"{Predicts} {options}",
-                "void",
-                "Predict",
-                [.. each, parallel],
-                Reach.Public,
-                $"base.RunPredict({withEach}, default, {parallel.Name}, throws: true)"
-            );
-            members.Method(
-                $"The time update of every filter. Returns whether all took it, and can say which did. {options}",
-                "bool",
-                "TryPredict",
-                [.. each, stepped, parallel],
-                Reach.Public,
-                $"base.RunPredict({withEach}, {stepped.Name}, {parallel.Name}, throws: false) == 0"
-            );
-            return;
-        }
-
-        VectorModel output = function.Model.Output;
-        const string Updates =
-            "Applies one reading to each slot; a reading of NaN skips its filter. Returns how many were gated, invalid or singular.";
-        Parameter readings = Parameter.Beside(shared, $"ReadOnlySpan<{output.TypeName}>", "readings", output.Reach);
-        Parameter results = Parameter.Beside(shared, $"Span<UpdateResult<{output.TypeName}>>", "results", otherwise: "default");
-        if (shared.Length > 0)
-            members.Method(
-                Updates,
-                "int",
-                "Update",
-                [readings, .. shared],
-                Reach.Public,
-                $"base.RunUpdate({withShared}, {readings.Name}, default, null)"
-            );
-        members.Method(
-            $"{Updates} It can write each slot's result. {options}",
-            "int",
-            "Update",
-            [readings, .. each, results, parallel],
-            Reach.Public,
-            $"base.RunUpdate({withEach}, {readings.Name}, {results.Name}, {parallel.Name})"
+        Write(call, $"{what} of every filter. {Throws}", "void", name, [], null, (step, _, parallel) =>
+            $"base.RunPredict({step}, default, {parallel}, throws: true)"
         );
+        Write(
+            call,
+            $"{what} of every filter. {Tries}",
+            "bool",
+            "Try" + name,
+            [],
+            stepped,
+            (step, flags, parallel) => $"base.RunPredict({step}, {flags}, {parallel}, throws: false) == 0",
+            hasShortForm: false
+        );
+        Write(call, $"{what} of the chosen slots. {Throws}", "void", name + "Only", [chosen], null, (step, _, parallel) =>
+            $"base.RunChosen({step}, {chosen.Name}, default, {parallel}, throws: true)"
+        );
+        Write(
+            call,
+            $"{what} of the chosen slots. {Tries}",
+            "bool",
+            $"Try{name}Only",
+            [chosen],
+            stepped,
+            (step, flags, parallel) => $"base.RunChosen({step}, {chosen.Name}, {flags}, {parallel}, throws: false) == 0",
+            hasShortForm: false
+        );
+    }
+
+    private void WriteUpdates(FunctionNames function)
+    {
+        var call = new Call(function);
+        VectorModel output = function.Model.Output;
+        Parameter readings = Parameter.Beside(call.Shared, $"ReadOnlySpan<{output.TypeName}>", "readings", output.Reach);
+        Parameter noises = Parameter.Beside(call.Shared, $"ReadOnlySpan<{output.CovarianceType}>", "noises", output.Reach);
+        Parameter results = Parameter.Beside(call.Shared, $"Span<UpdateResult<{output.TypeName}>>", "results", otherwise: "default");
+        foreach (bool given in function.Model.HasNoise || members.IsBroken ? [false, true] : new[] { true })
+        {
+            (string suffix, string how) = given ? ("WithNoise", ", each with its own covariance") : ("", "");
+            Parameter[] data = given ? [readings, noises] : [readings];
+            string Run(string step, string each, string parallel, string apply) =>
+                $"base.RunUpdate({step}, {Parameter.Pass(data)}, {each}, {parallel}, apply: {apply})";
+
+            Write(
+                call,
+                $"Applies one reading to each slot{how}; a reading of NaN skips its filter. Returns how many were gated, invalid or singular.",
+                "int",
+                "Update" + suffix,
+                data,
+                results,
+                (step, each, parallel) => Run(step, each, parallel, "true")
+            );
+            Write(
+                call,
+                $"Writes the results that Update{suffix} would, with nothing changed.",
+                "int",
+                "Evaluate" + suffix,
+                data,
+                results with
+                {
+                    Default = null,
+                },
+                (step, each, parallel) => Run(step, each, parallel, "false"),
+                hasShortForm: false
+            );
+        }
+    }
+
+    // The short form takes plain arguments, which spares them a conversion that C# cannot always find.
+    private void Write(
+        Call call,
+        string summary,
+        string returns,
+        string name,
+        Parameter[] first,
+        Parameter? output,
+        Func<string, string, string, string> run,
+        bool hasShortForm = true
+    )
+    {
+        if (!members.IsFree(name))
+            return;
+        if (hasShortForm && call.Shared.Length > 0)
+            members.Method(summary, returns, name, [.. first, .. call.Shared], Reach.Public, run(call.WithShared, "default", "null"));
+        Parameter parallel = Parameter.Beside(call.Shared, "ParallelOptions?", "parallel", otherwise: "null");
+        string arguments = call.Shared.Length > 0 ? " An argument is one value for all, or an array with one for each slot." : "";
+        Parameter[] last = output is null ? [parallel] : [output, parallel];
+        members.Method(
+            $"{summary}{arguments} Options spread the work over the cores.",
+            returns,
+            name,
+            [.. first, .. call.Each, .. last],
+            Reach.Public,
+            run(call.WithEach, output?.Name ?? "default", parallel.Name)
+        );
+    }
+
+    /// <summary>A function's arguments, as one value for all slots and as one for each.</summary>
+    private sealed class Call(FunctionNames function)
+    {
+        public Parameter[] Shared { get; } = Parameter.Of(function.Model.Arguments);
+
+        public Parameter[] Each =>
+            [.. Shared.Select(argument => new Parameter($"PerFilter<{argument.Type}>", argument.Name, argument.Reach))];
+
+        public string WithShared => Bound(Shared.Select(argument => $"new PerFilter<{argument.Type}>({argument.Name})"));
+
+        public string WithEach => Bound(Shared.Select(argument => argument.Name));
+
+        private string Bound(IEnumerable<string> arguments) =>
+            $"this.{function.Instance}.With({string.Join(", ", arguments.Prepend("base.Count"))})";
     }
 }

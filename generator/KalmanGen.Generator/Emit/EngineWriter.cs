@@ -18,7 +18,7 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         using CodeWriter.Block block = code.Open($"private sealed partial class {names.Engine} : {baseClass}");
         if (KeepsBlocks)
         {
-            code.Comment("The block of each row. Neither f nor a reading links two blocks, so the kernels skip the entries between them.");
+            code.Comment("The block of each row. Nothing in the model links two blocks, so the kernels skip the entries between them.");
             string numbers = string.Join(", ", plan.Blocks!.Select(number => Invariant($"{number}")));
             code.Line($"internal static readonly int[] Blocks = {{ {numbers} }};");
         }
@@ -36,7 +36,14 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         }
 
         foreach ((FunctionPlan function, FunctionNames own) in plan.Functions.Zip(names.Functions, (function, own) => (function, own)))
-            new StepWriter(code, filter, own, function, KeepsBlocks).Write();
+        {
+            if (function.Model.Role == FunctionRole.Start)
+                WriteStart(own);
+            else
+                new StepWriter(code, filter, own, function, KeepsBlocks).Write();
+        }
+        if (filter.Transition!.IsLinear)
+            WriteStationary(names.Transition!);
     }
 
     public void WriteFunctions()
@@ -48,6 +55,39 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
             cancellation.ThrowIfCancellationRequested();
             new StepWriter(code, filter, own, function, KeepsBlocks).WriteLinked();
             new FunctionWriter(code, filter, names.Engine, own, function).Write();
+        }
+    }
+
+    private void WriteStart(FunctionNames start)
+    {
+        string bound = start.Bound(string.Join(", ", start.Passed));
+        string sensor = "";
+        if (filter.NoisySensorOf(start.Model) is { } noisy && filter.KnowsNoiseOf(start.Model))
+        {
+            IEnumerable<string> shared = noisy.Arguments.Select(needed =>
+                start.Arguments.First(own => own.Parameter.Name == needed.Name).Name
+            );
+            sensor = $", noise.IsEmpty ? {names.Of(noisy).Bound(string.Join(", ", shared))} : null";
+        }
+        code.Gap();
+        using (code.Open($"internal bool {start.Step}({string.Join(", ", start.Declared)}, Span<double> noise)"))
+        {
+            if (start.Model.Body is not null)
+                code.SelfCheck($"{bound}.CheckModel();");
+            code.Line($"return {bound}.Start(noise{sensor});");
+        }
+    }
+
+    private void WriteStationary(FunctionNames transition)
+    {
+        code.Gap();
+        code.Line("private Stationary? stationary;");
+        code.Gap();
+        using (code.Open($"internal void ResetToStationary({string.Join(", ", transition.Declared)})"))
+        {
+            if (transition.Arguments.Length > 0)
+                code.Line(transition.Bound(string.Join(", ", transition.Passed)) + ";");
+            code.Line($"(stationary ??= new Stationary({transition.Instance})).Reset();");
         }
     }
 

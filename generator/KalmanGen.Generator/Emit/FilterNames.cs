@@ -15,7 +15,7 @@ internal sealed class FilterNames
             members.Take("KalmanEngine"),
             members.Take("Simulation")
         );
-        var stems = new NameScope(["Transition", "Sensor", "Model"]);
+        var stems = new NameScope(["Transition", "Sensor", "Model", "Jump", "Start"]);
         Functions =
         [
             .. filter.Functions.Select(function => new FunctionNames(
@@ -25,6 +25,11 @@ internal sealed class FilterNames
             )),
         ];
     }
+
+    /// <summary>Those of f; a model with an error may have none.</summary>
+    public FunctionNames? Transition => Array.Find(Functions, function => function.Model.PassesTime);
+
+    public FunctionNames Of(FunctionModel function) => Array.Find(Functions, each => ReferenceEquals(each.Model, function));
 
     public string Field { get; }
 
@@ -38,7 +43,7 @@ internal sealed class FilterNames
 }
 
 /// <summary>
-/// The names that belong to one f or h inside the engine, where its parameters are renamed to stay clear of the generated code's
+/// The names that belong to one function inside the engine, where its parameters are renamed to stay clear of the generated code's
 /// own.
 /// </summary>
 internal sealed class FunctionNames
@@ -50,7 +55,8 @@ internal sealed class FunctionNames
         + "With Shape Engine Evaluate Linearize ReadNoise ReadMatrices EvaluateLanes Repeat Predict Update Inspect Forecast "
         + "JacobianAt Rejections Run ReadInputs Gather Begin Take Inputs next work scratch pRows nextRows workRows scratchRows "
         + "NextRows WorkRows ScratchRows MirrorRows TransposeNextIntoWork SwapRows "
-        + "TurnNextRows Heard first second CheckModel root entry later Factor IsLinked IsPlainToRead IsDetermined Relink Gated Link StepBack HasOwnGates Expect innovation variances"
+        + "TurnNextRows Heard first second CheckModel root entry later Factor IsLinked IsPlainToRead IsDetermined Relink Gated Link StepBack HasOwnGates Expect innovation variances "
+        + "Confine Apply Start Anticipate ReadFigures Applies GivenNoise stationary ResetToStationary estimate"
     ).Split(' ');
 
     private readonly NameScope _scope;
@@ -59,7 +65,14 @@ internal sealed class FunctionNames
     {
         Model = function;
         (Class, Instance, Lanes) = (stem + "Function", NameScope.Camel(stem) + "Call", stem + "Lanes");
-        Step = (function.Role == FunctionRole.Observation ? "UpdateBy" : "PredictBy") + stem;
+        Step =
+            function.Role switch
+            {
+                FunctionRole.Observation => "UpdateBy",
+                FunctionRole.Jump => "JumpBy",
+                FunctionRole.Start => "StartBy",
+                _ => "PredictBy",
+            } + stem;
         _scope = new([.. Own, Class, Instance, Lanes, Step, engine]);
         Inputs = [.. function.Parameters.Select(parameter => _scope.Take(parameter.Name))];
     }

@@ -13,7 +13,7 @@ internal static class FilterWriter
     {
         FilterPlan? plan = filter.Error is null ? new(filter, cancellation) : null;
         var names = new FilterNames(filter);
-        string? interfaces = plan is not null && filter.Tunables.Count > 0 ? "ITunable" : null;
+        string? interfaces = plan is null ? null : TunableWriter.Interface(filter);
         List<SourceFile> files = [new(filter.Declaration, WriteMembers, code => RemarksWriter.Write(code, filter, plan), interfaces)];
         if (plan is not null)
             files.Add(new(filter.Declaration, code => new EngineWriter(code, filter, names, plan, cancellation).WriteFunctions()));

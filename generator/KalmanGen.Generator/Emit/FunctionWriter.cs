@@ -5,7 +5,7 @@ using static KalmanGen.Generator.Emit.CodeWriter;
 
 namespace KalmanGen.Generator.Emit;
 
-/// <summary>Writes the class through which the runtime evaluates and linearises one f or h.</summary>
+/// <summary>Writes the class through which the runtime evaluates and linearises one function.</summary>
 internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string engine, FunctionNames names, FunctionPlan plan)
 {
     private readonly FunctionModel _model = plan.Model;
@@ -13,18 +13,32 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
 
     private bool IsSensor => _model.Role == FunctionRole.Observation;
 
+    private string BaseClass =>
+        _model.Role switch
+        {
+            FunctionRole.Observation => $"SensorFunction<{_model.Output.TypeName}>",
+            FunctionRole.Jump => "JumpFunction",
+            FunctionRole.Start => "StartFunction",
+            _ => "TransitionFunction",
+        };
+
+    private NoiseFigure[] NamedFigures =>
+        [
+            .. _model
+                .Figures.Where(figure => figure.Access is not null)
+                .GroupBy(figure => (figure.Member, figure.Suffix), (_, same) => same.First()),
+        ];
+
     public void Write()
     {
         code.Comment($"{_model.Name} as the runtime sees it.");
-        using CodeWriter.Block block = code.Open(
-            $"internal sealed class {names.Class} : {(IsSensor ? $"SensorFunction<{_model.Output.TypeName}>" : "TransitionFunction")}"
-        );
+        using CodeWriter.Block block = code.Open($"internal sealed class {names.Class} : {BaseClass}");
         WriteShape();
         WriteBinding();
         if (plan.HasKernel)
             WriteRepeat();
         WriteEvaluate();
-
+        WriteFiguresOfState();
         var routines = new RoutineWriter(code, names, _dialect);
         if (plan.ReadNoise.Stores.Count > 0)
             routines.Write(plan.ReadNoise, "string?", "ReadNoise", takesState: false, WriteFigureChecks, "return null;");
@@ -35,6 +49,8 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         if (plan.Lanes is { } lanes)
             WriteLanes(lanes);
         new HistoryWriter(code, filter, names).Write(plan);
+        foreach (ParameterModel parameter in _model.Parameters.Where(parameter => parameter.Vector?.CodecClass is not null))
+            new CodecWriter(code, parameter.Vector!).Write();
     }
 
     private void WriteShape()
@@ -124,7 +140,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
 
     private void WriteEvaluate()
     {
-        List<string> arguments = [$"{VectorCode.Codec(filter.State)}.Unpack(x)"];
+        List<string> arguments = _model.Role == FunctionRole.Start ? [] : [$"{VectorCode.Codec(filter.State)}.Unpack(x)"];
         int source = 0;
         foreach (
             (ParameterModel parameter, string name) in _model
@@ -144,7 +160,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
 
     private static string Noisy(ParameterModel parameter, string name, int source)
     {
-        if (parameter.Component is not { } component)
+        if (parameter.Vector is not { CodecClass: null, Root.Leaf: { } component })
             return Invariant(
                 $"{VectorCode.Codec(parameter.Vector!)}.{(parameter.IsPassed ? $"Perturb({name}, " : "FromError(")}noise.Slice({source}))"
             );
@@ -155,14 +171,41 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
                 .Select(i => VectorCode.Cast(component is { IsFloat: true, IsRotation: false }, Layouts.At("noise", i))),
         ];
         return component.IsRotation
-            ? $"{(component.IsFloat ? "(Quaternion)" : "")}Rotation.FromRotationVector({VectorCode.Component(ComponentType.Vec3, numbers)})"
-            : VectorCode.Component(component.Type, numbers);
+            ? $"{(component.IsFloat ? "(Quaternion)" : "")}Rotation.FromRotationVector(new Vec3({string.Join(", ", numbers)}))"
+            : VectorCode.Component(component, numbers);
     }
+
+    private void WriteFiguresOfState()
+    {
+        NoiseFigure[] figures = [.. NamedFigures.Where(figure => figure.Source == FigureSource.Method)];
+        if (figures.Length == 0)
+            return;
+        code.Gap();
+        foreach (NoiseFigure figure in figures)
+            code.Line($"private double {NoiseTerms.FieldOf(figure)};");
+        code.Gap();
+        using (code.Open("protected override void ReadFigures(Span<double> x)"))
+        {
+            code.Line($"var estimate = {VectorCode.Codec(filter.State)}.Unpack(x);");
+            foreach (NoiseFigure figure in figures)
+                code.Line($"{NoiseTerms.FieldOf(figure)} = {Access(figure)};");
+        }
+    }
+
+    private string Access(NoiseFigure figure) =>
+        new Snippet(figure.Access!, "double", true).Fill(hole =>
+            hole == 1 ? "estimate"
+            : figure.Source == FigureSource.Parameter ? names.Inputs[figure.Parameter]
+            : "filter"
+        );
 
     private void WriteFigureChecks()
     {
-        foreach ((string name, Node value) in plan.Terms.Members)
-            code.Line($"if (!Covariances.IsFigure({value.Head.Snippet!.Fill(_ => "filter")})) return \"{name}\";");
+        foreach (NoiseFigure figure in NamedFigures)
+        {
+            string value = figure.Source == FigureSource.Method ? NoiseTerms.FieldOf(figure) : Access(figure);
+            code.Line($"if (!Covariances.IsFigure({value})) return \"{figure.Member}\";");
+        }
     }
 
     private void WriteLanes(Routine routine)

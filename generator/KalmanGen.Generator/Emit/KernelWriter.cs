@@ -13,8 +13,6 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
 
     private bool IsSteady => filter.Options.Kind == Kind.SteadyState;
 
-    private bool IsOnFactor => filter.Options.Kind is Kind.SquareRoot or Kind.Information;
-
     private bool IsSensor => kernel.Outcome is not null;
 
     private int Area => filter.State.Size * _stride;
@@ -35,7 +33,7 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
     /// <summary>When the kernel for links may run. Its caller tests that, which spares other steps the call.</summary>
     public string LinkedEntry()
     {
-        if (IsOnFactor)
+        if (filter.Options.IsOnFactor)
             return Entry();
 
         string entry =
@@ -73,7 +71,7 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
             return;
         }
 
-        if (IsOnFactor)
+        if (filter.Options.IsOnFactor)
         {
             code.Line(Invariant($"Span<double> root = Factor({Area}); // root[{_stride} * row + column], with column <= row"));
             return;
@@ -164,5 +162,15 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
             code.Line($"{names.Instance}.Rejections = 0;");
         if (IsSensor && filter.Sensors.Count > 1 && filter.Sensors.Any(sensor => sensor.IsGated))
             code.Line($"Heard({names.Instance});");
+        if (filter.State.Bounded.Any())
+            code.Line($"if ({string.Join(" || ", filter.State.Bounded.SelectMany(Outside))}) Confine();");
+    }
+
+    private static IEnumerable<string> Outside((int At, int Row, ComponentModel Component) number)
+    {
+        if (!double.IsInfinity(number.Component.Min))
+            yield return $"{Layouts.At("x", number.At)} < {Dialect.Number(number.Component.Min)}";
+        if (!double.IsInfinity(number.Component.Max))
+            yield return $"{Layouts.At("x", number.At)} > {Dialect.Number(number.Component.Max)}";
     }
 }

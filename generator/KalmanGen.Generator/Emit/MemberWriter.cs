@@ -77,6 +77,9 @@ internal sealed class MemberWriter(CodeWriter code, FilterModel filter)
         );
     }
 
+    /// <summary>Whether a member that gives way to the user's own is free to take its name.</summary>
+    public bool IsFree(string name) => !filter.TakenNames.Contains(Owner.Length == 0 ? name : $"{Owner}.{name}");
+
     /// <summary>A method with one expression, or with several statements.</summary>
     public void Method(string summary, string returns, string name, Parameter[] parameters, Reach reach, params string[] body)
     {

@@ -20,7 +20,7 @@ internal static class RemarksWriter
                 ? $"/// <para>The model has an error, so every member throws: {Xml(OneLine(filter.Error!))}</para>"
                 : $"/// <para>A filter of kind {filter.Options.Kind}, in {Dialect.TypeOf(filter.Precision)}, over {Xml(string.Join(", ", filter.State.RowNames))}.</para>"
         );
-        foreach (FunctionPlan function in plan?.Functions ?? [])
+        foreach (FunctionPlan function in plan?.Functions.Where(function => function.Model.Role != FunctionRole.Start) ?? [])
         {
             FunctionModel model = function.Model;
             if (function.Jacobian is not { } jacobian)

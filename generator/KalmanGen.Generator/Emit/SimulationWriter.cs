@@ -31,16 +31,16 @@ internal sealed class SimulationWriter(MemberWriter members, FilterModel filter,
                 SurfaceWriter.AnyArguments,
                 Reach.Public
             );
-        foreach (FunctionNames function in names.Functions)
+        foreach (FunctionNames function in names.Functions.Where(function => function.Model.Role != FunctionRole.Start))
         {
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);
             string bound = "this.engine." + function.Bound(Parameter.Pass(arguments));
             if (function.Model.Role != FunctionRole.Observation)
             {
                 members.Method(
-                    $"Moves the truth by {Xml(function.Model.Name)}, with a draw of the process noise.",
+                    $"Moves the truth by {Xml(function.Model.Name)}, with a draw of its noise.",
                     "void",
-                    "Step",
+                    function.Model.PassesTime ? "Step" : Surface.Verb(function.Model),
                     arguments,
                     Reach.Public,
                     $"base.Advance({bound})"

@@ -3,14 +3,15 @@ using KalmanGen.Generator.Models;
 
 namespace KalmanGen.Generator.Emit;
 
-/// <summary>Writes the engine's methods for the step of one f or h. Each hands what it declines to the next, and the last to the runtime.</summary>
+/// <summary>Writes the engine's methods for one f, h or jump. Each hands what it declines to the next, and the last to the runtime.</summary>
 internal sealed class StepWriter(CodeWriter code, FilterModel filter, FunctionNames names, FunctionPlan plan, bool keepsBlocks)
 {
     private readonly string _bound = names.Bound(string.Join(", ", names.Passed));
 
     private bool IsSensor => plan.Model.Role == FunctionRole.Observation;
 
-    private string Runtime => IsSensor ? $"{_bound}.Update(z, noise, apply)" : $"{_bound}.Predict()";
+    private string Runtime =>
+        IsSensor ? $"{_bound}.Update(z, noise, apply)" : $"{_bound}.{(plan.Model.PassesTime ? "Predict" : "Apply")}()";
 
     private string Declined =>
         plan.LinkedKernel is { } linked

@@ -3,7 +3,7 @@ using static KalmanGen.Generator.Emit.CodeWriter;
 
 namespace KalmanGen.Generator.Emit;
 
-// The members that belong to one f or h.
+// The members that belong to one f, h or jump.
 internal sealed partial class SurfaceWriter
 {
     private void WritePredict(FunctionNames? function, Parameter[] arguments)
@@ -33,6 +33,28 @@ internal sealed partial class SurfaceWriter
             arguments,
             _reach,
             $"{_engine}.{function?.Bound(passed)}.Forecast{Pair}({_codec})"
+        );
+    }
+
+    private void WriteJump(FunctionNames jump, Parameter[] arguments)
+    {
+        string name = Surface.Verb(jump.Model);
+        string call = $"{_engine}.{jump.Step}({Parameter.Pass(arguments)})";
+        members.Method(
+            $"Changes the state by {Xml(jump.Model.Name)}, with no time passing. A result that is not finite throws ArithmeticException, and changes nothing.",
+            "void",
+            name,
+            arguments,
+            Reach.Public,
+            $"if (!{call}) throw {_engine}.Refusal();"
+        );
+        members.Method(
+            $"Where {name} would throw, it returns false and changes nothing.",
+            "bool",
+            "Try" + name,
+            arguments,
+            Reach.Public,
+            call
         );
     }
 

@@ -28,12 +28,19 @@ internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel fi
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);
             if (function.Model.Role == FunctionRole.Observation)
                 WriteUpdates(function, arguments);
-            else
+            else if (function.Model.Role == FunctionRole.Jump)
+                WriteJump(function, arguments);
+            else if (function.Model.PassesTime)
                 WritePredict(function, arguments);
         }
+        new BeliefMembers(members, filter, names, inBank: false).Write();
         if (members.IsBroken)
             WriteAnyUpdate();
-        foreach (FunctionNames function in names.Functions.Where(function => function.Model.Body is not null || members.IsBroken))
+        foreach (
+            FunctionNames function in names.Functions.Where(function =>
+                function.Model.Role != FunctionRole.Start && (function.Model.Body is not null || members.IsBroken)
+            )
+        )
             WriteJacobian(function);
         WriteTools();
         if (!members.IsBroken)
@@ -51,6 +58,14 @@ internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel fi
                 belief,
                 _reach,
                 "Reset(estimate, covariance)"
+            );
+        if (!filter.HasConstructor && filter.Starts.Count > 0)
+            members.Method(
+                "Makes a filter with no belief yet. Call StartFrom before any step.",
+                "",
+                LibraryNames.Escape(filter.Name),
+                [],
+                Reach.Public
             );
         members.Property("The current estimate.", _state, "Estimate", $"{_codec}.Unpack({_engine}.Estimate)", _reach);
         members.Property(
@@ -161,7 +176,7 @@ internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel fi
         if (_kind != Kind.Particle)
         {
             members.Method(
-                "Starts a history, with one entry for now and one for each Predict.",
+                "Starts a history, with one entry for now and one for each Predict and each jump.",
                 $"History{Pair}",
                 "Record",
                 [],
@@ -207,21 +222,7 @@ internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel fi
             code.Comment("The model reads this, and the engine could not name it.");
             code.Line(accessor);
         }
-        if (filter.Tunables.Count == 0)
-            return;
-        const string Entry = "(string Name, bool IsNoise, Func<double> Get, Action<double> Set)";
-        code.Gap();
-        code.Line($"FilterEngine ITunable.Engine => {_engine};");
-        code.Gap();
-        code.Line($"IReadOnlyList<{Entry}> ITunable.Members => new {Entry}[]");
-        code.Line("{");
-        foreach ((string name, bool isFloat, bool isNoise) in filter.Tunables)
-        {
-            string member = "this." + LibraryNames.Escape(name);
-            code.Line(
-                $"    (\"{name}\", {(isNoise ? "true" : "false")}, () => {member}, value => {member} = {VectorCode.Cast(isFloat, "value")}),"
-            );
-        }
-        code.Line("};");
+        if (filter.Tunables.Count > 0)
+            new TunableWriter(code, filter).Write(_engine);
     }
 }

@@ -9,8 +9,10 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool has
 {
     private const string Own = "Covariances.Triangle(this)";
 
+    private readonly SpreadWriter _spreads = new(code, vector);
+
     // Inside the covariance a component can shadow the codec's own name.
-    private readonly string _layout = vector.Components.Any(component => component.Name == "Codec")
+    private readonly string _layout = vector.Root.Parts.Any(part => part.Name == "Codec")
         ? VectorCode.Codec(vector) + ".Layout"
         : "Codec.Layout";
 
@@ -19,10 +21,7 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool has
             0
         ];
 
-    /// <summary>The type that a component's variances come in: a rotation has three, like a vector.</summary>
-    private static ComponentType SpreadType(ComponentModel component) => component.IsRotation ? ComponentType.Vec3 : component.Type;
-
-    private static string Name(ComponentModel component) => LibraryNames.Escape(component.Name);
+    private static string Name(PartModel part) => LibraryNames.Escape(part.Name);
 
     private void WriteMembers()
     {
@@ -39,16 +38,14 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool has
             WriteAccessors();
             WriteFactories();
             WriteEquality();
-            WritePerComponent();
-            WriteCodec();
+            _spreads.Write(_layout);
+            new CodecWriter(code, vector).Write();
         }
     }
 
     private void WriteConstructor()
     {
-        string parameters = string.Concat(
-            vector.Components.Select((component, i) => Invariant($", {VectorCode.TypeOf(component.Type)} component{i}"))
-        );
+        string parameters = string.Concat(vector.Root.Parts.Select((part, i) => Invariant($", {VectorCode.TypeOf(part)} component{i}")));
         code.Comment("Sets the components as they are, which no constructor of the struct's own is known to do.");
         using (
             code.Open(
@@ -56,8 +53,8 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool has
             )
         )
         {
-            for (int i = 0; i < vector.Components.Count; i++)
-                code.Line(Invariant($"this.{Name(vector.Components[i])} = component{i};"));
+            for (int i = 0; i < vector.Root.Parts.Count; i++)
+                code.Line(Invariant($"this.{Name(vector.Root.Parts[i])} = component{i};"));
         }
     }
 
@@ -89,14 +86,9 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool has
     {
         string parameters = string.Join(
             ", ",
-            vector.Components.Select(component =>
-                $"{(component.IsScalar ? "double" : VectorCode.TypeOf(SpreadType(component)))} {Name(component)}"
-            )
+            vector.Root.Parts.Select(part => $"{(part.Leaf is { IsScalar: true } ? "double" : _spreads.TypeOf(part))} {Name(part)}")
         );
-        string figures = string.Join(
-            ", ",
-            vector.Components.SelectMany(component => component.Axes.Select(axis => ComponentModel.Join(Name(component), axis)))
-        );
+        string modifier = vector.Root.Parts.All(part => part.Reach == Reach.Public) ? "public" : "internal";
         foreach (
             (string name, string what, string areStdDevs) in new[]
             {
@@ -106,14 +98,23 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool has
         )
         {
             code.Summary($"A diagonal covariance from the {what} of each component, which must be finite and not negative.");
-            code.Line($"public static Covariance {name}({parameters}) =>");
-            code.Line($"    Covariances.FromDiagonal<Covariance>({_layout}, {areStdDevs}, stackalloc double[] {{ {figures} }});");
+            code.Line($"{modifier} static Covariance {name}({parameters}) =>");
+            code.Line(
+                $"    Covariances.FromDiagonal<Covariance>({_layout}, {areStdDevs}, stackalloc double[] {{ {_spreads.Figures("")} }});"
+            );
         }
         const string Demands = "It must be finite, symmetric and positive semi-definite.";
         code.Summary($"A covariance from its rows. {Demands}");
         code.Line("public static Covariance FromRows(params double[][] rows) => Covariances.FromRows<Covariance>(Codec.Layout, rows);");
         code.Summary($"A covariance from a matrix. {Demands}");
         code.Line("public static Covariance FromMatrix(double[,] matrix) => Covariances.FromMatrix<Covariance>(Codec.Layout, matrix);");
+        code.Summary("A variance of 1 in each row, and no correlation.");
+        code.Line("public static Covariance Identity => Covariances.Identity<Covariance>(Codec.Layout);");
+        foreach (string operands in new[] { "Covariance covariance, double factor", "double factor, Covariance covariance" })
+        {
+            code.Summary("Each entry times a factor, which must be finite and not negative.");
+            code.Line($"public static Covariance operator *({operands}) => Covariances.Scaled(Codec.Layout, covariance, factor);");
+        }
     }
 
     private void WriteEquality()
@@ -128,94 +129,5 @@ internal sealed class VectorWriter(CodeWriter code, VectorModel vector, bool has
         code.Line("public static bool operator ==(Covariance left, Covariance right) => left.Equals(right);");
         code.Summary("Whether an entry differs.");
         code.Line("public static bool operator !=(Covariance left, Covariance right) => !left.Equals(right);");
-    }
-
-    private void WritePerComponent()
-    {
-        code.Summary($"A number for each component of {Xml(vector.Name)}, and for each axis of a vector or a rotation.");
-        using (code.Open("public readonly struct PerComponent"))
-        {
-            using (code.Open("internal PerComponent(Span<double> triangle, bool root)"))
-            {
-                foreach ((ComponentModel component, _, int row) in vector.Placements)
-                {
-                    string[] numbers =
-                    [
-                        .. Enumerable
-                            .Range(row, component.Size)
-                            .Select(i => Invariant($"Covariances.Spread(triangle, {i}, root)"))
-                            .Select(number => VectorCode.Cast(component is { IsFloat: true, IsRotation: false }, number)),
-                    ];
-                    code.Line($"this.{Name(component)} = {VectorCode.Component(SpreadType(component), numbers)};");
-                }
-            }
-            foreach (ComponentModel component in vector.Components)
-            {
-                code.Summary($"The figure for {Xml(component.Name)}{(component.IsRotation ? ", in radians about the body's axes" : "")}.");
-                code.Line($"public {VectorCode.TypeOf(SpreadType(component))} {Name(component)} {{ get; }}");
-            }
-            code.Summary("The figures with their names.");
-            string all = string.Join(
-                ", ",
-                vector.Components.SelectMany(component =>
-                    component.Axes.Select(axis => ComponentModel.Join("this." + Name(component), axis))
-                )
-            );
-            code.Line($"public override string ToString() => Covariances.FormatDiagonal({_layout}, stackalloc double[] {{ {all} }});");
-        }
-    }
-
-    private void WriteCodec()
-    {
-        static string Kind(ComponentModel component) =>
-            component switch
-            {
-                { IsRotation: true } => "Rotation",
-                { Size: > 1 } => Invariant($"Vector{component.Size}"),
-                { Angle: AngleUnit.None } => "Number",
-                _ => component.Angle.ToString(),
-            };
-        string components = string.Join(
-            ", ",
-            vector.Components.Select(component => $"(\"{component.Name}\", ComponentKind.{Kind(component)})")
-        );
-        code.Gap();
-        using (code.Open($"internal sealed class Numbers : VectorCodec<{vector.TypeName}>"))
-        {
-            code.Line(
-                $"internal Numbers() : base(new VectorLayout(\"{vector.Name}\", isFloat: {(vector.IsFloat ? "true" : "false")}, {components})) {{ }}"
-            );
-            code.Gap();
-            using (code.Open($"public override void Pack(in {vector.TypeName} vector, Span<double> numbers)"))
-            {
-                foreach (
-                    (string number, int i) in VectorCode
-                        .Numbers(vector, "vector")
-                        .Select((number, i) => (number, i))
-                        .Where(_ => !vector.IsBroken)
-                )
-                    code.Line($"{Layouts.At("numbers", i)} = {number};");
-            }
-            string[] numbers =
-            [
-                .. vector.Placements.SelectMany(placed =>
-                    Enumerable
-                        .Range(placed.At, placed.Component.Length)
-                        .Select(i => VectorCode.Cast(placed.Component.IsFloat, Layouts.At("numbers", i)))
-                ),
-            ];
-            code.Gap();
-            if (vector is { Construction: Construction.InPlace, IsBroken: false })
-            {
-                code.Comment("The struct's own constructor and setters must not see the filter's numbers.");
-                code.Line($"public override {vector.TypeName} Unpack(Span<double> numbers) => UnpackInPlace(numbers);");
-                return;
-            }
-
-            code.Line($"public override {vector.TypeName} Unpack(Span<double> numbers) =>");
-            code.Line(
-                $"    {(vector.IsBroken ? $"throw new InvalidOperationException(\"{vector.Name} has errors.\")" : VectorCode.Vector(vector, numbers))};"
-            );
-        }
     }
 }

@@ -15,6 +15,8 @@ internal class BeliefAccess
     private readonly List<Store> _stores = [];
     private readonly List<Node> _sizes = [];
     private Repetition? _loop;
+    private Node[]? _unbounded;
+    private Func<int, int, Node>? _nextCovariance;
 
     public BeliefAccess(FilterModel filter, int[]? blocks, Storage storage, bool fuses = false)
     {
@@ -129,19 +131,17 @@ internal class BeliefAccess
                 next[at + i] = keepRotations?.Choose(Mean[at + i], unit[i]) ?? unit[i];
         }
 
-        int[] changed = [.. Enumerable.Range(0, next.Length).Where(i => !IsUnchanged(next[i], i))];
-        _stores.AddRange(
-            changed.Select(i => new Store(_storage.Mean(i), next[i].Named("new" + Layouts.Word(State.NumberNames[i])).To(Mean[i].Type)))
-        );
-
-        // A NaN or an infinity survives any sum. A bank marks the lanes that it keeps elsewhere by NaN in the first number.
-        IEnumerable<Node> numbers = changed.Select(i => next[i].To(Zero.Type));
-        RequireBounded(Sum([.. InLanes ? numbers.Append(Mean[0]) : numbers]).Apply(Function.Abs));
+        // Lanes move an estimate into its bounds once the new covariance is known.
+        if (InLanes && State.Bounded.Any())
+            _unbounded = next;
+        else
+            StoreMean(next);
     }
 
     /// <summary>Stores the entries that changed, given the lower triangle.</summary>
     public virtual void SetCovariance(Func<int, int, Node> lower, bool canGrow)
     {
+        _nextCovariance = lower;
         foreach (KeyValuePair<(int Row, int Column), string> entry in _entries.OrderBy(entry => entry.Key))
         {
             Node value = lower(entry.Key.Row, entry.Key.Column);
@@ -170,6 +170,8 @@ internal class BeliefAccess
 
     public virtual Kernel Finish(IReadOnlyList<Node> checks)
     {
+        if (_unbounded is not null)
+            StoreMean(LaneBounds.Confine(this, _unbounded, _nextCovariance!));
         Graph.Stage = "One test for all results.";
         return new(_stores, checks, IsSound & Sum([.. _sizes]).AtMost(Largest)) { Loop = _loop };
     }
@@ -183,6 +185,18 @@ internal class BeliefAccess
         Require(before is null ? variance.AtLeast(0) : variance.AtMost(before * LargestChange) & before.AtMost(variance * LargestChange));
         if (before is not null)
             RequireBounded(variance);
+    }
+
+    private void StoreMean(Node[] next)
+    {
+        int[] changed = [.. Enumerable.Range(0, next.Length).Where(i => !IsUnchanged(next[i], i))];
+        _stores.AddRange(
+            changed.Select(i => new Store(_storage.Mean(i), next[i].Named("new" + Layouts.Word(State.NumberNames[i])).To(Mean[i].Type)))
+        );
+
+        // A NaN or an infinity survives any sum. A bank marks the lanes that it keeps elsewhere by NaN in the first number.
+        IEnumerable<Node> numbers = changed.Select(i => next[i].To(Zero.Type));
+        RequireBounded(Sum([.. InLanes ? numbers.Append(Mean[0]) : numbers]).Apply(Function.Abs));
     }
 
     // Close to 1, one Newton step is exact to rounding, and waits for no division.

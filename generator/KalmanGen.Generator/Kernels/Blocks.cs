@@ -1,16 +1,17 @@
 namespace KalmanGen.Generator.Kernels;
 
 /// <summary>
-/// Finds the groups of state numbers that neither f, nor Q, nor a reading ever links, such as the axes of a
+/// Finds the groups of state numbers that no function of the model and no noise ever links, such as the axes of a
 /// constant-velocity model. The covariance between groups stays zero, so kernels need not touch it.
 /// </summary>
 internal static class Blocks
 {
     /// <summary>A block number for each row, or null if all rows are linked.</summary>
-    public static int[]? Find(Linearized transition, IEnumerable<Linearized> sensors, int[] rotationRows)
+    public static int[]? Find(Linearized[] moves, Linearized[] sensors, int[] rotationRows)
     {
-        int[] blocks = [.. Enumerable.Range(0, transition.Jacobian.Rows)];
-        Link(transition, row => [row, .. transition.Jacobian.Support(row)]);
+        int[] blocks = [.. Enumerable.Range(0, moves[0].Jacobian.Rows)];
+        foreach (Linearized move in moves)
+            Link(move, row => [row, .. move.Jacobian.Support(row)]);
         foreach (Linearized sensor in sensors)
             Link(sensor, sensor.Jacobian.Support);
         foreach (int row in rotationRows)
@@ -34,8 +35,9 @@ internal static class Blocks
         void Join(int[] states)
         {
             HashSet<int> joined = [.. states.Select(state => blocks[state])];
+            int first = joined.DefaultIfEmpty().Min();
             for (int i = 0; joined.Count > 1 && i < blocks.Length; i++)
-                blocks[i] = joined.Contains(blocks[i]) ? joined.Min() : blocks[i];
+                blocks[i] = joined.Contains(blocks[i]) ? first : blocks[i];
         }
     }
 }

@@ -16,7 +16,7 @@ internal static class Exponential
     {
         Graph graph = belief.Graph;
         Node zero = belief.InLanes ? belief.Zero : graph.Constant(0);
-        Linearized rates = Linearizer.Linearize(function, belief.State, [.. belief.Mean.Select(_ => zero)], zero.Type, cancellation);
+        Linearized rates = Linearizer.Linearize(function, belief, [.. belief.Mean.Select(_ => zero)], zero.Type, cancellation);
         NodeMatrix a = rates.Jacobian;
 
         graph.Stage = "A step h, so short that the series converge fast.";

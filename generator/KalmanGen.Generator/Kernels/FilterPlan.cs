@@ -10,7 +10,9 @@ internal sealed class FilterPlan
     {
         FunctionModel[] functions = [.. filter.Functions];
         Linearized?[] locals = [.. functions.Select(function => Linearize(function, filter.State, cancellation))];
-        Blocks = StepsOnJacobians(filter) ? Kernels.Blocks.Find(locals[0]!, locals.Skip(1)!, filter.State.RotationRows) : null;
+        Linearized[] Of(bool sensors) =>
+            [.. locals.Where((_, i) => functions[i].Role == FunctionRole.Observation == sensors).OfType<Linearized>()];
+        Blocks = StepsOnJacobians(filter) ? Kernels.Blocks.Find(Of(sensors: false), Of(sensors: true), filter.State.RotationRows) : null;
         Functions = [.. functions.Zip(locals, Plan)];
         if (!filter.Options.Bank && Functions.All(function => function.Kernel is null))
             Blocks = null;
@@ -24,12 +26,15 @@ internal sealed class FilterPlan
 
     public int[]? Blocks { get; }
 
-    /// <summary>f, and then each h.</summary>
+    /// <summary>In the order of the model's functions.</summary>
     public FunctionPlan[] Functions { get; }
 
     private static bool StepsOnJacobians(FilterModel filter) =>
         filter.Options.Kind is not (Kind.Unscented or Kind.Particle)
-        || (filter.Options.Kind == Kind.Unscented && filter.Functions.All(function => function.IsLinear));
+        || (
+            filter.Options.Kind == Kind.Unscented
+            && filter.Functions.All(function => function.IsLinear || function.Role == FunctionRole.Start)
+        );
 
     private static Linearized? Linearize(FunctionModel function, VectorModel state, CancellationToken cancellation)
     {
@@ -38,13 +43,6 @@ internal sealed class FilterPlan
 
         var graph = new Graph();
         Node Number(string name, int i) => graph.Variable(i, NodeType.Double, Layouts.At("x", i)).Named("x" + Layouts.Word(name));
-        return Linearizer.Linearize(
-            function,
-            state,
-            [.. state.NumberNames.Select(Number)],
-            NodeType.Double,
-            cancellation,
-            takesLimits: true
-        );
+        return Linearizer.Linearize(function, state, [.. state.NumberNames.Select(Number)], estimate: null, NodeType.Double, cancellation);
     }
 }

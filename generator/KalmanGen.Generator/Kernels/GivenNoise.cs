@@ -27,7 +27,11 @@ internal static class GivenNoise
                 return declared.Zero;
             }
 
-            Node entry = isGiven.Choose(graph.Given(NodeType.Double, given), declared[i, j].To(NodeType.Double));
+            // Lanes compute both arms of a choice that depends on the state.
+            Node entry =
+                belief.InLanes && declared[i, j].Varies
+                    ? isGiven.Choose(graph.Given(NodeType.Double, $"(noise.IsEmpty ? 0 : {given})").To(declared.Zero.Type), declared[i, j])
+                    : isGiven.Choose(graph.Given(NodeType.Double, given), declared[i, j].To(NodeType.Double));
             return entry.To(declared.Zero.Type).Named(Layouts.EntryName("r", names, i, j));
         }
     }

@@ -25,7 +25,7 @@ internal static class Innovations
             string name = placed.Component.Name;
             return belief.InLanes
                 ? belief.Graph.Load(belief.Zero.Type, TileRow(ReadingRow + placed.At + i)).Named("z" + Layouts.Word(name) + part)
-                : belief.Graph.Load(placed.Component.NumberType, ComponentModel.Join("z." + LibraryNames.Escape(name), part));
+                : belief.Graph.Load(placed.Component.NumberType, placed.Component.Number("z" + placed.Component.Path, part));
         }
     }
 

@@ -16,20 +16,18 @@ internal sealed class KernelChoice(
 
     private bool IsSensor => function.Role == FunctionRole.Observation;
 
-    private bool IsOnFactor => Kind is Kind.SquareRoot or Kind.Information;
-
-    private bool Iterates => function.Iterations > 1 && !function.IsLinear;
-
     private bool DrawsPoints => Kind == Kind.Unscented && !function.IsLinear;
 
     /// <summary>Whether the runtime would evaluate the function several times, which is slower than any kernel.</summary>
-    private bool IsManyEvaluations => Iterates || DrawsPoints || function.Role == FunctionRole.Dynamics;
+    private bool IsManyEvaluations => function.Iterates || DrawsPoints || function.Role == FunctionRole.Dynamics;
 
     public FunctionPlan AddTo(FunctionPlan plan)
     {
+        if (function.Role == FunctionRole.Start || function.Figures.Any(figure => figure is { Source: FigureSource.Method, Formula: null }))
+            return plan;
         if (Kind == Kind.SteadyState)
-            return plan with { Kernel = plan.GivesNoiseGain ? null : IfSmall(Steady()) };
-        if (Kind == Kind.Particle || (Iterates && (Kind != Kind.Extended || !function.Body!.CanRepeat)))
+            return plan with { Kernel = plan.GivesNoiseGain || function.Role == FunctionRole.Jump ? null : IfSmall(Steady()) };
+        if (Kind == Kind.Particle || (function.Iterates && (Kind != Kind.Extended || !function.Body!.CanRepeat)))
             return plan;
 
         (Kernel? scalar, Kernel? rows) = ForOneFilter(blocks, takesAnyNoise: false);
@@ -38,7 +36,7 @@ internal sealed class KernelChoice(
             Kernel = scalar,
             RowKernel = rows,
             WideKernel = InWideRows(scalar, rows),
-            BankKernel = filter.Options.Bank && !Iterates ? InLanes() : null,
+            BankKernel = filter.Options.Bank && !function.Iterates ? InLanes() : null,
         };
         if (plan.HasKernel && (blocks is not null || (IsSensor && local.Noise().HasZeros)))
         {
@@ -46,7 +44,7 @@ internal sealed class KernelChoice(
             plan = plan with { LinkedKernel = rows ?? scalar };
         }
 
-        if (IsOnFactor)
+        if (filter.Options.IsOnFactor || function.Role == FunctionRole.Jump)
             return plan;
         return IsSensor
             ? plan with
@@ -72,16 +70,16 @@ internal sealed class KernelChoice(
         Kernel? rows = InRows(RowUnit.Narrow, takesAnyNoise);
         bool scalarBeatsRows = scalar is not null && rows is not null && Of(scalar) <= Of(rows, filter.State.Size);
         bool runtimeBeatsScalar =
-            scalar is not null && !IsOnFactor && !IsManyEvaluations && Of(scalar) > OfRuntime(function, local.Jacobian);
+            scalar is not null && !filter.Options.IsOnFactor && !IsManyEvaluations && Of(scalar) > OfRuntime(function, local.Jacobian);
         return (runtimeBeatsScalar ? null : scalar, scalarBeatsRows ? null : rows);
     }
 
     private Kernel? Scalar(int[]? kept, bool takesAnyNoise)
     {
-        if (!MayFit(Work(kept)) || ((IsOnFactor || DrawsPoints) && !MayFit(new HistoryKernels(filter, kept).Work / 8)))
+        if (!MayFit(Work(kept)) || ((filter.Options.IsOnFactor || DrawsPoints) && !MayFit(new HistoryKernels(filter, kept).Work / 8)))
             return null;
 
-        Storage storage = IsOnFactor ? Storage.Factor(filter) : Storage.Rows(filter);
+        Storage storage = filter.Options.IsOnFactor ? Storage.Factor(filter) : Storage.Rows(filter);
         Kernel? Build(bool fuses) => Step(new(filter, kept, storage, fuses) { TakesAnyNoise = takesAnyNoise });
 
         Kernel? kernel = Build(fuses: Work(kept) + function.Body!.Instructions.Count <= LargestFused);
@@ -90,8 +88,8 @@ internal sealed class KernelChoice(
 
     private Kernel? InRows(RowUnit unit, bool takesAnyNoise) =>
         filter.HasVector256
-        && !IsOnFactor
-        && !(Iterates && function.Iterations > Iteration.MostUnrolled)
+        && !filter.Options.IsOnFactor
+        && !(function.Iterates && function.Iterations > Iteration.MostUnrolled)
         && !DrawsPoints
         && MayFit(Work(null, unit.Width(filter.Precision)))
             ? Step(new RowAccess(filter, unit, fuses: IsSensor && filter.IsNet9) { TakesAnyNoise = takesAnyNoise })
@@ -122,7 +120,7 @@ internal sealed class KernelChoice(
 
     private Kernel? Step(BeliefAccess belief) =>
         IfSmall(
-            (IsOnFactor, IsSensor) switch
+            (filter.Options.IsOnFactor, IsSensor) switch
             {
                 (true, true) => FactorKernels.Update(function, belief, cancellation),
                 (true, false) => FactorKernels.Predict(function, belief, cancellation),

@@ -14,9 +14,9 @@ internal static class Layouts
 
     public static string At(string span, int row, int column, int columns) => At(span, row * Stride(columns) + column);
 
-    /// <summary>A component's name as part of an identifier: Position.X gives PositionX.</summary>
+    /// <summary>A component's name as part of an identifier: Position.X gives PositionX, and Marks[3].X Marks3X.</summary>
     public static string Word(string name) =>
-        string.Concat(name.Split('.').Select(part => part.Length == 0 ? "" : char.ToUpperInvariant(part[0]) + part.Substring(1)));
+        string.Concat(name.Split('.', '[', ']').Select(part => part.Length == 0 ? "" : char.ToUpperInvariant(part[0]) + part.Substring(1)));
 
     /// <summary>The name of an entry in the lower triangle of a symmetric matrix: sX on the diagonal, and sX_Y below it.</summary>
     public static string EntryName(string prefix, string[] rows, int row, int column) =>

@@ -42,15 +42,26 @@ internal sealed record Linearized(
 /// <summary>Evaluates and differentiates an f or an h, with rotations in their three-number error form.</summary>
 internal static class Linearizer
 {
+    /// <summary>For a kernel. Wherever x is, the noise figures are those at the belief's estimate.</summary>
+    public static Linearized Linearize(
+        FunctionModel function,
+        BeliefAccess belief,
+        Node[] x,
+        NodeType precision,
+        CancellationToken cancellation
+    ) => Linearize(function, belief.State, x, belief.Mean, precision, cancellation);
+
+    /// <summary>With no estimate it is for the runtime, which keeps the figures of the state, and takes the limits that a kernel leaves to it.</summary>
     public static Linearized Linearize(
         FunctionModel function,
         VectorModel state,
         Node[] x,
+        Node[]? estimate,
         NodeType precision,
-        CancellationToken cancellation,
-        bool takesLimits = false
+        CancellationToken cancellation
     )
     {
+        bool takesLimits = estimate is null;
         Graph graph = x[0].Graph;
         Formula body = function.Body!;
         bool isSensor = function.Role == FunctionRole.Observation;
@@ -71,7 +82,11 @@ internal static class Linearizer
 
         graph.Stage = $"{matrix} = ∂{letter}/∂state{(sources > 0 ? $", and G = ∂{letter}/∂noise" : "")}.";
         NodeMatrix both = Slopes(x, values);
-        foreach (Placed turned in isSensor ? [] : state.Placements.Where(placed => placed.Component.IsRotation))
+        foreach (
+            Placed turned in isSensor || function.Role == FunctionRole.Start
+                ? []
+                : state.Placements.Where(placed => placed.Component.IsRotation)
+        )
             SimplifyTurn(turned);
 
         string[] rows = function.Output.RowNames,
@@ -88,7 +103,7 @@ internal static class Linearizer
             value,
             new(both.Rows, n, both.Zero, (i, j) => both[i, j]),
             new(both.Rows, sources, both.Zero, (i, j) => both[i, n + j]),
-            new(graph, function, precision),
+            new(graph, function, precision, estimate),
             [.. body.Checks.Select(check => values[check])],
             (i, j) => $"{(isSensor ? "declared" : "q")}{Layouts.Word(rows[Math.Min(i, j)])}_{Layouts.Word(rows[Math.Max(i, j)])}"
         );
@@ -118,7 +133,7 @@ internal static class Linearizer
     /// <summary>A rotation's four numbers.</summary>
     public static T[] Slice<T>(T[] numbers, int at) => [numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]];
 
-    private static Node[] Evaluate(Formula body, Node[] x)
+    public static Node[] Evaluate(Formula body, Node[] x)
     {
         Graph graph = x[0].Graph;
         Node Leaf(Head head) => head.Number < x.Length ? x[(int)head.Number].To(head.Type) : graph.Constant(0, head.Type);
@@ -167,10 +182,7 @@ internal static class Linearizer
         return both;
     }
 
-    private static IEnumerable<string> SourceNames(ParameterModel parameter) =>
-        parameter.Noise is null
-            ? []
-            : parameter.Vector?.RowNames ?? parameter.Component!.Axes.Select(axis => ComponentModel.Join(parameter.Name, axis));
+    private static IEnumerable<string> SourceNames(ParameterModel parameter) => parameter.Noise is null ? [] : parameter.Vector!.RowNames;
 
     private static Slope[] Retype(Slope[] slopes, NodeType type) =>
         Array.ConvertAll(slopes, slope => slope with { Value = slope.Value.To(type) });

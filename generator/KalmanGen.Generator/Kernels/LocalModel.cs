@@ -16,7 +16,7 @@ internal sealed record LocalModel(Node[] Value, NodeMatrix Jacobian, NodeMatrix 
         if (belief.Options.Kind == Kind.Unscented && !function.IsLinear)
             return function.Role == FunctionRole.Dynamics ? null : SigmaFit.Of(function, belief, cancellation);
 
-        Linearized local = Linearizer.Linearize(function, belief.State, belief.Mean, belief.Zero.Type, cancellation);
+        Linearized local = Linearizer.Linearize(function, belief, belief.Mean, belief.Zero.Type, cancellation);
         if (function.Role != FunctionRole.Dynamics)
             return new(local.Value, local.Jacobian, local.Noise(), local);
         if (function.IsLinear && ClosedForm.Discretize(local, belief.Mean) is { } exact)
@@ -35,8 +35,8 @@ internal sealed record LocalModel(Node[] Value, NodeMatrix Jacobian, NodeMatrix 
         if (belief.Options.Kind == Kind.Unscented && !sensor.IsLinear)
             return SigmaFit.Of(sensor, belief, cancellation);
 
-        Linearized local = Linearizer.Linearize(sensor, belief.State, state, belief.Zero.Type, cancellation);
-        return new(local.Value, local.Jacobian, belief.InLanes ? local.Noise() : GivenNoise.Or(local.Noise(), sensor, belief), local);
+        Linearized local = Linearizer.Linearize(sensor, belief, state, belief.Zero.Type, cancellation);
+        return new(local.Value, local.Jacobian, GivenNoise.Or(local.Noise(), sensor, belief), local);
     }
 
     /// <summary>The same line, in another precision.</summary>

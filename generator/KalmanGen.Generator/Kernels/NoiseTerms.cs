@@ -9,12 +9,16 @@ internal sealed class NoiseTerms
     private readonly Graph _graph;
     private readonly Node _zero;
 
-    public NoiseTerms(Graph graph, FunctionModel function, NodeType precision)
+    private readonly FunctionModel _function;
+    private readonly Node[]? _estimate;
+
+    /// <summary>Builds the figures. Those of the state are worked out at the estimate, or with none read from where the function keeps them.</summary>
+    public NoiseTerms(Graph graph, FunctionModel function, NodeType precision, Node[]? estimate = null)
     {
-        _graph = graph;
+        (_graph, _function, _estimate) = (graph, function, estimate);
         _zero = graph.Constant(0, precision);
         bool continuous = function.Role == FunctionRole.Dynamics;
-        TimeStep = function.TimeStep is { } step ? Seconds(function, step) : null;
+        TimeStep = function.TimeStep is { } step ? AsDouble(step.Seconds!, Argument(function.Parameters.ToList().IndexOf(step))) : null;
 
         // In continuous time a density stays a density. In a step it is a variance once it is multiplied by dt.
         Node? span = continuous ? _zero.Like(1) : TimeStep?.To(precision);
@@ -26,14 +30,7 @@ internal sealed class NoiseTerms
             .. additive.Figures.Select(figure => continuous && figure.Kind == FigureKind.Density ? Read(figure).To(precision) : _zero),
         ];
         IsWhite = [.. function.Sources.Select(figure => continuous && figure.Kind == FigureKind.Density)];
-        Members =
-        [
-            .. function
-                .Sources.Concat(additive.Figures)
-                .Where(figure => figure.Member is not null)
-                .Select(figure => (figure.Member!, Read(figure)))
-                .Distinct(),
-        ];
+        Members = [.. function.Figures.Where(figure => figure.Member is not null).Select(Read).Distinct()];
     }
 
     /// <summary>dt, as a double.</summary>
@@ -50,7 +47,7 @@ internal sealed class NoiseTerms
     public Node[] Densities { get; }
 
     /// <summary>The figures that are read at run time.</summary>
-    public (string Name, Node Value)[] Members { get; }
+    public Node[] Members { get; }
 
     /// <summary>Whether no figure and no time step is negative, NaN or infinite.</summary>
     public Node AreSound
@@ -59,29 +56,37 @@ internal sealed class NoiseTerms
         {
             // An infinite figure spoils the results by itself, but a model need not use its time step.
             Node sound = TimeStep is null ? _graph.True : TimeStep.AtLeast(0) & TimeStep.AtMost(double.MaxValue);
-            return Members.Aggregate(sound, (all, member) => all & member.Value.AtLeast(0));
+            return Members.Aggregate(sound, (all, member) => all & member.AtLeast(0));
         }
     }
 
-    private Node Seconds(FunctionModel function, ParameterModel step)
+    /// <summary>The function's field for a figure that a method gives.</summary>
+    public static string FieldOf(NoiseFigure figure) => $"figureOf_{figure.Member}{Layouts.Word(figure.Suffix.Replace("@", ""))}";
+
+    private Node Argument(int index)
     {
-        Node input = _graph.Input(function.Parameters.ToList().IndexOf(step), step.NodeType, step.Name, step.TypeName);
-        return input.IsNumeric
-            ? input.To(NodeType.Double)
-            : _graph.Opaque(new(step.Seconds!, "double", false), NodeType.Double, _graph.True, [input]);
+        ParameterModel parameter = _function.Parameters[index];
+        return _graph.Input(index, parameter.NodeType, parameter.Name, parameter.TypeName);
     }
 
-    private Node Read(NoiseFigure figure) =>
-        figure.Access is null
-            ? _graph.Constant(figure.Constant)
-            : _graph
-                .Opaque(
-                    new(figure.Access, "double", figure.Access[0] != '('),
-                    NodeType.Double,
-                    _graph.True,
-                    [_graph.Input(FunctionModel.FilterInput, NodeType.Other, "filter")]
-                )
-                .Named(figure.Member);
+    private Node AsDouble(string access, Node hole) =>
+        hole.IsNumeric
+            ? hole.To(NodeType.Double)
+            : _graph.Opaque(new(access, "double", access[0] != '('), NodeType.Double, _graph.True, [hole]);
+
+    private Node Read(NoiseFigure figure)
+    {
+        if (figure.Access is null)
+            return _graph.Constant(figure.Constant);
+        Node value = figure.Source switch
+        {
+            FigureSource.Member => AsDouble(figure.Access, _graph.Input(FunctionModel.FilterInput, NodeType.Other, "filter")),
+            FigureSource.Parameter => AsDouble(figure.Access, Argument(figure.Parameter)),
+            _ when _estimate is null => _graph.Given(NodeType.Double, FieldOf(figure)),
+            _ => Linearizer.Evaluate(figure.Formula!, _estimate)[figure.Formula!.Outputs[0]],
+        };
+        return value.Named(figure.Member);
+    }
 
     private NodeMatrix Covariance(NoiseModel[] parts, Node? span)
     {

@@ -97,7 +97,7 @@ internal sealed class RungeKutta(FunctionModel function, BeliefAccess belief, Ca
         NodeMatrix mean = Advance(Column(from.Mean), h, (stage, at) =>
         {
             Node[] point = [.. from.Mean.Select((_, i) => at[i, 0])];
-            stages[stage] = Linearizer.Linearize(function, belief.State, point, _zero.Type, cancellation);
+            stages[stage] = Linearizer.Linearize(function, belief, point, _zero.Type, cancellation);
             return Column(stages[stage].Value);
         });
 

@@ -13,7 +13,7 @@ internal static class RuntimeRoutines
         if (local is null)
             return plan;
 
-        bool givesGain = function.Role == FunctionRole.Dynamics || local.NoiseWork > CostModel.LargestKernel;
+        bool givesGain = function.Role is FunctionRole.Dynamics or FunctionRole.Start || local.NoiseWork > CostModel.LargestKernel;
         Store[] noise = givesGain ? All("gain", local.Gain) : Lower("noise", local.Noise());
         Store[] matrices = [.. All("jacobian", local.Jacobian), .. noise];
         IEnumerable<Store> values = local.Value.Select((value, i) => new Store(Layouts.At("value", i), value.To(NodeType.Double)));
@@ -23,8 +23,12 @@ internal static class RuntimeRoutines
             Jacobian = local.Jacobian,
             GivesNoiseGain = givesGain,
             Linearize = new([.. values, .. matrices], local.Checks),
-            Matrices = kind == Kind.SteadyState ? new(matrices, []) : null,
-            Lanes = kind == Kind.Particle && function.Role != FunctionRole.Dynamics ? InLanes(function.Body!, filter.State) : null,
+            Matrices =
+                kind == Kind.SteadyState && function.Role is not (FunctionRole.Jump or FunctionRole.Start) ? new(matrices, []) : null,
+            Lanes =
+                kind == Kind.Particle && function.Role is not (FunctionRole.Dynamics or FunctionRole.Start)
+                    ? InLanes(function.Body!, filter.State)
+                    : null,
         };
     }
 

@@ -19,7 +19,7 @@ internal sealed class SigmaFit
     private SigmaFit(FunctionModel function, BeliefAccess belief, CancellationToken cancellation)
     {
         (_function, _belief, _zero) = (function, belief, belief.Graph.Constant(0));
-        _local = Linearizer.Linearize(function, belief.State, belief.Mean, NodeType.Double, cancellation);
+        _local = Linearizer.Linearize(function, belief, belief.Mean, NodeType.Double, cancellation);
         _centre = [.. _local.Value.Select(number => number.To(NodeType.Double))];
         _gamma = belief.Options.Alpha * Math.Sqrt(N + function.Sources.Length + belief.Options.Kappa);
     }

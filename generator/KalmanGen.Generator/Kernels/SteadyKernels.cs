@@ -10,7 +10,7 @@ internal static class SteadyKernels
 {
     public static Kernel Predict(FunctionModel function, FunctionModel sensor, BeliefAccess belief, CancellationToken cancellation)
     {
-        Linearized local = Linearizer.Linearize(function, belief.State, belief.Mean, NodeType.Double, cancellation);
+        Linearized local = Linearizer.Linearize(function, belief, belief.Mean, NodeType.Double, cancellation);
         RequireSolvedFor(local, 0, belief);
         belief.SetMean(local.Value);
 
@@ -20,7 +20,7 @@ internal static class SteadyKernels
             Parameters = sensor.Parameters.Select(parameter => parameter with { Seconds = null }).ToArray(),
         };
         RequireSolvedFor(
-            Linearizer.Linearize(timeless, belief.State, belief.Mean, NodeType.Double, cancellation),
+            Linearizer.Linearize(timeless, belief, belief.Mean, NodeType.Double, cancellation),
             2 * belief.State.Size * belief.State.Size,
             belief
         );
@@ -30,7 +30,7 @@ internal static class SteadyKernels
     public static Kernel Update(FunctionModel sensor, BeliefAccess belief, CancellationToken cancellation)
     {
         (int n, int m, Graph graph) = (belief.State.Size, sensor.Output.Size, belief.Graph);
-        Linearized local = Linearizer.Linearize(sensor, belief.State, belief.Mean, NodeType.Double, cancellation);
+        Linearized local = Linearizer.Linearize(sensor, belief, belief.Mean, NodeType.Double, cancellation);
         RequireSolvedFor(local, 2 * n * n, belief);
         Node[] y = Innovations.Subtract(sensor.Output, Innovations.Reading(sensor.Output, belief), local.Value, belief);
 

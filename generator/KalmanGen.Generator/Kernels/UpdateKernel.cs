@@ -25,8 +25,6 @@ internal sealed class UpdateKernel
     /// <summary>The widest kernel saves Joseph's repair, and hands a reading that needs it to the next kernel.</summary>
     private bool IsShortForm => _belief is RowAccess { IsWide: true };
 
-    private bool Iterates => _sensor.Iterations > 1 && !_sensor.IsLinear;
-
     /// <summary>The pieces of a row.</summary>
     private int N => _belief.Columns;
 
@@ -43,7 +41,7 @@ internal sealed class UpdateKernel
         Pass first = Correct(line, z, present, null);
         Node dimensions = Outcomes.Dimensions(present, _belief);
         Pass last = first;
-        if (Iterates)
+        if (_sensor.Iterates)
         {
             var iteration = new Iteration(_sensor, _belief, present, shift => Correct(LineAt(shift, cancellation), z, present, shift));
             last = iteration.Last(first, Outcomes.IsInsideGate(_sensor, first.Nis, dimensions));
@@ -77,7 +75,7 @@ internal sealed class UpdateKernel
         Ldl s = FactorInnovationCovariance(line.Jacobian, line.Noise, cross, present);
         (Node[] weighted, Node nis) = Weigh(fromPrior, s, present);
         WorkRow moves = _belief.NewRow();
-        WorkRow[]? gain = Solve(cross, s, weighted, moves, withGain: !Iterates);
+        WorkRow[]? gain = Solve(cross, s, weighted, moves, withGain: !_sensor.Iterates);
         return new(
             line,
             innovation,

@@ -17,9 +17,19 @@ internal enum Kind
 internal sealed record FilterOptions(Kind Kind, bool Bank, double Alpha, double Beta, double Kappa, int Particles, int Seed)
 {
     public bool NeedsDerivatives => Kind is not (Kind.Unscented or Kind.Particle);
+
+    public bool IsOnFactor => Kind is Kind.SquareRoot or Kind.Information;
 }
 
-internal sealed record TunableModel(string Name, bool IsFloat, bool IsNoise);
+internal sealed record TunableModel(string Name, bool IsFloat, bool IsNoise)
+{
+    /// <summary>The length of an inline array.</summary>
+    public int? Count { get; init; }
+
+    public bool IsArray { get; init; }
+
+    public (double Min, double Max)? Bounds { get; init; }
+}
 
 /// <summary>All that a filter's generated file depends on.</summary>
 /// <param name="Declaration">Where the code goes.</param>
@@ -63,5 +73,21 @@ internal sealed record FilterModel(
 
     public NodeType Precision => State.IsFloat ? NodeType.Single : NodeType.Double;
 
-    public IEnumerable<FunctionModel> Functions => Transition is null ? Sensors : Sensors.Prepend(Transition);
+    public EquatableArray<FunctionModel> Jumps { get; init; }
+
+    public EquatableArray<FunctionModel> Starts { get; init; }
+
+    /// <summary>f, then each h, the jumps and the starts.</summary>
+    public IEnumerable<FunctionModel> Functions =>
+        (Transition is null ? Sensors : Sensors.Prepend(Transition)).Concat(Jumps).Concat(Starts);
+
+    /// <summary>The h of a start's reading, where it has noise parameters, which that reading's covariance must then hold too.</summary>
+    public FunctionModel? NoisySensorOf(FunctionModel start) =>
+        Sensors.FirstOrDefault(sensor => sensor.Sources.Length > 0 && sensor.Output.TypeName == start.Parameters[0].TypeName);
+
+    /// <summary>Whether a start needs no covariance from its caller.</summary>
+    public bool KnowsNoiseOf(FunctionModel start) =>
+        NoisySensorOf(start) is { } sensor
+            ? sensor.Arguments.All(needed => start.Arguments.Any(own => own.Name == needed.Name && own.TypeName == needed.TypeName))
+            : start.ReadingHasNoise;
 }

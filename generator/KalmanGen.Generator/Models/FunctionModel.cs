@@ -7,6 +7,8 @@ internal enum FunctionRole
     Transition,
     Dynamics,
     Observation,
+    Jump,
+    Start,
 }
 
 /// <summary>A parameter of f or h after the state.</summary>
@@ -36,18 +38,15 @@ internal sealed record ParameterModel(string Name, string TypeName, Reach Reach)
 
     public NoiseModel? Noise { get; init; }
 
-    /// <summary>The layout of a noisy parameter that is a vector.</summary>
+    /// <summary>The layout of a noisy parameter.</summary>
     public VectorModel? Vector { get; init; }
-
-    /// <summary>The layout of a noisy parameter that is one component.</summary>
-    public ComponentModel? Component { get; init; }
 }
 
-/// <summary>An f or an h.</summary>
+/// <summary>An f, an h, a jump or a start.</summary>
 /// <param name="Name">The method's name, not escaped.</param>
 /// <param name="Role">Which it is.</param>
 /// <param name="Output">What it returns.</param>
-/// <param name="Parameters">All after the state, in order.</param>
+/// <param name="Parameters">All after the state, in order. A start takes no state, and its first is the reading.</param>
 internal sealed record FunctionModel(string Name, FunctionRole Role, VectorModel Output, EquatableArray<ParameterModel> Parameters)
 {
     /// <summary>The index of the input that stands for the filter. A parameter's input has the parameter's index.</summary>
@@ -72,6 +71,17 @@ internal sealed record FunctionModel(string Name, FunctionRole Role, VectorModel
     public int MaxRejections { get; init; } = 5;
 
     public bool IsGated => Gate < 1;
+
+    /// <summary>Whether it is f.</summary>
+    public bool PassesTime => Role is FunctionRole.Transition or FunctionRole.Dynamics;
+
+    /// <summary>Whether h is linearised more than once in an update.</summary>
+    public bool Iterates => Iterations > 1 && !IsLinear;
+
+    /// <summary>For a start: whether its reading's type declares noise.</summary>
+    public bool ReadingHasNoise { get; init; }
+
+    public IEnumerable<NoiseFigure> Figures => Sources.Concat(Additive?.Figures ?? default);
 
     public bool HasNoise => Additive is not null || Parameters.Any(parameter => parameter.Noise is not null);
 

@@ -6,9 +6,9 @@ internal static class LibraryNames
     public static readonly IReadOnlyDictionary<string, string> Namespaces = new (string Namespace, string Names)[]
     {
         ("System", "Action Func IEquatable InvalidOperationException Math MathF ReadOnlySpan Span"),
-        ("System.Collections.Generic", "IReadOnlyList"),
+        ("System.Collections.Generic", "IReadOnlyList List"),
         ("System.Numerics", "Quaternion Vector Vector2 Vector3"),
-        ("System.Runtime.CompilerServices", "MethodImpl MethodImplOptions"),
+        ("System.Runtime.CompilerServices", "InlineArray MethodImpl MethodImplOptions"),
         ("System.Runtime.InteropServices", "LayoutKind MemoryMarshal StructLayout"),
         ("System.Runtime.Intrinsics", "Vector256 Vector512"),
         ("System.Runtime.Intrinsics.X86", "Fma Avx512F"),
@@ -23,7 +23,7 @@ internal static class LibraryNames
             "KalmanGen.Runtime",
             "ParticleEngine SensorFunction SimulatedWorld Scalars SpanArgument SquareRootEngine SteadyPhase SteadyStateEngine TransitionFunction"
         ),
-        ("KalmanGen.Runtime", "UnscentedEngine VectorCodec VectorLayout WideLanes"),
+        ("KalmanGen.Runtime", "IBoundedTunable JumpFunction StartFunction Stationary UnscentedEngine VectorCodec VectorLayout WideLanes"),
     }
         .SelectMany(group => group.Names.Split(' ').Select(name => (name, group.Namespace)))
         .ToDictionary(pair => pair.name, pair => pair.Namespace);

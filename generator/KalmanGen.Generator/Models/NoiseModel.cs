@@ -9,14 +9,35 @@ internal enum FigureKind
     Density,
 }
 
+/// <summary>What a figure's name means.</summary>
+internal enum FigureSource
+{
+    Member,
+    Parameter,
+
+    /// <summary>A method of the filter that takes the state.</summary>
+    Method,
+}
+
 /// <summary>The noise of one number.</summary>
 /// <param name="Kind">What the figure measures.</param>
 /// <param name="Constant">The figure, where no member holds it.</param>
-/// <param name="Member">The filter's member that holds it.</param>
-/// <param name="Access">Code that reads the member as a double, with a hole for the filter.</param>
+/// <param name="Member">The name of the member or the parameter that gives it.</param>
+/// <param name="Access">Code that reads it as a double. Its hole 0 is the filter or the parameter, and 1 the state.</param>
 internal sealed record NoiseFigure(FigureKind Kind, double Constant, string? Member = null, string? Access = null)
 {
     public static readonly NoiseFigure None = new(FigureKind.Variance, 0);
+
+    public FigureSource Source { get; init; }
+
+    /// <summary>The code after the name, where that gives several figures, such as .X.</summary>
+    public string Suffix { get; init; } = "";
+
+    /// <summary>The index of the parameter.</summary>
+    public int Parameter { get; init; }
+
+    /// <summary>The method's result in terms of the state's numbers. Null where it cannot be read, and has to be called.</summary>
+    public Formula? Formula { get; init; }
 }
 
 /// <summary>The noise of a vector or a parameter: a figure for each row, or else a full matrix, row by row.</summary>

@@ -27,6 +27,16 @@ internal static class Surface
     /// <summary>How the message starts that each member of a broken filter throws.</summary>
     public static string CannotRun(string filter) => $"{filter} cannot run, as its model has an error: ";
 
+    /// <summary>The member that takes the step of f or of a jump.</summary>
+    public static string Verb(FunctionModel function) => function.PassesTime ? "Predict" : "Apply" + function.Name;
+
+    /// <summary>Members that every filter gets, or its bank, and that step aside for anything of the user's by that name.</summary>
+    public static string[] Courteous(FilterModel filter) =>
+        ["ResetToStationary", .. filter.Sensors.Select(sensor => "Expect" + sensor.Output.Name)];
+
+    /// <summary>The same for those that only a bank gets.</summary>
+    public static string[] CourteousInBank => ["Evaluate", "EvaluateWithNoise", "UpdateWithNoise", "PredictOnly", "TryPredictOnly"];
+
     public static string[] Properties(FilterOptions options) =>
         ["Estimate", "Covariance", .. When(options.Kind == Kind.Information, "IsDetermined"), .. When(options.Bank, "Bank")];
 
@@ -51,13 +61,22 @@ internal static class Surface
     private static IEnumerable<string> Methods(FilterModel filter, FunctionModel function)
     {
         string[] arguments = [.. function.Arguments.Select(argument => argument.TypeName)];
+        if (function.Role == FunctionRole.Start)
+        {
+            foreach (string name in new[] { "StartFrom", "TryStartFrom" })
+            {
+                yield return Signature(name, arguments);
+                yield return Signature(name, [.. arguments, function.Parameters[0].Vector!.CovarianceType]);
+            }
+            yield break;
+        }
         yield return Signature(
             function.Name + "Jacobian",
             [filter.State.TypeName, .. function.Parameters.Where(p => p.IsPassed && p.IsDeclared).Select(p => p.TypeName)]
         );
         if (function.Role != FunctionRole.Observation)
         {
-            foreach (string name in new[] { "Predict", "TryPredict", "Forecast" })
+            foreach (string name in (string[])[Verb(function), "Try" + Verb(function), .. When(function.PassesTime, "Forecast")])
                 yield return Signature(name, arguments);
             yield break;
         }

@@ -2,24 +2,6 @@ using KalmanGen.Generator.Symbolic;
 
 namespace KalmanGen.Generator.Models;
 
-internal enum ComponentType
-{
-    Double,
-    Float,
-    Vec3,
-    Vector2,
-    Vector3,
-    Rotation,
-    Quaternion,
-}
-
-internal enum AngleUnit
-{
-    None,
-    Radians,
-    Degrees,
-}
-
 /// <summary>How generated code makes a vector from its components.</summary>
 internal enum Construction
 {
@@ -29,37 +11,8 @@ internal enum Construction
     /// <summary>A generated constructor, as some component cannot be set from outside.</summary>
     Generated,
 
-    /// <summary>By writing its memory, as its initializers or setters have logic of their own.</summary>
+    /// <summary>By writing its memory, as it holds an inline array, or its initializers or setters have logic of their own.</summary>
     InPlace,
-}
-
-internal sealed record ComponentModel(string Name, ComponentType Type, AngleUnit Angle = AngleUnit.None, bool IsPositional = false)
-{
-    public bool IsRotation => Type is ComponentType.Rotation or ComponentType.Quaternion;
-
-    public bool IsScalar => Type is ComponentType.Double or ComponentType.Float;
-
-    public bool IsFloat => Type is ComponentType.Float or ComponentType.Vector2 or ComponentType.Vector3 or ComponentType.Quaternion;
-
-    public NodeType NumberType => IsFloat ? NodeType.Single : NodeType.Double;
-
-    /// <summary>The members that hold its numbers; a scalar has one with no name.</summary>
-    public string[] Parts => IsRotation ? ["W", "X", "Y", "Z"] : Axes;
-
-    /// <summary>The same for its rows of the covariance.</summary>
-    public string[] Axes =>
-        IsScalar ? [""]
-        : Type == ComponentType.Vector2 ? ["X", "Y"]
-        : ["X", "Y", "Z"];
-
-    public int Length => IsRotation ? 4 : Size;
-
-    public int Size =>
-        IsScalar ? 1
-        : Type == ComponentType.Vector2 ? 2
-        : 3;
-
-    public static string Join(string name, string part) => part.Length == 0 ? name : $"{name}.{part}";
 }
 
 /// <summary>A component with where it starts among a vector's numbers, and among its covariance's rows.</summary>
@@ -69,7 +22,7 @@ internal readonly record struct Placed(ComponentModel Component, int At, int Row
 /// <param name="Name">The type's own name.</param>
 /// <param name="TypeName">Its full name in code.</param>
 /// <param name="Reach">How far the filter that uses it can show it.</param>
-/// <param name="Components">In declaration order.</param>
+/// <param name="Components">In declaration order, with those of nested structs and arrays.</param>
 /// <param name="Construction">How it is made.</param>
 /// <param name="HasCovariance">Whether its covariance type is generated, which a mistake in the declaration can prevent.</param>
 /// <param name="IsBroken">Whether it has an error, so that no filter of it may run.</param>
@@ -85,6 +38,21 @@ internal sealed record VectorModel(
 {
     /// <summary>What a generated constructor passes to the primary constructor.</summary>
     public string ChainedArguments { get; init; } = "";
+
+    /// <summary>How the components are nested.</summary>
+    public PartModel Root { get; init; } = new("", TypeName);
+
+    /// <summary>For the type of a noise parameter that is no vector of the user's: the name of the codec that its function gets.</summary>
+    public string? CodecClass { get; init; }
+
+    public bool IsNested => Root.Parts.Any(part => part.Leaf is null);
+
+    /// <summary>Each number that has bounds, with its places.</summary>
+    public IEnumerable<(int At, int Row, ComponentModel Component)> Bounded =>
+        from placed in Placements
+        where placed.Component.IsBounded
+        from axis in Enumerable.Range(0, placed.Component.Size)
+        select (placed.At + axis, placed.Row + axis, placed.Component);
 
     public int Length => Components.Sum(component => component.Length);
 

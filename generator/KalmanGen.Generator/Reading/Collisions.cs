@@ -7,7 +7,7 @@ namespace KalmanGen.Generator.Reading;
 internal static class Collisions
 {
     /// <summary>Reports them, and returns the names and signatures that generated code has to leave alone.</summary>
-    public static string[] Check(INamedTypeSymbol type, FilterModel model, Problems problems)
+    public static string[] Check(INamedTypeSymbol type, FilterModel model, Compilation compilation, Problems problems)
     {
         HashSet<string> methods = [.. Surface.Methods(model)],
             properties = [.. Surface.Properties(model.Options)];
@@ -44,6 +44,34 @@ internal static class Collisions
         taken.UnionWith(
             visible.Select(member => member.Name).Where(name => Surface.Yielding.Any(own => name.StartsWith(own, StringComparison.Ordinal)))
         );
+
+        foreach (string name in Surface.Courteous(model))
+        {
+            if (visible.Any(member => member.Name == name) || Namesakes(name, compilation).Any(other => WouldBeShadowed(other, type)))
+                taken.Add(name);
+        }
+        foreach (string name in model.Options.Bank ? [.. Surface.Courteous(model), .. Surface.CourteousInBank] : Array.Empty<string>())
+        {
+            if (Namesakes(name, compilation).Any(other => Extended(other)?.Name == "Bank"))
+                taken.Add("Bank." + name);
+        }
         return [.. taken];
+    }
+
+    private static IEnumerable<ISymbol> Namesakes(string name, Compilation compilation) =>
+        compilation.GetSymbolsWithName(name, SymbolFilter.Member).Where(member => !member.IsOurs());
+
+    private static ITypeSymbol? Extended(ISymbol member) =>
+        member is IMethodSymbol { IsExtensionMethod: true } method ? method.Parameters[0].Type : null;
+
+    // A call that now reaches an extension, a derived class or an enclosing one must go on reaching it.
+    private static bool WouldBeShadowed(ISymbol member, INamedTypeSymbol filter)
+    {
+        IEnumerable<ISymbol> ancestors = filter.AndBases().Concat(filter.AllInterfaces).Select(type => type.OriginalDefinition);
+        return Extended(member) is { } extended
+            ? extended is ITypeParameterSymbol || ancestors.Any(extended.OriginalDefinition.Same)
+            : member.IsExtension()
+                || member.ContainingType.AndBases().Any(type => type.OriginalDefinition.Same(filter))
+                || filter.AndContainers().Any(member.ContainingType.Same);
     }
 }

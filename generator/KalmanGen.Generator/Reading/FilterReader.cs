@@ -8,7 +8,9 @@ namespace KalmanGen.Generator.Reading;
 /// <summary>Reads a class marked [KalmanFilter]. The generator uses the model, and the analyzer reports the problems.</summary>
 internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilation, Problems problems, CancellationToken cancellation)
 {
-    private readonly SignatureReader _signatures = new(type, compilation, problems);
+    private readonly FilterScope _scope = new(type, compilation, cancellation);
+
+    private SignatureReader Signatures => field ??= new(type, new(_scope, compilation, problems), compilation, problems);
 
     /// <summary>The model, or null where not even members that throw can be generated.</summary>
     public FilterModel? Read()
@@ -25,9 +27,11 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
             return null;
         }
         MarkedMethod[] marked = MarkedMethods.Of(type, compilation, problems);
-        Vector? state = FindState([.. marked.OrderBy(method => method.Role == FunctionRole.Observation).Select(method => method.Symbol)]);
+        Vector? state = FindState([
+            .. marked.OrderBy(method => method.PassesTime ? FunctionRole.Transition : method.Role).Select(method => method.Symbol),
+        ]);
         CheckCounts(
-            [.. marked.Where(method => method.Role != FunctionRole.Observation).Select(method => method.Symbol)],
+            [.. marked.Where(method => method.PassesTime).Select(method => method.Symbol)],
             marked.Count(method => method.Role == FunctionRole.Observation)
         );
         if (state is null)
@@ -35,39 +39,42 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
 
         List<Method> methods =
         [
-            .. marked.Select(method => _signatures.Read(method.Symbol, method.Role, method.Attribute, state)).OfType<Method>(),
+            .. marked.Select(method => Signatures.Read(method.Symbol, method.Role, method.Attribute, state)).OfType<Method>(),
         ];
-        CheckUpdatesDiffer(methods);
+        CheckCallsDiffer(methods);
         FilterOptions options = OptionChecks.ReadOptions(attribute, state.Model, problems);
-        var scope = new FilterScope(type, compilation, cancellation);
-        if (problems.ErrorCount == 0)
-            methods = ReadBodies(methods, state, options, scope);
 
+        if (problems.ErrorCount == 0)
+            methods = ReadBodies(methods, state, options);
+
+        FunctionModel[] Models(FunctionRole role) => [.. methods.Select(method => method.Model).Where(function => function.Role == role)];
         var model = new FilterModel(
-            DeclarationReader.Read(type, [type, .. _signatures.Vectors], compilation),
+            DeclarationReader.Read(type, [type, .. Signatures.Vectors], compilation),
             type.Name,
             type.BareCode(),
             options,
             state.Model,
-            methods.FirstOrDefault(method => method.Model.Role != FunctionRole.Observation)?.Model,
-            methods.Select(method => method.Model).Where(function => function.Role == FunctionRole.Observation).ToArray()
+            methods.FirstOrDefault(method => method.Model.PassesTime)?.Model,
+            Models(FunctionRole.Observation)
         )
         {
+            Jumps = Models(FunctionRole.Jump),
+            Starts = Models(FunctionRole.Start),
             HasConstructor = type.InstanceConstructors.Any(constructor => !constructor.IsImplicitlyDeclared && !constructor.IsOurs()),
             HasVector256 = compilation.GetTypeByMetadataName("System.Runtime.Intrinsics.Vector256`1")?.GetMembers("op_Multiply").Length > 0,
             IsNet9 = compilation.GetSpecialType(SpecialType.System_Double).GetMembers("MultiplyAddEstimate").Length > 0,
-            Accessors = scope.Accessors.ToArray(),
-            ExtensionClasses = scope.Rebinder.Imports.ToArray(),
+            Accessors = _scope.Accessors.ToArray(),
+            ExtensionClasses = _scope.Rebinder.Imports.ToArray(),
         };
         if (problems.ErrorCount == 0)
         {
             OptionChecks.Check(model, attribute, methods, problems);
-            NoiseWarnings.Check(model, type, methods, scope, problems);
+            NoiseWarnings.Check(model, type, methods, _scope, problems);
         }
         return model with
         {
-            Tunables = ReadTunables(model),
-            TakenNames = Collisions.Check(type, model, problems),
+            Tunables = TunableReader.Read(type, model, compilation, problems),
+            TakenNames = Collisions.Check(type, model, compilation, problems),
             Error = problems.FirstError,
         };
     }
@@ -78,7 +85,7 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
             .SelectMany(method => method.Parameters.Take(1).Select(parameter => parameter.Type).Append(method.ReturnType))
             .Concat(type.GetTypeMembers());
         if (candidates.FirstOrDefault(candidate => VectorReader.IsVector(candidate, "State")) is { } state)
-            return _signatures.ReadVector(state, methods.FirstOrDefault() ?? (ISymbol)type);
+            return Signatures.ReadVector(state, methods.FirstOrDefault() ?? (ISymbol)type);
         if (methods.Length == 0)
             return null;
 
@@ -120,14 +127,21 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
         }
     }
 
-    private void CheckUpdatesDiffer(List<Method> methods)
+    private void CheckCallsDiffer(List<Method> methods)
     {
         var seen = new Dictionary<string, Method>();
-        foreach (Method method in methods.Where(method => method.Model.Role == FunctionRole.Observation))
+        foreach (Method method in methods.Where(method => !method.Model.PassesTime))
         {
+            FunctionModel model = method.Model;
+            (string call, string advice) = model.Role switch
+            {
+                FunctionRole.Observation => ($"Update({model.Output.Name}, …)", "Give each sensor its own measurement type."),
+                FunctionRole.Start => ("StartFrom", "Keep one start for each reading."),
+                _ => (Surface.Verb(model), "Rename one."),
+            };
             string signature = Surface.Signature(
-                "Update",
-                method.Model.Arguments.Select(argument => argument.TypeName.TrimEnd('?')).Prepend(method.Model.Output.TypeName)
+                call,
+                model.Arguments.Select(argument => argument.TypeName.TrimEnd('?')).Prepend(model.Output.TypeName)
             );
             if (!seen.TryGetValue(signature, out Method? first))
                 seen[signature] = method;
@@ -135,14 +149,14 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
                 problems.Add(
                     Rule.Shape,
                     method.Symbol,
-                    $"{first.Model.Name} and {method.Model.Name} both give Update({method.Model.Output.Name}, …) with the same parameters. Give each sensor its own measurement type."
+                    $"{first.Model.Name} and {model.Name} both give {call} with the same parameters. {advice}"
                 );
         }
     }
 
-    private List<Method> ReadBodies(List<Method> methods, Vector state, FilterOptions options, FilterScope scope)
+    private List<Method> ReadBodies(List<Method> methods, Vector state, FilterOptions options)
     {
-        Body?[] bodies = [.. methods.Select(method => BodyReader.Read(method, state, scope, options.NeedsDerivatives, problems))];
+        Body?[] bodies = [.. methods.Select(method => BodyReader.Read(method, state, _scope, options.NeedsDerivatives, problems))];
         if (problems.ErrorCount > 0)
             return methods;
         if (bodies.Contains(null))
@@ -161,7 +175,9 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
     private void CheckNothingIsDropped(Vector state)
     {
         foreach (
-            IFieldSymbol field in state.Symbol.InstanceFields().Where(field => !state.Members.Any((field.AssociatedSymbol ?? field).Same))
+            IFieldSymbol field in state
+                .Symbol.InstanceFields()
+                .Where(field => !state.Root.Parts.Any(part => part.Member.Same(field.AssociatedSymbol ?? field)))
         )
         {
             if (
@@ -180,43 +196,5 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
                 $"{state.Model.Name}.{member.Name} is not public, so it is no component and the filter does not keep its value. Make it public, or move it to the filter."
             );
         }
-    }
-
-    private TunableModel[] ReadTunables(FilterModel model)
-    {
-        HashSet<string?> figures =
-        [
-            .. model
-                .Functions.SelectMany(function => function.Sources.Concat(function.Additive?.Figures ?? default))
-                .Select(figure => figure.Member),
-        ];
-        var tunables = new List<TunableModel>();
-        foreach (
-            ISymbol member in type.AndBases().SelectMany(part => part.GetMembers()).Where(member => member.Attribute("Tunable") is not null)
-        )
-        {
-            ISymbol target = (member as IFieldSymbol)?.AssociatedSymbol ?? member;
-            bool writable =
-                target is IFieldSymbol { IsReadOnly: false, IsConst: false }
-                || (
-                    target is IPropertySymbol { GetMethod: not null, SetMethod: { IsInitOnly: false } setter }
-                    && compilation.IsSymbolAccessibleWithin(setter, type)
-                );
-            if (writable && !target.IsStatic && target.MemberType().IsFloating() && compilation.IsSymbolAccessibleWithin(target, type))
-            {
-                tunables.Add(
-                    new(target.Name, target.MemberType()!.SpecialType == SpecialType.System_Single, figures.Contains(target.Name))
-                );
-            }
-            else
-            {
-                problems.Add(
-                    Rule.KindMismatch,
-                    target.Locations[0].IsInSource ? target : type,
-                    $"{target.Name} cannot be tuned. A [Tunable] member is a double or float that the filter can set, and is not static."
-                );
-            }
-        }
-        return [.. tunables];
     }
 }

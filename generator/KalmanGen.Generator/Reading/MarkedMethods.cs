@@ -3,12 +3,26 @@ using Microsoft.CodeAnalysis;
 
 namespace KalmanGen.Generator.Reading;
 
-internal sealed record MarkedMethod(IMethodSymbol Symbol, FunctionRole Role, AttributeData Attribute);
+internal sealed record MarkedMethod(IMethodSymbol Symbol, FunctionRole Role, AttributeData Attribute)
+{
+    public bool PassesTime => Role is FunctionRole.Transition or FunctionRole.Dynamics;
 
-/// <summary>Finds a filter's f and each h, among its own methods and those that it inherits.</summary>
+    public ITypeSymbol? Input => Symbol.Parameters.FirstOrDefault()?.Type;
+
+    public ITypeSymbol? State => Role == FunctionRole.Start ? Symbol.ReturnType : Input;
+}
+
+/// <summary>Finds a filter's f, each h, its jumps and its starts, among its own methods and those that it inherits.</summary>
 internal static class MarkedMethods
 {
-    private static readonly FunctionRole[] Roles = [FunctionRole.Transition, FunctionRole.Dynamics, FunctionRole.Observation];
+    private static readonly FunctionRole[] Roles =
+    [
+        FunctionRole.Transition,
+        FunctionRole.Dynamics,
+        FunctionRole.Observation,
+        FunctionRole.Jump,
+        FunctionRole.Start,
+    ];
 
     public static MarkedMethod[] Of(INamedTypeSymbol filter, Compilation compilation, Problems problems)
     {
@@ -40,13 +54,19 @@ internal static class MarkedMethods
         where attribute is not null
         select new MarkedMethod(method, role, attribute);
 
-    // A filter has one f, one h for each kind of reading, and one state.
+    // A filter has one state and one f, one h and one start for each kind of reading, and one jump of each name.
     private static bool Replaces(MarkedMethod own, MarkedMethod inherited)
     {
-        bool areTransitions = own.Role != FunctionRole.Observation && inherited.Role != FunctionRole.Observation;
-        bool takeSameState = own.Symbol.Parameters.FirstOrDefault()?.Type.Same(inherited.Symbol.Parameters.FirstOrDefault()?.Type) == true;
-        bool isElsewhere = !own.Symbol.ContainingType.Same(inherited.Symbol.ContainingType);
-        return isElsewhere && (areTransitions || !takeSameState || own.Symbol.ReturnType.Same(inherited.Symbol.ReturnType));
+        bool hasSameJob = own.PassesTime
+            ? inherited.PassesTime
+            : own.Role == inherited.Role
+                && own.Role switch
+                {
+                    FunctionRole.Observation => own.Symbol.ReturnType.Same(inherited.Symbol.ReturnType),
+                    FunctionRole.Start => own.Input.Same(inherited.Input),
+                    _ => own.Symbol.Name == inherited.Symbol.Name,
+                };
+        return !own.Symbol.ContainingType.Same(inherited.Symbol.ContainingType) && (hasSameJob || !own.State.Same(inherited.State));
     }
 
     private static string? WhyUnusable(IMethodSymbol method, INamedTypeSymbol filter, Compilation compilation)

@@ -20,6 +20,8 @@ internal static class ModelWarnings
                 CheckAngles(body, problems);
             else
                 SlopeWarnings.CheckRotationRates(body, problems);
+            if (body.Method.Model.Role == FunctionRole.Start && bodies.All(other => other.Method.Model.Role != FunctionRole.Jump))
+                CheckCertain(body, problems);
             if (!usesDerivatives)
                 continue;
 
@@ -34,11 +36,12 @@ internal static class ModelWarnings
     {
         foreach (IGrouping<SyntaxNode, (string Name, SyntaxNode At)> group in body.Unset.GroupBy(unset => unset.At))
         {
-            string names = string.Join(", ", group.Select(unset => $"{body.Method.Output.Model.Name}.{unset.Name}").Distinct());
+            string names = Listing.Of(group.Select(unset => $"{body.Method.Output.Model.Name}.{unset.Name}"));
             problems.Add(
                 Rule.UnsetComponent,
                 group.Key.GetLocation(),
-                $"{body.Method.Model.Name} leaves {names} unset, which makes it 0. Set it, or start from the state with 'with'."
+                $"{body.Method.Model.Name} leaves {names} unset, which makes it 0. Set it"
+                    + (body.Method.Model.Role == FunctionRole.Start ? "." : ", or start from the state with 'with'.")
             );
         }
     }
@@ -47,8 +50,8 @@ internal static class ModelWarnings
     {
         Vector output = body.Method.Output;
         foreach (
-            ((ComponentModel component, int at, _), ISymbol member) in output.Model.Placements.Zip(output.Members, (placed, member) =>
-                (placed, member)
+            ((ComponentModel component, int at, _), ISymbol member) in output.Model.Placements.Zip(output.Leaves, (placed, leaf) =>
+                (placed, leaf.Innermost)
             )
         )
         {
@@ -142,12 +145,31 @@ internal static class ModelWarnings
         node.Varies
         && (node.Op == Op.Convert ? IsSize(node[0]) : node.Calls(Function.Abs) || (node.Op == Op.Multiply && node[0] == node[1]));
 
+    // With a jump, such a component is likely to be a landmark that is not found yet.
+    private static void CheckCertain(Body start, Problems problems)
+    {
+        string[] names =
+        [
+            .. from placed in start.State.Model.Placements
+            where start.Results.Skip(placed.At).Take(placed.Component.Length).All(number => !number.Varies)
+            select placed.Component.Name,
+        ];
+        if (names.Length == 0 || start.Unset.Count > 0)
+            return;
+        problems.Add(
+            Rule.CertainStart,
+            start.Method.Symbol,
+            $"{start.Method.Model.Name} gives {Listing.Of(names)} no uncertainty, so the filter starts sure of it. If it is a guess, add a [Noise] parameter to it."
+        );
+    }
+
     private static void CheckObserved(Vector state, Body[] bodies, Problems problems)
     {
-        Body transition = bodies.First(body => body.Method.Model.Role != FunctionRole.Observation);
+        Body transition = bodies.First(body => body.Method.Model.PassesTime);
+        Body[] moves = [.. bodies.Where(body => body.Method.Model.Role is not (FunctionRole.Observation or FunctionRole.Start))];
         BigInteger seen = BigInteger.Zero,
             before;
-        foreach (Body sensor in bodies.Where(body => body != transition))
+        foreach (Body sensor in bodies.Where(body => body.Method.Model.Role == FunctionRole.Observation))
         {
             foreach (Node output in sensor.Outputs)
                 seen |= sensor.Dependencies[output] & ((BigInteger.One << state.Model.Length) - 1);
@@ -155,23 +177,27 @@ internal static class ModelWarnings
         do
         {
             before = seen;
-            for (int i = 0; i < state.Model.Length; i++)
-                seen |= (seen >> i).IsEven ? BigInteger.Zero : transition.Dependencies[transition.Outputs[i]];
+            foreach (Body move in moves)
+            {
+                for (int i = 0; i < state.Model.Length; i++)
+                    seen |= (seen >> i).IsEven ? BigInteger.Zero : move.Dependencies[move.Outputs[i]];
+            }
         } while (seen != before);
 
+        // As with the axes of a vector, one element that is seen is enough for its array.
         foreach (
-            ((ComponentModel component, int at, _), ISymbol member) in state.Model.Placements.Zip(state.Members, (placed, member) =>
-                (placed, member)
-            )
+            IGrouping<ISymbol?, Placed> member in state
+                .Model.Placements.Zip(state.Leaves, (placed, leaf) => (placed, leaf))
+                .GroupBy(pair => pair.leaf.Outermost, pair => pair.placed, SymbolEqualityComparer.Default)
         )
         {
-            if (!(seen >> at & ((1 << component.Length) - 1)).IsZero)
+            if (member.Any(placed => !(seen >> placed.At & ((1 << placed.Component.Length) - 1)).IsZero))
                 continue;
             string filter = transition.Method.Symbol.ContainingType.Name;
             problems.Add(
                 Rule.Unobserved,
-                member,
-                $"No measurement of {filter} depends on {state.Model.Name}.{component.Name}, directly or through {transition.Method.Model.Name}, so no reading tests it. Use it in an h, or remove it."
+                member.Key!,
+                $"No measurement of {filter} depends on {state.Model.Name}.{member.Key!.Name}, directly or through {transition.Method.Model.Name}, so no reading tests it. Use it in an h, or remove it."
             );
         }
     }

@@ -1,13 +1,16 @@
 using System.Globalization;
 using KalmanGen.Algebra;
 using KalmanGen.Generator.Models;
-using KalmanGen.Generator.Symbolic;
 using Microsoft.CodeAnalysis;
 
 namespace KalmanGen.Generator.Reading;
 
 /// <summary>A figure as it stands in an attribute. A member's name means something only once a filter uses it.</summary>
-internal sealed record DeclaredFigure(FigureKind Kind, double Constant, string? Member, string Axis, Location Location);
+internal sealed record DeclaredFigure(FigureKind Kind, double Constant, string? Member, string Axis, Location Location)
+{
+    /// <summary>The way from what has the attribute to this figure's component.</summary>
+    public IReadOnlyList<Step> Path { get; init; } = [];
+}
 
 /// <summary>A figure, or none, for each row; or else a full matrix.</summary>
 internal sealed record DeclaredNoise(IReadOnlyList<DeclaredFigure?> Figures, double[] Matrix);
@@ -17,45 +20,44 @@ internal static class NoiseReader
 {
     private const string MatrixFigure = "Covariance";
 
-    public static DeclaredNoise? ReadVector(
-        INamedTypeSymbol type,
-        VectorModel vector,
-        IReadOnlyList<ISymbol> members,
-        IReadOnlyList<AttributeData?> attributes,
-        Problems problems
-    )
+    public static DeclaredNoise? ReadVector(INamedTypeSymbol type, Leaf[] leaves, Problems problems)
     {
-        AttributeData? own = attributes.FirstOrDefault(attribute => attribute is not null);
+        (AttributeData Attribute, int Depth)?[] marks = [.. leaves.Select(leaf => Outermost(leaf, type))];
         if (type.Attribute("Noise") is { } whole)
         {
-            if (own is not null)
+            if (leaves.Select(leaf => leaf.Path[0].Part.Attribute("Noise")).FirstOrDefault(found => found is not null) is { } own)
                 problems.Add(
                     Rule.NoiseFigure,
                     own.Where(),
                     $"{type.Name} has [Noise] on the struct, so this gives a component a second figure. Keep one of them."
                 );
-            return Read(whole, type.Name, vector.Components, problems);
+            return Read(whole, type.Name, leaves, problems);
         }
-        if (own is null)
+        if (marks.All(mark => mark is null))
             return null;
 
         var figures = new List<DeclaredFigure?>();
-        for (int i = 0; i < attributes.Count; i++)
+        for (int i = 0; i < leaves.Length; i++)
         {
-            ComponentModel component = vector.Components[i];
-            string subject = $"{type.Name}.{component.Name}";
-            DeclaredNoise? noise = attributes[i] is { } attribute
-                ? Read(attribute, subject, [component], problems, allowsMatrix: false)
+            DeclaredNoise? noise = marks[i] is var (attribute, depth)
+                ? Read(
+                    attribute,
+                    Subject(type, leaves[i], depth),
+                    [leaves[i] with { Path = [.. leaves[i].Path.Skip(depth)] }],
+                    problems,
+                    allowsMatrix: false
+                )
                 : null;
-            figures.AddRange(noise?.Figures ?? new DeclaredFigure?[component.Size]);
+            figures.AddRange(noise?.Figures ?? new DeclaredFigure?[leaves[i].Component.Size]);
         }
-        string[] bare = [.. members.Where((_, i) => attributes[i] is null).Select(member => member.Name)];
+        Leaf[] bare = [.. leaves.Where((_, i) => marks[i] is null)];
         if (bare.Length > 0 && VectorReader.IsVector(type, "Measurement"))
         {
             problems.Add(
                 Rule.PartialNoise,
-                members.First(member => member.Name == bare[0]),
-                $"{type.Name} has no noise on {string.Join(", ", bare)}, which the filter would trust completely. Give every component a figure; write Variance = 0 for an exact one."
+                bare[0].Outermost,
+                $"{type.Name} has no noise on {Listing.Of(bare.Select(leaf => leaf.Component.Name))}, which the filter would trust completely. "
+                    + "Give every component a figure; write Variance = 0 for an exact one."
             );
         }
         return new(figures, []);
@@ -65,7 +67,7 @@ internal static class NoiseReader
     public static DeclaredNoise? Read(
         AttributeData attribute,
         string subject,
-        IReadOnlyList<ComponentModel> components,
+        IReadOnlyList<Leaf> leaves,
         Problems problems,
         bool allowsMatrix = true
     )
@@ -104,10 +106,10 @@ internal static class NoiseReader
             return null;
         }
         if (key == MatrixFigure)
-            return ReadMatrix(value, location, subject, components, problems);
+            return ReadMatrix(value, location, subject, [.. leaves.Select(leaf => leaf.Component)], problems);
 
         return ReadFigure((FigureKind)Enum.Parse(typeof(FigureKind), key), value, location, subject, problems) is { } figure
-            ? new([.. components.SelectMany(component => component.Axes).Select(axis => figure with { Axis = axis })], [])
+            ? new([.. leaves.SelectMany(leaf => leaf.Component.Axes.Select(axis => figure with { Axis = axis, Path = leaf.Path }))], [])
             : null;
     }
 
@@ -121,82 +123,27 @@ internal static class NoiseReader
         return false;
     }
 
-    /// <summary>Binds the figures' names to a filter's members.</summary>
-    public static NoiseModel? Resolve(
-        DeclaredNoise? noise,
-        INamedTypeSymbol filter,
-        string? whyNoTimeStep,
-        Compilation compilation,
-        Problems problems
-    )
+    // The first [Noise] on the way to a component, and the steps up to it. The noise of a reading that a state holds is not that state's.
+    private static (AttributeData, int)? Outermost(Leaf leaf, INamedTypeSymbol vector)
     {
-        if (noise is null)
-            return null;
-        var figures = new List<NoiseFigure>();
-        foreach (DeclaredFigure? figure in noise.Figures)
+        for (int depth = 1; depth <= leaf.Path.Count; depth++)
         {
-            if (figure?.Kind == FigureKind.Density && whyNoTimeStep is not null)
-            {
-                problems.Add(
-                    Rule.NoiseFigure,
-                    figure.Location,
-                    $"A Density is a variance per unit of time, but {whyNoTimeStep}. Add a parameter named dt, or give a Variance."
-                );
-                whyNoTimeStep = null;
-            }
-            figures.Add(
-                figure is null
-                    ? NoiseFigure.None
-                    : new(
-                        figure.Kind,
-                        figure.Constant,
-                        figure.Member,
-                        figure.Member is null ? null : Access(figure, filter, compilation, problems)
-                    )
-            );
+            Part part = leaf.Path[depth - 1].Part;
+            if (part.Attribute("Noise") is { } own)
+                return (own, depth);
+            if (
+                VectorReader.IsVector(part.Type)
+                && !VectorReader.Roles.Any(role => VectorReader.IsVector(part.Type, role) && VectorReader.IsVector(vector, role))
+            )
+                return null;
+            if (part.Type.Attribute("Noise") is { } ofType)
+                return (ofType, depth);
         }
-        return new(figures.ToArray(), noise.Matrix);
-    }
-
-    private static string? Access(DeclaredFigure figure, INamedTypeSymbol filter, Compilation compilation, Problems problems)
-    {
-        ISymbol? member = filter
-            .AndBases()
-            .SelectMany(type => type.GetMembers(figure.Member!))
-            .FirstOrDefault(each =>
-                each is IFieldSymbol or IPropertySymbol { IsWriteOnly: false, IsIndexer: false }
-                && !each.IsOurs()
-                && compilation.IsSymbolAccessibleWithin(each, filter)
-            );
-        if (member?.MemberType() is not { } type)
-        {
-            problems.Add(
-                Rule.NoiseFigure,
-                figure.Location,
-                $"{filter.Name} has no field or property named '{figure.Member}' to take this noise figure from. Add one, or give a number."
-            );
-            return null;
-        }
-        string access = $"{(member.IsStatic ? member.ContainingType.BareCode() : Snippet.Hole(0))}.{member.Code()}";
-        bool perAxis =
-            figure.Axis.Length > 0
-            && (
-                type.AsComponentType() is ComponentType.Vec3 or ComponentType.Vector3
-                || (type.AsComponentType() == ComponentType.Vector2 && figure.Axis != "Z")
-            );
-        if (perAxis)
-            return $"(double){access}.{figure.Axis}";
-        if (type.AsNodeType() == NodeType.Double)
-            return access;
-        if (type.TypeKind != TypeKind.Enum && (type.IsNumber() || type.SpecialType == SpecialType.System_Decimal))
-            return $"(double){access}";
-        problems.Add(
-            type.TypeKind == TypeKind.Error ? Rule.AlreadyReported : Rule.NoiseFigure,
-            figure.Location,
-            $"{filter.Name}.{member.Name} is of type {type.Short()}, and a noise figure is a number."
-        );
         return null;
     }
+
+    private static string Subject(INamedTypeSymbol vector, Leaf leaf, int depth) =>
+        string.Join(".", leaf.Path.Take(depth).Select(step => step.Part.Member?.Name).OfType<string>().Prepend(vector.Name));
 
     private static DeclaredFigure? ReadFigure(FigureKind kind, TypedConstant value, Location location, string subject, Problems problems)
     {
@@ -207,7 +154,7 @@ internal static class NoiseReader
             problems.Add(
                 Rule.NoiseFigure,
                 location,
-                $"The {kind} of {subject} must be a number, or the name of a field or property of the filter."
+                $"The {kind} of {subject} must be a number, or the name of a member of the filter or of a parameter."
             );
             return null;
         }

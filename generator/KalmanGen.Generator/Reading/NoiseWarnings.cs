@@ -81,9 +81,7 @@ internal static class NoiseWarnings
 
     private static void CheckEstimateIsNotRead(FilterModel filter, INamedTypeSymbol type, FilterScope scope, Problems problems)
     {
-        IEnumerable<NoiseFigure> figures = filter.Functions.SelectMany(function =>
-            function.Sources.Concat(function.Additive?.Figures ?? default)
-        );
+        IEnumerable<NoiseFigure> figures = filter.Functions.SelectMany(function => function.Figures);
         foreach (string name in figures.Select(figure => figure.Member).OfType<string>().Distinct())
         {
             if (
@@ -96,7 +94,7 @@ internal static class NoiseWarnings
                 Rule.SharedEstimate,
                 figure,
                 $"{name} reads the filter's belief, and a bank reads its figures from the prototype, so every slot would get the prototype's. "
-                    + "Scale a [Noise] parameter by the state inside the model instead."
+                    + "Make it a method that takes the state."
             );
         }
 

@@ -138,14 +138,6 @@ internal static class OptionChecks
                 $"A bank cannot keep the span {span.Name} for each filter. Take an array or a ReadOnlyMemory."
             );
         }
-        if (filter.Options.Bank && filter.Sensors.FirstOrDefault(sensor => !sensor.HasNoise) is { } quiet)
-        {
-            problems.Add(
-                Rule.KindMismatch,
-                attribute.Where("Bank"),
-                $"A bank's Update takes no covariance, so {quiet.Output.Name} needs [Noise]."
-            );
-        }
     }
 
     private static bool HasExactComponent(FunctionModel sensor) =>
@@ -160,13 +152,13 @@ internal static class OptionChecks
             return "it holds one gain, for one sensor";
         if (!filter.Sensors[0].HasNoise)
             return $"its gain needs a declared noise on {filter.Sensors[0].Output.Name}";
-        foreach (FunctionModel function in filter.Functions)
+        foreach (FunctionModel function in filter.Sensors.Prepend(filter.Transition!))
         {
+            if (function.Figures.FirstOrDefault(figure => figure.Source != FigureSource.Member) is { } changing)
+                return $"it needs a time-invariant model, and the noise figure {changing.Member} changes from step to step";
             if (!function.IsLinear)
                 return $"it needs a linear model, and {function.Name} is not linear";
-            bool densities =
-                function.Role != FunctionRole.Dynamics
-                && function.Sources.Concat(function.Additive?.Figures ?? default).Any(figure => figure.Kind == FigureKind.Density);
+            bool densities = function.Role != FunctionRole.Dynamics && function.Figures.Any(figure => figure.Kind == FigureKind.Density);
             ParameterModel? varying = function
                 .Parameters.Where((_, i) => function.Body!.SlopesDependOn(input => input.Number == i))
                 .FirstOrDefault()

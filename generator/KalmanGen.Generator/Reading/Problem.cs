@@ -15,6 +15,7 @@ internal enum Rule
     Dimensions = 12,
     NoiseFigure = 13,
     PartialNoise = 14,
+    Bounds = 15,
     NotDifferentiable = 20,
     SideEffect = 21,
     TooLarge = 22,
@@ -29,6 +30,7 @@ internal enum Rule
     NotARotationRate = 37,
     MadeByAnotherGenerator = 38,
     IgnoredMethod = 39,
+    CertainStart = 40,
 }
 
 /// <summary>A mistake, on the token where the user can mend it.</summary>

@@ -6,10 +6,10 @@ namespace KalmanGen.Generator.Reading;
 
 /// <summary>An f or an h, with the symbols behind its model.</summary>
 /// <param name="Symbol">The method.</param>
-/// <param name="Attribute">Its [Transition], [Dynamics] or [Observation].</param>
+/// <param name="Attribute">The attribute that gives it its role.</param>
 /// <param name="Model">Its model, as yet without a body.</param>
 /// <param name="Output">The vector that it returns.</param>
-/// <param name="Vectors">For each parameter after the state, the vector that it is, if it is a noisy one.</param>
+/// <param name="Vectors">For each parameter after the state, its components, if it is a noisy one.</param>
 internal sealed record Method(
     IMethodSymbol Symbol,
     AttributeData Attribute,
@@ -19,12 +19,12 @@ internal sealed record Method(
 );
 
 /// <summary>Reads the parameters, the result and the options of one filter's methods.</summary>
-internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compilation, Problems problems)
+internal sealed class SignatureReader(INamedTypeSymbol filter, FigureReader figures, Compilation compilation, Problems problems)
 {
     private readonly Dictionary<ITypeSymbol, Vector?> _vectors = new(SymbolEqualityComparer.Default);
 
     /// <summary>The vectors that have been read.</summary>
-    public IEnumerable<INamedTypeSymbol> Vectors => _vectors.Values.OfType<Vector>().Select(vector => vector.Symbol);
+    public IEnumerable<INamedTypeSymbol> Vectors => _vectors.Values.OfType<Vector>().Select(vector => (INamedTypeSymbol)vector.Symbol);
 
     /// <summary>Reads a vector that the filter uses. Its own mistakes are reported on its own declaration.</summary>
     public Vector? ReadVector(ITypeSymbol type, ISymbol user)
@@ -55,14 +55,17 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
             returnsState ? state
             : VectorReader.IsVector(method.ReturnType, "Measurement") ? ReadVector(method.ReturnType, method)
             : null;
-        if (output is null || method.IsGenericMethod)
+        bool isStart = role == FunctionRole.Start;
+        Vector? reading = isStart && TakesReading(method) ? ReadVector(method.Parameters[0].Type, method) : null;
+        if (output is null || method.IsGenericMethod || (isStart && reading is null))
             return null;
 
-        IParameterSymbol[] symbols = [.. method.Parameters.Skip(1)];
+        IParameterSymbol[] symbols = [.. method.Parameters.Skip(isStart ? 0 : 1)];
         bool timed = role == FunctionRole.Dynamics || symbols.Any(parameter => Seconds(parameter) is not null);
-        string? whyNoTimeStep = timed ? null : $"{filter.Name}.{method.Name} has no time step";
-        Vector?[] vectors = [.. symbols.Select(NoisyVector)];
-        List<ParameterModel> parameters = [.. symbols.Select((parameter, i) => ReadParameter(parameter, vectors[i], whyNoTimeStep))];
+        NoiseModel? Resolve(DeclaredNoise? noise) =>
+            figures.Resolve(noise, symbols, state, timed ? null : $"{filter.Name}.{method.Name} has no time step");
+        Vector?[] vectors = [.. symbols.Select((parameter, i) => i == 0 && isStart ? AlwaysNoisy(reading!) : NoisyVector(parameter))];
+        List<ParameterModel> parameters = [.. symbols.Select((parameter, i) => ReadParameter(parameter, vectors[i], Resolve))];
         if (role == FunctionRole.Dynamics && !symbols.Any(parameter => Seconds(parameter) is not null))
         {
             if (symbols.FirstOrDefault(parameter => parameter.Name == "dt") is { } odd)
@@ -85,7 +88,8 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
         var model = new FunctionModel(method.Name, role, output.Model, parameters.ToArray())
         {
             IsStatic = method.IsStatic,
-            Additive = NoiseReader.Resolve(output.Noise, filter, whyNoTimeStep, compilation, problems),
+            Additive = role is FunctionRole.Jump or FunctionRole.Start ? null : Resolve(output.Noise),
+            ReadingHasNoise = reading?.Noise is not null,
             Substeps = attribute.Named("Substeps", 1),
             Iterations = attribute.Named("Iterations", 1),
             Gate = attribute.Named("Gate", 1.0),
@@ -93,6 +97,16 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
         };
         return new(method, attribute, model, output, vectors);
     }
+
+    private static bool TakesReading(IMethodSymbol method) =>
+        method.Parameters is [var first, ..] && VectorReader.IsVector(first.Type, "Measurement") && first.Attribute("Noise") is null;
+
+    // A start's reading has noise variables even with no figure, for the covariance that its caller gives.
+    private static Vector AlwaysNoisy(Vector reading) =>
+        reading with
+        {
+            Noise = reading.Noise ?? new(new DeclaredFigure?[reading.Model.Size], []),
+        };
 
     private static string? Seconds(IParameterSymbol parameter)
     {
@@ -108,7 +122,9 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
 
     private static string? WrongVectors(IMethodSymbol method, FunctionRole role, Vector state)
     {
-        if (method.Parameters.Length == 0 || !method.Parameters[0].Type.Same(state.Symbol))
+        if (role == FunctionRole.Start && !TakesReading(method))
+            return "must take a struct marked [Measurement] as its first parameter, without [Noise]";
+        if (role != FunctionRole.Start && (method.Parameters.Length == 0 || !method.Parameters[0].Type.Same(state.Symbol)))
             return $"must take the state, {state.Model.Name}, as its first parameter";
         if (role != FunctionRole.Observation && !method.ReturnType.Same(state.Symbol))
             return $"must return the state, {state.Model.Name}, but it returns {method.ReturnType.Short()}";
@@ -156,12 +172,15 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
             problems.Add(Rule.Shape, method, $"{method.Name} {mistake}.");
     }
 
-    private Vector? NoisyVector(IParameterSymbol parameter) =>
-        VectorReader.IsVector(parameter.Type, parameter.Attribute("Noise") is null ? "Control" : null)
-            ? ReadVector(parameter.Type, parameter)
-            : null;
+    private Vector? NoisyVector(IParameterSymbol parameter)
+    {
+        bool isNoise = parameter.Attribute("Noise") is not null;
+        if (VectorReader.IsVector(parameter.Type, isNoise ? null : "Control"))
+            return ReadVector(parameter.Type, parameter);
+        return isNoise ? VectorReader.ReadNoise(parameter, problems) : null;
+    }
 
-    private ParameterModel ReadParameter(IParameterSymbol parameter, Vector? vector, string? whyNoTimeStep)
+    private ParameterModel ReadParameter(IParameterSymbol parameter, Vector? vector, Func<DeclaredNoise?, NoiseModel?> resolve)
     {
         ITypeSymbol type = parameter.Type;
         var model = new ParameterModel(parameter.Name, type.Code(), type.ReachIn(filter))
@@ -173,26 +192,17 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, Compilation compi
             Seconds = Seconds(parameter),
             Vector = vector?.Model,
         };
-        if (parameter.Attribute("Noise") is not { } attribute)
-            return model with { Noise = NoiseReader.Resolve(vector?.Noise, filter, whyNoTimeStep, compilation, problems) };
-
-        ComponentModel? component = type.AsComponentType() is { } kind ? new(parameter.Name, kind) : null;
-        IReadOnlyList<ComponentModel>? components = component is not null ? [component] : vector?.Model.Components;
-        if (components is null && type.TypeKind != TypeKind.Error && !VectorReader.IsVector(type))
-        {
+        if (parameter.Attribute("Bounded") is { } bounded)
             problems.Add(
-                Rule.Member,
-                parameter,
-                $"The noise {parameter.Name} is of type {type.Short()}. Noise is a double, float, Vec3, Vector2, Vector3, Rotation, Quaternion or a [Control] struct."
+                Rule.Bounds,
+                bounded.Where(),
+                $"Bounds on the parameter {parameter.Name} would do nothing. Put them on the state, or on a [Tunable] member."
             );
-        }
-        DeclaredNoise? noise =
-            components is null || vector?.Model.IsBroken == true ? null : NoiseReader.Read(attribute, parameter.Name, components, problems);
-        return model with
-        {
-            IsPassed = false,
-            Component = component,
-            Noise = NoiseReader.Resolve(noise, filter, whyNoTimeStep, compilation, problems),
-        };
+        if (parameter.Attribute("Noise") is not { } attribute)
+            return model with { Noise = resolve(vector?.Noise) };
+        DeclaredNoise? noise = vector is { Model.IsBroken: false }
+            ? NoiseReader.Read(attribute, parameter.Name, vector.Leaves, problems)
+            : null;
+        return model with { IsPassed = false, Noise = resolve(noise) };
     }
 }

@@ -51,10 +51,29 @@ internal static class TypeKinds
             {
                 ("KalmanGen", "Vec3") => ComponentType.Vec3,
                 ("KalmanGen", "Rotation") => ComponentType.Rotation,
-                ("System.Numerics", "Vector2") => ComponentType.Vector2,
-                ("System.Numerics", "Vector3") => ComponentType.Vector3,
-                ("System.Numerics", "Quaternion") => ComponentType.Quaternion,
+                (var space, _) when space != "System.Numerics" && type.EngineNumber() is null => null,
+                (_, "Vector2") => ComponentType.Vector2,
+                (_, "Vector3") => ComponentType.Vector3,
+                (_, "Quaternion") => ComponentType.Quaternion,
                 _ => null,
             },
         };
+
+    public static ComponentModel? AsComponent(this ITypeSymbol type, string name) =>
+        type.AsComponentType() is { } kind
+            ? new(name, kind)
+            {
+                Engine = type.EngineNumber() is { } x ? new(type.BareCode(), x.Name == "x", x.Type.AsNodeType() == NodeType.Single) : null,
+            }
+            : null;
+
+    /// <summary>Whether a type is Unity's or Godot's. They are known by name, as the package references neither.</summary>
+    public static bool IsOfAnEngine(this ITypeSymbol type) =>
+        type.ContainingType is null && type.NamespaceName() is "UnityEngine" or "Godot";
+
+    /// <summary>The first field of an engine's vector or quaternion, or null for any other type.</summary>
+    public static IFieldSymbol? EngineNumber(this ITypeSymbol type) =>
+        type is { TypeKind: TypeKind.Struct, Name: "Vector2" or "Vector3" or "Quaternion" } && type.IsOfAnEngine()
+            ? type.InstanceFields().FirstOrDefault(field => field.Name is "x" or "X" && field.Type.IsFloating())
+            : null;
 }

@@ -83,4 +83,39 @@ internal static class Spatial
     /// <summary>The turn about X, Y or Z.</summary>
     public static Node[] AboutAxis(int axis, Node angle) =>
         AboutAxis([.. Enumerable.Range(0, 3).Select(i => angle.Like(i == axis ? 1 : 0))], angle);
+
+    public static Node[] Choose(Node condition, Node[] whenTrue, Node[] whenFalse) => Zip(whenTrue, whenFalse, condition.Choose);
+
+    /// <summary>The shortest turn between two directions, as the runtime's <c>Rotation.FromTo</c> finds it.</summary>
+    public static Node[] FromTo(Node[] from, Node[] to)
+    {
+        (Node zero, Node one) = (from[0].Like(0), from[0].Like(1));
+        Node[] start = Unit(from);
+        Node[] halfway = Add(start, Unit(to));
+        Node w = 0.5 * Dot(halfway, halfway);
+        Node[] across = Choose(start[0].Apply(Function.Abs).Below(0.6), [one, zero, zero], [zero, one, zero]);
+        return Unit([w, .. Cross(start, Choose(w.Below(w.Type == NodeType.Single ? 1e-12 : 1e-24), across, halfway))]);
+    }
+
+    public static Node[] Nlerp(Node[] a, Node[] b, Node t) => Unit(Blend(a, b, 1 - t, t));
+
+    // A scalar operand stands for the same number on each axis.
+    public static Node[] Each(Node[][] x, Func<Node[], Node> function) =>
+        [
+            .. Enumerable
+                .Range(0, x.Max(operand => operand.Length))
+                .Select(i => function([.. x.Select(operand => operand[operand.Length == 1 ? 0 : i])])),
+        ];
+
+    public static Node[] Slerp(Node[] a, Node[] b, Node t)
+    {
+        Node cosine = Dot(a, b).Apply(Function.Abs),
+            close = cosine.Above(1 - 1e-6),
+            angle = cosine.Apply(Function.Acos);
+        Node Share(Node part) => close.Choose(part, (part * angle).Apply(Function.Sin) / angle.Apply(Function.Sin));
+        return Blend(a, b, Share(1 - t), Share(t));
+    }
+
+    private static Node[] Blend(Node[] a, Node[] b, Node first, Node second) =>
+        Add(Scale(a, first), Scale(b, Dot(a, b).Below(0).Choose(-second, second)));
 }

@@ -29,7 +29,16 @@ internal sealed class Likelihood
                 $"{first?.GetType().Name} has no member marked [Tunable], so there is nothing to fit.",
                 nameof(create)
             );
-        Scales = [.. filter.Members.Select(member => new Scale(member.Name, member.IsNoise, member.Get()))];
+        IReadOnlyList<(string Name, double Min, double Max)> bounded = (filter as IBoundedTunable)?.Bounds ?? [];
+        Scales =
+        [
+            .. from member in filter.Members
+            let bounds = bounded.FirstOrDefault(
+                each => each.Name == member.Name.Split('[')[0],
+                (Name: "", Min: double.NegativeInfinity, Max: double.PositiveInfinity)
+            )
+            select new Scale(member.Name, member.IsNoise, member.Get(), bounds.Min, bounds.Max),
+        ];
         HasGates = filter.Engine.Sensors.Any(sensor => sensor.Shape.GateLimits.Count > 0);
     }
 

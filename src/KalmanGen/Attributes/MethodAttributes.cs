@@ -40,3 +40,17 @@ public sealed class DerivativeAttribute(params string[] slopes) : Attribute
     /// <summary>The names of the methods that give the partial derivatives.</summary>
     public IReadOnlyList<string> Slopes { get; } = slopes;
 }
+
+/// <summary>
+/// Marks a method that takes a reading first and returns the state that it suggests. The filter gets <c>StartFrom</c>, whose covariance
+/// comes from the reading's noise and the method's <see cref="NoiseAttribute"/> parameters.
+/// </summary>
+[AttributeUsage(AttributeTargets.Method, Inherited = false)]
+public sealed class StartAttribute : Attribute;
+
+/// <summary>
+/// Marks a change of the state in which no time passes. The method takes the state first and returns it. For a method <c>Pan</c> the
+/// filter gets <c>ApplyPan</c> and <c>TryApplyPan</c>.
+/// </summary>
+[AttributeUsage(AttributeTargets.Method, Inherited = false)]
+public sealed class JumpAttribute : Attribute;

@@ -2,7 +2,8 @@ namespace KalmanGen;
 
 /// <summary>
 /// Declares zero-mean Gaussian noise on a vector, a component, or a parameter of f or h. Set exactly one figure.
-/// A figure is a number, or the name of a field or property of the filter, which is then read at each step.
+/// A figure is a number, or a name that is read at each step: that of a field or property of the filter, of a method of it that takes
+/// the state, or of a parameter of f or h.
 /// </summary>
 [AttributeUsage(AttributeTargets.Struct | AttributeTargets.Parameter | AttributeTargets.Field | AttributeTargets.Property)]
 public sealed class NoiseAttribute : Attribute
@@ -20,6 +21,6 @@ public sealed class NoiseAttribute : Attribute
     public double[]? Covariance { get; set; }
 }
 
-/// <summary>Marks a field or property of a filter that <c>Tuning.Fit</c> may change.</summary>
+/// <summary>Marks a field or property of a filter that <c>Tuning.Fit</c> may change: a number, or an array of them.</summary>
 [AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
 public sealed class TunableAttribute : Attribute;

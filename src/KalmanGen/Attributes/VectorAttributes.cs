@@ -19,3 +19,17 @@ public sealed class AngleAttribute : Attribute
     /// <summary>Whether the angle is in degrees rather than radians.</summary>
     public bool Degrees { get; set; }
 }
+
+/// <summary>
+/// On a component of the state: after each step the estimate is the most likely point within the bounds. On a
+/// <see cref="TunableAttribute"/> member: the search stays within them.
+/// </summary>
+[AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Field | AttributeTargets.Property)]
+public sealed class BoundedAttribute : Attribute
+{
+    /// <summary>The least value. By default there is none.</summary>
+    public double Min { get; set; } = double.NegativeInfinity;
+
+    /// <summary>The greatest value. By default there is none.</summary>
+    public double Max { get; set; } = double.PositiveInfinity;
+}

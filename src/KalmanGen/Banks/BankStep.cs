@@ -19,7 +19,7 @@ public abstract class BankStep<T>(int inputs)
     internal int Inputs { get; } = inputs;
 
     /// <summary>Whether an argument differs from filter to filter.</summary>
-    internal bool Varies { get; private set; }
+    internal bool Varies { get; private protected set; }
 
     internal int Slots { get; private set; }
 
@@ -68,7 +68,7 @@ public abstract class BankStep<T>(int inputs)
     protected virtual bool Run(Span<Vector<T>> beliefs, Span<Vector<T>> inputs, int inputStride, Span<Vector<T>> tile) => false;
 }
 
-/// <summary>A bank's f.</summary>
+/// <summary>A bank's f, or one of its jumps.</summary>
 /// <typeparam name="T">The precision.</typeparam>
 /// <param name="inputs">How many inputs the kernel needs, or −1 where there is no kernel.</param>
 [EditorBrowsable(EditorBrowsableState.Never)]
@@ -85,11 +85,29 @@ public abstract class BankTransition<T>(int inputs) : BankStep<T>(inputs)
 /// <param name="inputs">How many inputs the kernel needs, or −1 where there is no kernel.</param>
 /// <param name="sensor">The sensor's place among the filter's sensors.</param>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public abstract class BankSensor<T, TMeasurement>(int inputs, int sensor) : BankStep<T>(inputs)
+public abstract unsafe class BankSensor<T, TMeasurement>(int inputs, int sensor) : BankStep<T>(inputs)
     where T : unmanaged
     where TMeasurement : struct
 {
+    private double* _noises;
+    private int _noiseLength;
+
     internal int Sensor { get; } = sensor;
+
+    /// <summary>Whether the current call applies its readings, or only evaluates them.</summary>
+    public bool Applies { get; private set; } = true;
+
+    /// <summary>The lower triangle of the covariance that came with a slot's reading, or nothing for the declared noise.</summary>
+    protected Span<double> GivenNoise(int slot) => new(_noises + (long)slot * _noiseLength, _noiseLength);
+
+    /// <summary>Says what the current call does. The covariances stay pinned until it ends.</summary>
+    internal void Prepare(bool applies, double* noises, int noiseLength)
+    {
+        Applies = applies;
+        _noises = noises;
+        _noiseLength = noiseLength;
+        Varies |= noiseLength > 0;
+    }
 
     /// <summary>Updates one filter, which the engine holds, with a slot's arguments.</summary>
     public abstract UpdateResult<TMeasurement> Update(FilterEngine engine, TMeasurement z, int slot);

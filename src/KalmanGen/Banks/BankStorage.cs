@@ -129,6 +129,9 @@ internal sealed class BankStorage<T>
         Lane(slot)[0] = Precision<T>.From(double.NaN);
     }
 
+    /// <summary>The first number of a slot's lane. While it is NaN the kernels pass that lane by.</summary>
+    public ref T Mark(int slot) => ref Lane(slot)[0];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<T> Lane(int slot) => _numbers.AsSpan(_start + slot / Width * Width * _kept.Length + slot % Width);
 }

@@ -16,6 +16,8 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
     private readonly double[] _payload = new double[storage.PayloadLength];
     private readonly Stack<double[]> _spareEvidence = [];
     private StepTally _tally;
+    private T[]? _marks;
+    private Vector<T>[]? _copy;
 
     public static int TileLength => BankTile.Vectors * Vector<T>.Count;
 
@@ -61,28 +63,31 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
         }
     }
 
-    /// <summary>The time update of a range of slots.</summary>
-    public StepTally Predict(BankTransition<T> step, int start, int end, Span<bool> stepped)
+    /// <summary>The time update, or a jump, of a range of slots. Where a choice is given, the other slots stay as they are.</summary>
+    public StepTally Predict(BankTransition<T> step, int start, int end, Span<bool> stepped, Span<bool> chosen)
     {
         _tally = default;
         for (int first = start; first < end; first += TileLength)
         {
             int count = Math.Min(TileLength, end - first);
-            if (Run(step, first, count, first == start))
+            if (
+                chosen.IsEmpty
+                    ? Run(step, first, count, first == start)
+                    : RunChosen(step, first, chosen.Slice(first, count), first == start)
+            )
             {
                 if (!stepped.IsEmpty)
                     stepped.Slice(first, count).Fill(true);
                 continue;
             }
-
             for (int slot = first; slot < first + count; slot++)
             {
-                bool done = WasStepped(slot - first) || (storage.IsActive(slot) && PredictAlone(step, slot));
+                bool isDue = storage.IsActive(slot) && (chosen.IsEmpty || chosen[slot]);
+                bool done = WasStepped(slot - first) || (isDue && PredictAlone(step, slot));
                 if (!stepped.IsEmpty)
                     stepped[slot] = done;
             }
         }
-
         return _tally;
     }
 
@@ -103,14 +108,14 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
         {
             int count = Math.Min(TileLength, end - first);
             step.Gather(readings.Slice(first, count), TileNumbers[(BankTile.ReadingRow * TileLength)..], TileLength);
-            if (Run(step, first, count, first == start) && results.IsEmpty && rejections is null && !storage.CountsPulses)
+            if (Run(step, first, count, first == start, step.Applies) && results.IsEmpty && rejections is null && !storage.CountsPulses)
                 continue;
 
             for (int slot = first; slot < first + count; slot++)
             {
                 if (WasStepped(slot - first))
                 {
-                    if ((rejections?[slot] > 0 || storage.CountsPulses) && At(BankTile.DimensionsRow, slot - first) > 0)
+                    if (step.Applies && (rejections?[slot] > 0 || storage.CountsPulses) && At(BankTile.DimensionsRow, slot - first) > 0)
                         NoteApplied(step.Sensor, slot);
                     if (!results.IsEmpty)
                         results[slot] = Result(sensor, slot - first);
@@ -165,7 +170,7 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
         {
             Load(slot);
             UpdateResult<TMeasurement> result = step.Update(Engine, z, slot);
-            if (result.Status is UpdateStatus.Applied or UpdateStatus.Gated)
+            if (step.Applies && result.Status is UpdateStatus.Applied or UpdateStatus.Gated)
                 Store(slot);
             if (result.Status is not (UpdateStatus.Applied or UpdateStatus.Missing))
                 _tally.Refuse(slot);
@@ -203,7 +208,29 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
         );
     }
 
-    private bool Run(BankStep<T> step, int first, int count, bool isFirstTile)
+    private bool RunChosen(BankStep<T> step, int first, Span<bool> chosen, bool isFirstTile)
+    {
+        T[] marks = _marks ??= new T[TileLength];
+        for (int lane = 0; lane < chosen.Length; lane++)
+        {
+            if (!chosen[lane])
+                (marks[lane], storage.Mark(first + lane)) = (storage.Mark(first + lane), Precision<T>.From(double.NaN));
+        }
+        try
+        {
+            return Run(step, first, chosen.Length, isFirstTile);
+        }
+        finally
+        {
+            for (int lane = 0; lane < chosen.Length; lane++)
+            {
+                if (!chosen[lane])
+                    storage.Mark(first + lane) = marks[lane];
+            }
+        }
+    }
+
+    private bool Run(BankStep<T> step, int first, int count, bool isFirstTile, bool keeps = true)
     {
         if (step.Inputs < 0 || !Vector.IsHardwareAccelerated || (step.Varies && !TryLoadEach(step, first, count)))
         {
@@ -219,7 +246,14 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
                 _inputs[k] = new(inputs[k]);
         }
 
-        return step.RunKernel(storage.Vectors(first, count), _inputs, step.Varies ? step.Inputs : 0, _tile);
+        Span<Vector<T>> beliefs = storage.Vectors(first, count);
+        return step.RunKernel(keeps ? beliefs : CopyOf(beliefs), _inputs, step.Varies ? step.Inputs : 0, _tile);
+    }
+
+    private Span<Vector<T>> CopyOf(Span<Vector<T>> beliefs)
+    {
+        beliefs.CopyTo(_copy ??= new Vector<T>[BankTile.Vectors * storage.PayloadLength]);
+        return _copy.AsSpan(0, beliefs.Length);
     }
 
     // Where the model throws on one slot's arguments, the tile's filters are stepped alone, and that one throws again.

@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using System.Runtime.ExceptionServices;
 using KalmanGen.Algebra;
 
 namespace KalmanGen.Runtime;
@@ -9,7 +8,7 @@ namespace KalmanGen.Runtime;
 /// <typeparam name="TCovariance">The state's generated covariance type.</typeparam>
 /// <typeparam name="T">The precision.</typeparam>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public abstract class FilterBank<TState, TCovariance, T>
+public abstract partial class FilterBank<TState, TCovariance, T>
     where TState : struct
     where TCovariance : unmanaged
     where T : unmanaged
@@ -33,13 +32,14 @@ public abstract class FilterBank<TState, TCovariance, T>
     {
         if (count < 0)
             throw new ArgumentOutOfRangeException(nameof(count), count, "A bank cannot have a negative number of filters.");
-        prototype.RequireStarted();
+        if (count > 0)
+            prototype.RequireStarted();
         (_codec, _newEngine, _mostInputs) = (codec, newEngine, mostInputs);
         _storage = new(prototype, blocks);
         _storage.Grow(count);
         AddWorker();
         _workers[0].Engine.CopyFrom(prototype);
-        double[] payload = prototype.Payload();
+        double[] payload = count > 0 ? prototype.Payload() : [];
         for (; Count < count; Count++)
         {
             _storage.Write(Count, payload, prototype.NeedsCare);
@@ -100,11 +100,7 @@ public abstract class FilterBank<TState, TCovariance, T>
     public int Add(TState estimate, TCovariance covariance)
     {
         _workers[0].Engine.Reset(_codec, estimate, Covariances.Triangle(covariance));
-        if (_free.Count == 0 && Count == _storage.Capacity)
-            _storage.Grow(Math.Max(16, Count + Count / 2));
-        int slot = _free.Count > 0 ? _free.Pop() : Count++;
-        Fill(slot);
-        return slot;
+        return AddSpare();
     }
 
     /// <summary>Frees a slot. Steps pass it by, and no other filter moves.</summary>
@@ -114,101 +110,28 @@ public abstract class FilterBank<TState, TCovariance, T>
         _free.Push(index);
     }
 
-    /// <summary>Steps every filter that can be stepped. Returns how many could not, or throws if asked to.</summary>
-    protected unsafe int RunPredict(BankTransition<T> step, Span<bool> stepped, ParallelOptions? parallel, bool throws)
-    {
-        if (!stepped.IsEmpty)
-            RequireOnePerSlot(stepped.Length, nameof(stepped));
-        step.CheckOne(_storage, _workers[0]);
-        StepTally outcome;
-        fixed (bool* flags = stepped)
-            outcome = parallel is null
-                ? _workers[0].Predict(step, 0, Count, stepped)
-                : PredictInParallel(step, flags, stepped.Length, parallel);
-        outcome.Rethrow();
-        if (outcome.FirstRefused is not { } first || !throws)
-            return outcome.Refused;
+    /// <summary>A filter of the model that belongs to no slot, until <see cref="AddSpare"/> or <see cref="Replace"/> gives it one.</summary>
+    protected FilterEngine Spare => _workers[0].Engine;
 
-        // Trying the first one again gives its reason.
-        _workers[0].Load(first);
-        step.Predict(_workers[0].Engine, first);
-        Exception reason = _workers[0].Engine.Refusal();
-        string message =
-            $"{outcome.Refused} of {ActiveCount} filters refused the step and are unchanged; the others took it. In slot {first}: {reason.Message}";
-        throw reason is ArgumentException ? new ArgumentException(message, reason) : new ArithmeticException(message, reason);
+    /// <summary>One slot's filter, to be read. It is valid until the next call on the bank.</summary>
+    protected FilterEngine Open(int index)
+    {
+        _workers[0].Load(Active(index));
+        return Spare;
     }
 
-    /// <summary>Applies one reading to each filter. Returns how many were gated, invalid or singular.</summary>
-    protected unsafe int RunUpdate<TMeasurement>(
-        BankSensor<T, TMeasurement> step,
-        ReadOnlySpan<TMeasurement> readings,
-        Span<UpdateResult<TMeasurement>> results,
-        ParallelOptions? parallel
-    )
-        where TMeasurement : unmanaged
+    /// <summary>Puts the spare filter in a free slot, or in a new one at the end, and returns that slot.</summary>
+    protected int AddSpare()
     {
-        RequireOnePerSlot(readings.Length, nameof(readings));
-        if (!results.IsEmpty)
-            RequireOnePerSlot(results.Length, nameof(results));
-        step.CheckOne(_storage, _workers[0]);
-        StepTally outcome;
-        fixed (TMeasurement* given = readings.Indexable())
-        fixed (UpdateResult<TMeasurement>* wanted = results)
-        {
-            outcome = parallel is null
-                ? _workers[0].Update(step, readings.Indexable(), 0, Count, results)
-                : UpdateInParallel(step, given, wanted, results.Length, parallel);
-        }
-
-        outcome.Rethrow();
-        return outcome.Refused;
+        if (_free.Count == 0 && Count == _storage.Capacity)
+            _storage.Grow(Math.Max(16, Count + Count / 2));
+        int slot = _free.Count > 0 ? _free.Pop() : Count++;
+        Fill(slot);
+        return slot;
     }
 
-    // The spans are pinned by the caller, since another thread cannot be handed a span.
-    private unsafe StepTally PredictInParallel(BankTransition<T> step, bool* stepped, int length, ParallelOptions parallel) =>
-        Spread(parallel, (worker, start, end) => worker.Predict(step, start, end, new(stepped, length)));
-
-    private unsafe StepTally UpdateInParallel<TMeasurement>(
-        BankSensor<T, TMeasurement> step,
-        TMeasurement* readings,
-        UpdateResult<TMeasurement>* results,
-        int length,
-        ParallelOptions parallel
-    )
-        where TMeasurement : unmanaged =>
-        Spread(parallel, (worker, start, end) => worker.Update(step, new(readings, Count), start, end, new(results, length)));
-
-    // Cancellation is seen only before the step, so that no bank is left half stepped.
-    private StepTally Spread(ParallelOptions parallel, Func<BankWorker<T>, int, int, StepTally> work)
-    {
-        parallel.CancellationToken.ThrowIfCancellationRequested();
-        int tile = BankWorker<T>.TileLength,
-            tiles = (Count + tile - 1) / tile;
-        int parts = Math.Clamp(
-            tiles / 8,
-            1,
-            parallel.MaxDegreeOfParallelism > 0 ? parallel.MaxDegreeOfParallelism : Environment.ProcessorCount
-        );
-        while (_workers.Count < parts)
-            AddWorker();
-        var results = new StepTally[parts];
-        try
-        {
-            Parallel.For(0, parts, new() { TaskScheduler = parallel.TaskScheduler }, part =>
-                results[part] = work(_workers[part], Edge(part), Edge(part + 1))
-            );
-        }
-        catch (AggregateException failures)
-        {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
-        StepTally all = default;
-        foreach (StepTally part in results)
-            all.Add(part);
-        return all;
-
-        int Edge(int part) => (int)Math.Min(Count, (long)tiles * part / parts * tile);
-    }
+    /// <summary>Puts the spare filter in place of one slot's.</summary>
+    protected void Replace(int index) => Fill(Active(index));
 
     // L becomes L·Lᵀ in place. From the last entry back, each needs only entries that are still L's.
     private void Square(Span<double> triangle)
@@ -227,7 +150,7 @@ public abstract class FilterBank<TState, TCovariance, T>
     {
         FilterEngine engine = _newEngine();
         if (_workers.Count > 0)
-            engine.CopyFrom(_workers[0].Engine);
+            engine.CopyFrom(Spare);
         _workers.Add(new(_storage, engine, _mostInputs));
     }
 
@@ -239,10 +162,4 @@ public abstract class FilterBank<TState, TCovariance, T>
 
     private int Active(int index) =>
         IsActive(index) ? index : throw new ArgumentException($"Slot {index} is free: its filter was removed.", nameof(index));
-
-    private void RequireOnePerSlot(int length, string name)
-    {
-        if (length != Count)
-            throw new ArgumentException($"The bank has {Count} slots, and {name} has {length} entries.", name);
-    }
 }

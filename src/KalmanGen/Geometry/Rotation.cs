@@ -45,7 +45,44 @@ public readonly record struct Rotation(double W, double X, double Y, double Z)
         return new(Runtime.Scalars.CosOfRoot(halfSquared), v.X * scale, v.Y * scale, v.Z * scale);
     }
 
-    /// <summary>Yaw about Z, then pitch about the new Y, then roll about the new X, all in radians.</summary>
+    /// <summary>The right-handed turn about an axis of any length, by an angle in radians.</summary>
+    /// <exception cref="ArgumentException">The axis is zero, and the angle is not.</exception>
+    public static Rotation FromAxisAngle(Vec3 axis, double angle) =>
+        axis == Vec3.Zero && angle == 0 ? Identity : FromRotationVector(Direction(axis, nameof(axis)) * angle);
+
+    /// <summary>The shortest turn that takes one direction to another. Between opposite ones it is half a turn about some axis.</summary>
+    /// <exception cref="ArgumentException">A vector is zero.</exception>
+    public static Rotation FromTo(Vec3 from, Vec3 to)
+    {
+        Vec3 start = Direction(from, nameof(from));
+        Vec3 halfway = start + Direction(to, nameof(to));
+
+        // |a + b|²/2 is 1 + a·b, without its cancellation near half a turn.
+        double w = Vec3.Dot(halfway, halfway) / 2;
+        Vec3 across = Math.Abs(start.X) < 0.6 ? new(1, 0, 0) : new(0, 1, 0);
+        Vec3 axis = Vec3.Cross(start, w < 1e-24 ? across : halfway);
+        return new Rotation(w, axis.X, axis.Y, axis.Z).Normalized;
+    }
+
+    /// <summary>The attitude of a body at rest, from its frame to east-north-up. The field sets only the heading.</summary>
+    /// <param name="up">What the accelerometer reads, which points away from the ground.</param>
+    /// <param name="field">What the magnetometer reads, in any unit.</param>
+    /// <exception cref="ArgumentException">A vector is zero, or the two are parallel.</exception>
+    public static Rotation FromGravityAndField(Vec3 up, Vec3 field)
+    {
+        // A body that is upside down is turned over first, as the shortest turn from there has no sure axis.
+        Rotation over = up.Z < 0 ? new(0, 1, 0, 0) : Identity;
+        Rotation tilt = FromTo(over.Rotate(Direction(up, nameof(up))), new(0, 0, 1)) * over;
+        Vec3 level = tilt.Rotate(Direction(field, nameof(field)));
+        return level.X * level.X + level.Y * level.Y < 1e-24
+            ? throw new ArgumentException("The field is parallel to gravity, so it gives no heading.", nameof(field))
+            : FromRotationVector(new(0, 0, Math.Atan2(level.X, level.Y))) * tilt;
+    }
+
+    /// <summary>
+    /// Yaw about Z, then pitch about the new Y, then roll about the new X, all in radians. <see cref="Quaternion.CreateFromYawPitchRoll"/>
+    /// turns about Y, X and Z instead.
+    /// </summary>
     public static Rotation FromYawPitchRoll(double yaw, double pitch, double roll) =>
         new Rotation(Math.Cos(yaw / 2), 0, 0, Math.Sin(yaw / 2))
         * new Rotation(Math.Cos(pitch / 2), 0, Math.Sin(pitch / 2), 0)
@@ -103,4 +140,7 @@ public readonly record struct Rotation(double W, double X, double Y, double Z)
 
     /// <inheritdoc/>
     public override string ToString() => FormattableString.Invariant($"(W {W}, X {X}, Y {Y}, Z {Z})");
+
+    private static Vec3 Direction(Vec3 v, string name) =>
+        v.Length == 0 ? throw new ArgumentException("A vector of length zero has no direction.", name) : v / v.Length;
 }

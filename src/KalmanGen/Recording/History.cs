@@ -4,7 +4,7 @@ using KalmanGen.Runtime;
 namespace KalmanGen;
 
 /// <summary>
-/// A filter's past: one entry for when recording began, and one for each <c>Predict</c>. A <c>Reset</c> or <c>Restore</c>
+/// A filter's past: one entry for when recording began, and one for each <c>Predict</c> and each jump. A <c>Reset</c> or <c>Restore</c>
 /// starts a new entry, and smoothing does not reach back across it.
 /// </summary>
 /// <typeparam name="TState">The state.</typeparam>

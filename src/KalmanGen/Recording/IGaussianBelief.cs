@@ -10,6 +10,8 @@ internal interface IGaussianBelief
 
     Linearization LinearizeTransition();
 
+    Linearization LinearizeJump(JumpFunction jump);
+
     /// <summary>Writes the innovation of the sensor's reading, and the variance of each of its numbers. The scratch has P's size.</summary>
     void Expect(SensorFunction sensor, Span<double> noise, Span<double> innovation, Span<double> variances, Matrix scratch);
 

@@ -100,10 +100,10 @@ internal sealed class Recorder : IStepObserver
         _engine.Recorder = null;
     }
 
-    public void BeforeJump() => CaptureBelief();
+    public void BeforeReset() => CaptureBelief();
 
     // An entry that holds nothing but a starting belief is taken over by the new one.
-    public void AfterJump()
+    public void AfterReset()
     {
         bool predicted = Count > 1 && Entry(Count - 2).IsLinked;
         if (predicted || FirstUpdate(Count - 1) < _updates.Count)
@@ -138,12 +138,22 @@ internal sealed class Recorder : IStepObserver
 
     public void AfterLeap() => _pendingLeap.CopyTo(_leaps.Add());
 
-    public void AfterPredict()
+    public void BeforeJump(JumpFunction jump)
+    {
+        CaptureBelief();
+        if (!jump.HasValidTimeStep || jump.LoadNoise() is not null)
+            return;
+        Linearization step = _belief.LinearizeJump(jump);
+        if (step.Complete())
+            _link.Write(_belief, step, Last);
+    }
+
+    public void AfterStep(double elapsed)
     {
         EntryRecord last = Last;
         last.IsLinked = true;
-        Spans.CopyShort(_engine.MeanNumbers, last.PredictedMean);
-        Open(last.Time + _engine.Transition.Elapsed);
+        Spans.CopyShort(_engine.FreeMean, last.PredictedMean);
+        Open(last.Time + elapsed);
     }
 
     public void BeforeUpdate(SensorFunction sensor, Span<double> noise)

@@ -13,7 +13,7 @@ internal readonly ref struct EntryRecord(VectorLayout layout, Span<double> numbe
 
     public ref double Time => ref _numbers[0];
 
-    /// <summary>Whether the next entry follows by a time update, rather than by a reset.</summary>
+    /// <summary>Whether the next entry follows by a time update or a jump, rather than by a reset.</summary>
     public bool IsLinked
     {
         get => _numbers[1] != 0;

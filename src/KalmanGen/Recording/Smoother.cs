@@ -16,6 +16,7 @@ internal sealed class Smoother(Recorder recorder, VectorLayout layout)
     private readonly FactoredCovariance _factored = new(layout.Size);
     private readonly FactoredCovariance _conditionalRoot = new(layout.Size);
     private bool _isFactored;
+    private readonly BoundedEstimate? _bounds = layout.Bounds.Count > 0 ? new(layout) : null;
 
     /// <summary>A record for each entry, with its mean and then the lower triangle of its covariance.</summary>
     public static RecordQueue Smooth(Recorder recorder)
@@ -35,6 +36,8 @@ internal sealed class Smoother(Recorder recorder, VectorLayout layout)
         for (int i = recorder.Count - 1; i >= index; i--)
         {
             StepBack(recorder.Entry(i));
+            if (_bounds is not null && recorder.Entry(i).IsLinked && _bounds.IsOutside(_belief))
+                _bounds.Confine(_belief.AsSpan(0, layout.Length), _belief.AsSpan(layout.Length));
             if (all is not null)
                 Spans.CopyShort(_belief, all[i]);
             for (; i > index && leap >= 0 && recorder.EntryOf(recorder.Leap(leap)) == i; leap--)

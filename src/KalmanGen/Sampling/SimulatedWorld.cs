@@ -45,14 +45,10 @@ public abstract class SimulatedWorld<TState>
     }
 
     /// <summary>Moves the truth by f with its bound arguments.</summary>
-    protected void Advance(TransitionFunction transition)
-    {
-        Span<double> numbers = stackalloc double[_truth.Rows];
-        Draw(transition, numbers);
-        if (!_codec.Layout.Normalize(numbers))
-            throw new Refusal(RefusalCause.Estimate, _codec.Layout.FirstNotFinite(numbers)!).ToException();
-        _truth.WriteColumn(0, numbers);
-    }
+    protected void Advance(TransitionFunction transition) => Move(transition);
+
+    /// <summary>Moves the truth by a jump with its bound arguments.</summary>
+    protected void Advance(JumpFunction jump) => Move(jump);
 
     /// <summary>A noisy reading of the truth by h with its bound arguments.</summary>
     protected TMeasurement Sense<TMeasurement>(SensorFunction<TMeasurement> sensor)
@@ -83,11 +79,23 @@ public abstract class SimulatedWorld<TState>
         return sensor.Codec.Unpack(numbers);
     }
 
+    private void Move(ModelFunction function)
+    {
+        Span<double> numbers = stackalloc double[_truth.Rows];
+        Draw(function, numbers);
+        if (!_codec.Layout.Normalize(numbers))
+            throw new Refusal(RefusalCause.Estimate, _codec.Layout.FirstNotFinite(numbers)!).ToException();
+        BoundedEstimate.Clamp(_codec.Layout, numbers);
+        _truth.WriteColumn(0, numbers);
+    }
+
     private void Draw(ModelFunction function, Span<double> numbers)
     {
         if (!function.HasValidTimeStep)
             throw new Refusal(RefusalCause.TimeStep, function.Shape.Name, function.Elapsed).ToException();
-        if (function.LoadNoise() is { } figure)
+        Span<double> truth = stackalloc double[_truth.Rows];
+        _truth.ReadColumn(0, truth);
+        if (function.LoadNoise(truth) is { } figure)
             throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
         (NoisyModel model, Matrix result) = ModelOf(function);
         model.Draw(_truth, result, ref _sampler);

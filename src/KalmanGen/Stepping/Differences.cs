@@ -1,3 +1,5 @@
+using KalmanGen.Algebra;
+
 namespace KalmanGen.Runtime;
 
 /// <summary>Central differences of a function whose body the generator could not read.</summary>
@@ -10,6 +12,7 @@ internal sealed class Differences(ModelFunction function)
     private readonly double[] _plus = new double[function.Shape.Output.Length];
     private readonly double[] _minus = new double[function.Shape.Output.Length];
     private readonly double[] _change = new double[function.Shape.Output.Size];
+    private readonly Matrix _sourceFactor = new(function.Shape.Sources.Length, function.Shape.Sources.Length);
 
     public Linearization At(Span<double> state)
     {
@@ -22,38 +25,39 @@ internal sealed class Differences(ModelFunction function)
             double step = share * (isRotation ? 1 : Math.Abs(state[at]) + 0.1);
             for (int row = first; row < first + (isRotation ? 3 : 1); row++)
             {
-                Across(state, _error, row, step);
+                _error[row] = step;
+                Across(state, _error);
                 for (int i = 0; i < _change.Length; i++)
                     line.Jacobian[i, row] = _change[i] / (2 * step);
             }
         }
 
         line.Noise.Set(function.AdditiveCovariance);
+        Cholesky.Factor(function.SourceCovariance, _sourceFactor);
         for (int k = 0; k < _noise.Length && !_shape.IsContinuous; k++)
         {
-            Across(state, _noise, k, Math.Sqrt(function.SourceCovariance[k, k]));
+            _sourceFactor.ReadColumn(k, _noise);
+            Across(state, _noise);
             line.Noise.AddOuter(_change, 0.25);
         }
 
         return line;
     }
 
-    private void Across(Span<double> state, double[] moved, int index, double step)
+    // The change of the result from minus this move to plus it. The move is left at zero.
+    private void Across(Span<double> state, double[] move)
     {
-        for (int sign = 1; sign >= -1; sign -= 2)
+        try
         {
-            moved[index] = sign * step;
-            _shape.State.Add(state, _error, _point);
-            try
-            {
-                function.Call(_point, _noise, sign > 0 ? _plus : _minus);
-            }
-            finally
-            {
-                moved[index] = 0;
-            }
+            Evaluate(state, _plus);
+            foreach (ref double number in move.AsSpan())
+                number = -number;
+            Evaluate(state, _minus);
         }
-
+        finally
+        {
+            move.AsSpan().Clear();
+        }
         _shape.Output.Subtract(_plus, _minus, _change);
         if (!_shape.IsContinuous)
             return;
@@ -61,5 +65,11 @@ internal sealed class Differences(ModelFunction function)
         // The rate of a rotation is no rotation.
         foreach (int row in _shape.Output.RotationRows)
             _change.AsSpan(row, 3).Clear();
+    }
+
+    private void Evaluate(Span<double> state, Span<double> result)
+    {
+        _shape.State.Add(state, _error, _point);
+        function.Call(_point, _noise, result);
     }
 }

@@ -24,7 +24,7 @@ public abstract partial class FilterEngine
             throw SavedFormat.Bad(SavedFormat.Misfit);
 
         Upgrade(saved.Payload, saved.Version.Value);
-        _recorder?.BeforeJump();
+        _recorder?.BeforeReset();
         Continue(saved);
     }
 

@@ -13,7 +13,33 @@ public abstract partial class FilterEngine
             return Refuse(RefusalCause.TimeStep);
         if (Transition.LoadNoise() is { } figure)
             return Refuse(RefusalCause.NoiseFigure, figure);
-        return IsWatching && _trials == 0 ? AdvanceWatched() : Advance();
+        if (!(IsWatching && _trials == 0 ? AdvanceWatched() : Advance()))
+            return false;
+        Confine();
+        return true;
+    }
+
+    internal bool Jump(JumpFunction jump)
+    {
+        if (Recorder is { } recorder)
+            return JumpRecorded(jump, recorder);
+        RequireStarted();
+        if (!jump.HasValidTimeStep)
+            return Refuse(jump, RefusalCause.TimeStep);
+        if (jump.LoadNoise() is { } figure)
+            return Refuse(jump, RefusalCause.NoiseFigure, figure);
+        if (!Take(jump))
+        {
+            // The kinds refuse in f's name.
+            _refusal = _refusal with
+            {
+                Subject = _refusal.Cause == RefusalCause.Estimate ? _refusal.Subject : jump.Shape.Name,
+                Thrown = jump.TakeThrown(),
+            };
+            return false;
+        }
+        Confine();
+        return true;
     }
 
     internal Correction Update(SensorFunction sensor, Span<double> noise, bool apply)
@@ -29,11 +55,19 @@ public abstract partial class FilterEngine
         Correction correction = valid
             ? PassGate(sensor, noise, Ledger?.Limit(limit) ?? limit, apply)
             : Correction.Refused(UpdateStatus.Invalid);
+        if (apply && correction.Applied)
+            Confine();
         return apply && Ledger is not null ? Ledger.Enter(correction, sensor.Dimensions, limit) : correction;
     }
 
+    /// <summary>Writes the reading that a sensor expects, and the lower triangle of S. Its noise is given, or its figures are loaded.</summary>
+    internal abstract void Anticipate(SensorFunction sensor, Span<double> noise, Span<double> reading, Span<double> triangle);
+
     /// <summary>The time update. The noise figures are loaded. A refusal changes nothing.</summary>
     private protected abstract bool Advance();
+
+    /// <summary>A jump of the model's. The noise figures are loaded. A refusal changes nothing.</summary>
+    private protected abstract bool Take(JumpFunction jump);
 
     /// <summary>The measurement update, which also writes the sensor's innovation. A NIS past the limit is gated.</summary>
     private protected abstract Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply);
@@ -41,13 +75,27 @@ public abstract partial class FilterEngine
     private bool PredictRecorded(IStepObserver recorder)
     {
         recorder.BeforePredict();
+        _confinement?.HasMoved = false;
         using (PauseRecording())
         {
             if (!Transition.PredictFromTheTop())
                 return false;
         }
 
-        recorder.AfterPredict();
+        recorder.AfterStep(Transition.Elapsed);
+        return true;
+    }
+
+    private bool JumpRecorded(JumpFunction jump, IStepObserver recorder)
+    {
+        recorder.BeforeJump(jump);
+        _confinement?.HasMoved = false;
+        using (PauseRecording())
+        {
+            if (!jump.ApplyFromTheTop())
+                return false;
+        }
+        recorder.AfterStep(elapsed: 0);
         return true;
     }
 }

@@ -130,12 +130,9 @@ public abstract partial class FilterEngine
                 nameof(estimate)
             );
         }
-        foreach (double entry in covariance)
-        {
-            if (!double.IsFinite(Layout.IsFloat ? (float)entry : entry))
-                throw new ArgumentException($"The {Layout.Name} covariance is too large for the state's precision.", nameof(covariance));
-        }
-        _recorder?.BeforeJump();
+        if (!Fits(covariance))
+            throw new ArgumentException($"The {Layout.Name} covariance is too large for the state's precision.", nameof(covariance));
+        _recorder?.BeforeReset();
         Start(mean, covariance);
         Started();
     }
@@ -152,7 +149,7 @@ public abstract partial class FilterEngine
         return (_normalizedError ??= new(Layout)).Of(numbers, estimate, triangle);
     }
 
-    /// <summary>The exception that explains the last refused time update.</summary>
+    /// <summary>The exception that explains the last refused time update, jump or start.</summary>
     public Exception Refusal() => _refusal.ToException();
 
     internal void Attach(TransitionFunction transition) => Transition = transition;
@@ -168,6 +165,25 @@ public abstract partial class FilterEngine
     {
         if (!_started)
             throw NoEstimate();
+    }
+
+    internal bool Refuse(ModelFunction function, RefusalCause cause, string? subject = null)
+    {
+        Ledger?.Unusable += 1;
+        _refusal = new(cause, subject ?? function.Shape.Name, function.Elapsed, function.TakeThrown());
+        return false;
+    }
+
+    /// <summary>Replaces the belief by one that the model gives. Returns false, with nothing changed, if its covariance is too large.</summary>
+    internal bool Begin(Span<double> mean, Span<double> triangle)
+    {
+        if (!Fits(triangle))
+            return false;
+        _recorder?.BeforeReset();
+        StartExactly(mean, triangle);
+        Confine();
+        Started();
+        return true;
     }
 
     internal virtual UpdateDetails Inspect(SensorFunction sensor, Span<double> noise) =>
@@ -199,6 +215,9 @@ public abstract partial class FilterEngine
     )
         where TMeasurement : struct => new(UpdateStatus.Gated, innovation, nis, dimensions, determinant, logScale);
 
+    /// <summary>As <see cref="Start"/>, where the kind must not put a covariance of its own in place of this one.</summary>
+    private protected virtual void StartExactly(Span<double> mean, Span<double> triangle) => Start(mean, triangle);
+
     private protected void SetCare(bool isDelicate, bool hasLinks)
     {
         if (isDelicate == _isDelicate && hasLinks == _hasLinks)
@@ -214,14 +233,17 @@ public abstract partial class FilterEngine
         foreach (SensorFunction sensor in _sensors)
             sensor.Rejections = 0;
         Remember([]);
-        _recorder?.AfterJump();
+        _recorder?.AfterReset();
     }
 
-    private protected bool Refuse(RefusalCause cause, string? subject = null)
+    private protected bool Refuse(RefusalCause cause, string? subject = null) => Refuse(Transition, cause, subject);
+
+    private bool Fits(Span<double> triangle)
     {
-        Ledger?.Unusable += 1;
-        _refusal = new(cause, subject ?? Transition.Shape.Name, Transition.Elapsed, Transition.TakeThrown());
-        return false;
+        bool all = true;
+        foreach (double entry in triangle)
+            all &= double.IsFinite(Layout.IsFloat ? (float)entry : entry);
+        return all;
     }
 
     private void Refresh()
@@ -234,6 +256,6 @@ public abstract partial class FilterEngine
         new(
             _started
                 ? "The estimate is not determined yet: the readings since ResetToUnknown() do not fix every direction of the state. Check IsDetermined first."
-                : "The filter has no estimate yet. Call Reset(estimate, covariance) first, in your constructor for instance."
+                : "The filter has no estimate yet. Call Reset(estimate, covariance) or StartFrom(reading) first, in your constructor for instance."
         );
 }

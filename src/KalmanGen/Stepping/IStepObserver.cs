@@ -4,14 +4,16 @@ namespace KalmanGen.Runtime;
 internal interface IStepObserver
 {
     /// <summary>The belief is about to be replaced from outside.</summary>
-    void BeforeJump();
+    void BeforeReset();
 
-    void AfterJump();
+    void AfterReset();
 
     void BeforePredict();
 
-    /// <summary>Only a time update that was not refused gets here.</summary>
-    void AfterPredict();
+    void BeforeJump(JumpFunction jump);
+
+    /// <summary>Only a time update or a jump that was not refused gets here.</summary>
+    void AfterStep(double elapsed);
 
     /// <summary>Where a generated kernel writes a reading's innovation, in place of <see cref="BeforeUpdate"/>.</summary>
     double[] Innovation { get; }

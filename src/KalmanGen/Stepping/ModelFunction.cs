@@ -6,7 +6,7 @@ using KalmanGen.Algebra;
 namespace KalmanGen.Runtime;
 
 /// <summary>
-/// An f or an h as the runtime sees it. The generated subclass holds the arguments of the current call, and writes into
+/// An f, an h, a jump or a start as the runtime sees it. The generated subclass holds the arguments of the current call, and writes into
 /// the matrices here, whose rows are padded to a multiple of 8 numbers.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
@@ -84,9 +84,13 @@ public abstract class ModelFunction
     }
 
     /// <summary>Reads the noise figures, and returns the name of one that is negative or not finite.</summary>
-    internal string? LoadNoise()
+    internal string? LoadNoise() => LoadNoise(Engine.MeanNumbers);
+
+    /// <summary>The same, with the figures that depend on the state taken at this one.</summary>
+    internal string? LoadNoise(Span<double> state)
     {
         _thrown = null;
+        ReadFigures(state);
         return ReadNoise();
     }
 
@@ -137,6 +141,9 @@ public abstract class ModelFunction
 
     /// <summary>Calls the method as it is written.</summary>
     protected abstract void Evaluate(Span<double> state, Span<double> noise, Span<double> result);
+
+    /// <summary>Calls the methods that give noise figures, and keeps their results.</summary>
+    protected virtual void ReadFigures(Span<double> state) { }
 
     /// <summary>Writes <see cref="Sources"/>, <see cref="Additive"/> and <see cref="Density"/>, or names a bad figure.</summary>
     protected virtual string? ReadNoise() => null;

@@ -10,9 +10,10 @@ internal enum RefusalCause
     InfiniteInformation,
     NoSteadyState,
     TooManySubsteps,
+    FirstReading,
 }
 
-/// <summary>Why a time update was refused. It is a value, so that <c>TryPredict</c> allocates nothing.</summary>
+/// <summary>Why a step was refused. It is a value, so that <c>TryPredict</c> allocates nothing.</summary>
 internal readonly record struct Refusal(RefusalCause Cause, string Subject, double TimeStep = 0, Exception? Thrown = null)
 {
     public const int MostSubsteps = 100_000;
@@ -27,6 +28,10 @@ internal readonly record struct Refusal(RefusalCause Cause, string Subject, doub
         Cause switch
         {
             RefusalCause.TimeStep => BadTimeStep(TimeStep),
+            RefusalCause.FirstReading => new ArgumentException(
+                $"The start gives no finite {Subject}. It needs each component of the reading that it uses." + Unchanged,
+                Thrown
+            ),
             _ when Thrown is not null => new ArithmeticException(
                 $"The model threw at a state that the filter tried: {Thrown.Message}" + Unchanged,
                 Thrown

@@ -5,18 +5,27 @@ namespace KalmanGen.Runtime;
 /// <summary>A reading as a linear problem: innovation = Jacobian·error + noise, in the rows that the sensor has present.</summary>
 internal sealed class Residual(SensorFunction sensor)
 {
+    private const int ManyColumns = 24;
+
     private readonly Matrix _given = new(sensor.Shape.Output.Size, sensor.Shape.Output.Size);
     private readonly Matrix _rest = new(sensor.Shape.Output.Size, sensor.Shape.Output.Size);
-    private bool _isGiven;
+
+    private Sparsity? _narrowed;
 
     public int Count => sensor.Dimensions;
+
+    /// <summary>Whether the reading came with a covariance of its own.</summary>
+    public bool IsGiven { get; private set; }
 
     public int[] Present => sensor.Present;
 
     public Linearization Line { get; private set; } = sensor.Local;
 
+    /// <summary>The entries of H that may be other than zero in this reading.</summary>
+    public Sparsity Sparsity => _narrowed ?? Line.Sparsity;
+
     /// <summary>The lower triangle of R.</summary>
-    public Matrix Noise => _isGiven ? _given : Line.Noise;
+    public Matrix Noise => IsGiven ? _given : Line.Noise;
 
     /// <summary>The innovation that this pass corrects by, with a place for every row.</summary>
     public double[] Innovation { get; } = new double[sensor.Shape.Output.Size];
@@ -33,9 +42,13 @@ internal sealed class Residual(SensorFunction sensor)
     public void Load(Linearization line, Span<double> reading, Span<double> givenNoise)
     {
         if (Line != line)
-            Line = line;
-        _isGiven = !givenNoise.IsEmpty;
-        if (_isGiven)
+            (Line, _narrowed) = (line, null);
+
+        // An h that picks an element by an argument can read any of them, and reads few each time.
+        if (line.Sparsity.Used.Length > ManyColumns)
+            _narrowed = line.Sparsity.Narrowed(line.Jacobian, _narrowed);
+        IsGiven = !givenNoise.IsEmpty;
+        if (IsGiven)
             _given.ReadTriangle(givenNoise);
         sensor.Shape.Output.Subtract(reading, line.Value, Innovation);
     }

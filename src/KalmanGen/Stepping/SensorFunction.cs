@@ -109,6 +109,23 @@ public abstract class SensorFunction<TMeasurement>(FilterEngine engine, Function
         return Engine.Inspect(this, noise);
     }
 
+    /// <summary>The belief in the next reading, with the bound arguments and with this noise or the declared one.</summary>
+    public Belief<TMeasurement, TCovariance> Anticipate<TCovariance>(Span<double> noise)
+        where TCovariance : unmanaged
+    {
+        _ = Engine.Estimate;
+        if (!HasValidTimeStep)
+            throw new Refusal(RefusalCause.TimeStep, Shape.Name, Elapsed).ToException();
+        if (noise.IsEmpty && LoadNoise() is { } figure)
+            throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
+        TCovariance covariance = default;
+        Span<double> triangle = Covariances.Writable(ref covariance);
+        Engine.Anticipate(this, noise, Reading, triangle);
+        return Shape.Output.Normalize(Reading) && Matrix.AllFinite(triangle)
+            ? new(Codec.Unpack(Reading), covariance)
+            : throw new ArithmeticException($"{Shape.Name} or its derivative is not finite at this state.", TakeThrown());
+    }
+
     /// <summary>Applies a reading with the bound arguments, through the generated kernel if there is one.</summary>
     protected virtual UpdateResult<TMeasurement> Repeat(TMeasurement z, Span<double> noise) => Update(z, noise, apply: true);
 

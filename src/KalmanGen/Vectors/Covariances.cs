@@ -44,6 +44,33 @@ public static class Covariances
         return covariance;
     }
 
+    /// <summary>The covariance with a variance of 1 in each row, and no correlation.</summary>
+    public static TCovariance Identity<TCovariance>(VectorLayout layout)
+        where TCovariance : unmanaged
+    {
+        TCovariance covariance = default;
+        Span<double> triangle = Writable(ref covariance);
+        for (int i = 0; i < layout.Size; i++)
+            triangle[Index(i, i)] = 1;
+        return covariance;
+    }
+
+    /// <summary>A covariance times a factor, checked.</summary>
+    public static TCovariance Scaled<TCovariance>(VectorLayout layout, TCovariance covariance, double factor)
+        where TCovariance : unmanaged
+    {
+        Span<double> triangle = Writable(ref covariance);
+        foreach (ref double entry in triangle)
+            entry *= factor;
+        return factor >= 0 && Matrix.AllFinite(triangle)
+            ? covariance
+            : throw new ArgumentException(
+                $"The {layout.Name} covariance cannot be scaled by {CovarianceRules.Show(factor)}. The factor must be zero or more, "
+                    + "and the result finite.",
+                nameof(factor)
+            );
+    }
+
     /// <summary>A covariance from its rows, checked.</summary>
     public static TCovariance FromRows<TCovariance>(VectorLayout layout, double[][] rows)
         where TCovariance : unmanaged

@@ -33,24 +33,38 @@ public abstract class VectorCodec<TVector>(VectorLayout layout)
     /// <summary>The vector that lies an error away from zero.</summary>
     public TVector FromError(Span<double> error) => Layout.HasRotations ? WithRotations(error) : Unpack(error);
 
+    /// <summary>A vector that holds the variances of a covariance, or their roots. A rotation has them in X, Y and Z.</summary>
+    public TVector Spread(Span<double> triangle, bool root)
+    {
+        Span<double> numbers = stackalloc double[Layout.Length];
+        foreach ((ComponentKind kind, int at, int row) in Layout.Slots)
+        {
+            bool isRotation = kind == ComponentKind.Rotation;
+            for (int axis = 0; axis < (isRotation ? 3 : 1); axis++)
+                numbers[at + axis + (isRotation ? 1 : 0)] = Covariances.Spread(triangle, row + axis, root);
+        }
+        return Unpack(numbers);
+    }
+
     /// <summary>Makes a vector by writing its numbers into its memory, so that none of its own code runs.</summary>
     protected TVector UnpackInPlace(Span<double> numbers)
     {
         (int Offset, bool IsFloat)[] fields = _fields ??= FindFields();
         TVector vector = default;
+        Span<byte> bytes = Bytes(ref vector);
         for (int i = 0; i < fields.Length; i++)
-            Write(ref vector, fields[i].Offset, fields[i].IsFloat, numbers[i]);
+            Write(bytes, fields[i].Offset, fields[i].IsFloat, numbers[i]);
         return vector;
     }
 
     private static Span<byte> Bytes(ref TVector vector) => MemoryMarshal.AsBytes(MemoryMarshal.CreateSpan(ref vector, 1));
 
-    private static void Write(ref TVector vector, int offset, bool isFloat, double number)
+    private static void Write(Span<byte> bytes, int offset, bool isFloat, double number)
     {
         if (isFloat)
-            BitConverter.TryWriteBytes(Bytes(ref vector)[offset..], (float)number);
+            BitConverter.TryWriteBytes(bytes[offset..], (float)number);
         else
-            BitConverter.TryWriteBytes(Bytes(ref vector)[offset..], number);
+            BitConverter.TryWriteBytes(bytes[offset..], number);
     }
 
     // A marker is written at each place in turn, and Pack tells which number it has become. That holds for any layout.
@@ -64,7 +78,7 @@ public abstract class VectorCodec<TVector>(VectorLayout layout)
         {
             (int offset, bool isFloat) = (trial / 2, trial % 2 == 1);
             vector = default;
-            Write(ref vector, offset, isFloat, Marker);
+            Write(Bytes(ref vector), offset, isFloat, Marker);
             Pack(vector, numbers);
             if (Array.IndexOf(numbers, Marker) is var found and >= 0)
                 fields[found] = (offset, isFloat);

@@ -64,6 +64,9 @@ public sealed class VectorLayout
         RotationRows = [.. slots.Where(slot => slot.Kind == ComponentKind.Rotation).Select(slot => slot.Row)];
     }
 
+    /// <summary>The numbers of a state that have bounds: where each is in a value and in an error, and its least and greatest value.</summary>
+    public IReadOnlyList<(int At, int Row, double Min, double Max)> Bounds { get; set; } = [];
+
     internal string Name { get; }
 
     internal bool IsFloat { get; }

@@ -5,7 +5,6 @@ internal static class GeneratorSuite
 {
     public static IEnumerable<Case> Cases()
     {
-        using var reader = new StreamReader(typeof(GeneratorSuite).Assembly.GetManifestResourceStream("Navigator.cs")!);
         const string Frame = """
             [State] partial record struct S(double X); [Measurement] partial record struct Z([Noise(StdDev = 1)] double X);
             [KalmanFilter] partial class T { [Transition] static S F(S s) => s; [Observation] static Z H(S s) => new(G(s.X));
@@ -14,7 +13,9 @@ internal static class GeneratorSuite
             levels = Enumerable.Range(0, 40);
         (string Name, string Source)[] models =
         [
-            ("ins", reader.ReadToEnd()),
+            ("ins", Source("Navigator")),
+            ("a season of 52 weeks", Source("Weekly")),
+            ("a map of 50 landmarks", Source("Mapper")),
             ("60 dense states", SweepSuite.Source(60)),
             ("a sum of 10,000 terms", $"{Frame} static double G(double x) => {string.Join(" + ", terms.Select(k => $"{k} * x"))}; }}"),
             (
@@ -32,5 +33,11 @@ internal static class GeneratorSuite
                     ? double.NaN
                     : throw new InvalidOperationException("No filter was generated.")
         ));
+    }
+
+    private static string Source(string model)
+    {
+        using var reader = new StreamReader(typeof(GeneratorSuite).Assembly.GetManifestResourceStream(model)!);
+        return reader.ReadToEnd();
     }
 }

@@ -113,6 +113,8 @@ public class SnapshotTests
                 {
                     [Transition] static S Move(S s, double input) => new(s.X + s.V, s.V + input);
                     [Observation] static Z See(S s, int offset) => new(s.X + offset);
+                    [Start] static S Begin(Z z, double speed) => new(z.X, speed);
+                    [Jump] static S Pan(S s, double by) => s with { X = s.X + by };
                 }
                 """;
         Assembly assembly = new Project([

@@ -25,9 +25,14 @@ internal sealed class Project
     public static readonly MetadataReference[] References =
     [
         .. Basic.Reference.Assemblies.Net100.References.All,
-        .. new[] { typeof(Vec3), typeof(KalmanGen.Analysis.Tuning), typeof(IFilter) }.Select(type =>
-            MetadataReference.CreateFromFile(type.Assembly.Location)
-        ),
+        .. new[]
+        {
+            typeof(Vec3),
+            typeof(KalmanGen.Analysis.Tuning),
+            typeof(IFilter),
+            typeof(UnityEngine.Vector3),
+            typeof(Godot.Vector3),
+        }.Select(type => MetadataReference.CreateFromFile(type.Assembly.Location)),
     ];
 
     public Project(params string[] sources)

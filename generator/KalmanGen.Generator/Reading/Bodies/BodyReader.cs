@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using KalmanGen.Generator.Models;
 using KalmanGen.Generator.Symbolic;
 using Microsoft.CodeAnalysis;
@@ -55,44 +56,35 @@ internal static class BodyReader
         }
     }
 
+    /// <summary>The state with a variable for each of its numbers.</summary>
+    public static Value StateOf(Vector state, Graph graph)
+    {
+        int variables = 0;
+        return Compose(state, leaf => [.. leaf.Component.Parts.Select(_ => graph.Variable(variables++, leaf.Component.NumberType))]);
+    }
+
     private static Body Interpret(Method method, Vector state, FilterScope scope)
     {
         var interpreter = new Interpreter(scope, method.Symbol);
         Graph graph = interpreter.Graph;
-        int variables = 0;
-        Node Next(NodeType type) => graph.Variable(variables++, type);
+        int variables = state.Model.Length;
 
-        List<Value> arguments = [Compose(state, (component, _) => [.. component.Parts.Select(_ => Next(component.NumberType))])];
-        foreach (IParameterSymbol symbol in method.Symbol.Parameters.Skip(1))
+        List<Value> arguments = method.Model.Role == FunctionRole.Start ? [] : [StateOf(state, graph)];
+        foreach (int index in Enumerable.Range(0, method.Vectors.Count))
         {
-            int index = symbol.Ordinal - 1;
             ParameterModel parameter = method.Model.Parameters[index];
-            Value passed = new Scalar(graph.Input(index, parameter.NodeType, symbol.Name, parameter.TypeName));
+            Value passed = new Scalar(graph.Input(index, parameter.NodeType, parameter.Name, parameter.TypeName));
             arguments.Add(
-                parameter.Noise is null ? passed
-                : method.Vectors[index] is { } vector
-                    ? Compose(vector, (component, member) =>
-                        Disturb(component, member.MemberType()!, parameter.IsPassed ? interpreter.Field(passed, new(member)) : null)
-                    )
-                : SpatialTypes.Compose(symbol.Type, Disturb(parameter.Component!, symbol.Type, null))
+                parameter.Noise is null
+                    ? passed
+                    : Compose(method.Vectors[index]!, leaf => Disturb(leaf, parameter.IsPassed ? passed : null))
             );
         }
 
         Value result = interpreter.Run(arguments);
-        var unset = new List<(string, SyntaxNode)>();
-        var outputs = new List<Node>();
-        foreach (
-            (ComponentModel component, ISymbol member) in method.Output.Model.Components.Zip(method.Output.Members, (component, member) =>
-                (component, member)
-            )
-        )
-        {
-            Value value = interpreter.Field(result, new(member));
-            if (value.UnsetAt is { } at)
-                unset.Add((component.Name, at));
-            outputs.AddRange(interpreter.Parts(value, member.MemberType()!));
-        }
-        var body = new Body(method, state, [.. outputs], interpreter.Failure, interpreter.Checks, unset, interpreter.Notes);
+        Node[] outputs = [.. method.Output.Leaves.SelectMany(leaf => interpreter.Parts(interpreter.Follow(result, leaf.Path), leaf.Type))];
+        (string, SyntaxNode)[] unset = [.. Unset(interpreter, result, method.Output.Root, "")];
+        var body = new Body(method, state, outputs, interpreter.Failure, interpreter.Checks, unset, interpreter.Notes);
         return body.Dependencies.JacobianWork <= Limits.JacobianOperations
             ? body
             : throw new UnreadableException(
@@ -104,25 +96,53 @@ internal static class BodyReader
             );
 
         // mean ⊕ noise.
-        Node[] Disturb(ComponentModel component, ITypeSymbol type, Value? mean)
+        Node[] Disturb(Leaf leaf, Value? vector)
         {
-            Node[] noise = [.. component.Axes.Select(_ => Next(component.NumberType))];
+            ComponentModel component = leaf.Component;
+            Node[] noise = [.. component.Axes.Select(_ => graph.Variable(variables++, component.NumberType))];
             if (component.IsRotation)
                 noise = Spatial.Exp(noise);
-            return mean is null ? noise
-                : component.IsRotation ? Spatial.Product(interpreter.Parts(mean, type), noise)
-                : Spatial.Add(interpreter.Parts(mean, type), noise);
+            if (vector is null)
+                return noise;
+            Node[] mean = interpreter.Parts(interpreter.Follow(vector, leaf.Path), leaf.Type);
+            return component.IsRotation ? Spatial.Product(mean, noise) : Spatial.Add(mean, noise);
         }
     }
 
-    private static Composite Compose(Vector vector, Func<ComponentModel, ISymbol, Node[]> numbers)
+    // A nested struct of which nothing is set is meant to be zero, as a whole result is.
+    private static IEnumerable<(string, SyntaxNode)> Unset(Interpreter interpreter, Value value, Part whole, string prefix) =>
+        whole.Parts.SelectMany(part =>
+            interpreter.Field(value, new(part.Member!)) switch
+            {
+                { UnsetAt: { } at } => [(prefix + part.Model.Name, at)],
+                Composite { Fields.IsEmpty: false } inner when part.Model is { Leaf: null, Count: 0 } => Unset(
+                    interpreter,
+                    inner,
+                    part,
+                    $"{prefix}{part.Model.Name}."
+                ),
+                _ => [],
+            }
+        );
+
+    private static Value Compose(Vector vector, Func<Leaf, Node[]> numbers)
     {
-        var value = new Composite(vector.Symbol) { Base = Value.Lost };
-        for (int i = 0; i < vector.Members.Count; i++)
+        var leaves = new Queue<Leaf>(vector.Leaves);
+        return Build(vector.Root);
+
+        Value Build(Part part)
         {
-            ISymbol member = vector.Members[i];
-            value = value.With(new(member), SpatialTypes.Compose(member.MemberType()!, numbers(vector.Model.Components[i], member)));
+            if (part.Model.Leaf is not null)
+                return SpatialTypes.Compose(part.Type, numbers(leaves.Dequeue()));
+            if (part.Model.Count > 0)
+                return new Elements(
+                    part.Parts[0].Type,
+                    [part.Model.Count],
+                    Enumerable.Repeat(part.Parts[0], part.Model.Count).Select(Build).ToImmutableList()
+                );
+            return part.Parts.Aggregate(new Composite(part.Type) { Base = Value.Lost }, (value, inner) =>
+                value.With(new(inner.Member!), Build(inner))
+            );
         }
-        return value;
     }
 }

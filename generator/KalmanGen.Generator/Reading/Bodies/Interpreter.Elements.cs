@@ -76,6 +76,20 @@ internal sealed partial class Interpreter
             );
     }
 
+    private Value Item(Value array, Step step) =>
+        array switch
+        {
+            Choice choice => Distribute(choice, side => Item(side, step)),
+            _ when array == Value.Nothing => array,
+            _ => Items(array, step.Holder) is var (items, _) && step.Index < items.Count
+                ? items.At(step.Index)
+                : throw new UnreadableException(
+                    Rule.NotDifferentiable,
+                    _root.Where(),
+                    $"The generator cannot tell the elements of an array that {_root.Name} returns."
+                ),
+        };
+
     private Value ItemOf(Elements array, Place place)
     {
         if (place.Choice is not { } index)

@@ -111,7 +111,10 @@ internal sealed partial class Interpreter
                 element,
                 [length],
                 System.Collections.Immutable.ImmutableList.CreateRange(Enumerable.Repeat(Default(element), length))
-            );
+            )
+            {
+                UnsetAt = unsetAt,
+            };
         if (type.IsValueType && !type.IsNullable())
             return new Composite(type) { MadeAt = madeAt, UnsetAt = unsetAt };
         return _scope.CanReach(type) ? Fixed($"default({type.Code()})", type) : Value.Nothing;

@@ -7,7 +7,9 @@ namespace KalmanGen.Generator.Reading.Bodies;
 internal sealed partial class Interpreter
 {
     private static bool IsLibrary(IMethodSymbol method) =>
-        IsMath(method.ContainingType) || SpatialTypes.Members(method.ContainingType) is not null;
+        IsMath(method.ContainingType) || IsMathf(method.ContainingType) || SpatialTypes.Members(method.ContainingType) is not null;
+
+    private static bool IsMathf(INamedTypeSymbol type) => type.Name == "Mathf" && type.IsOfAnEngine();
 
     // Generic math reaches the same functions through the interfaces of System.Numerics.
     private static bool IsMath(INamedTypeSymbol type) =>
@@ -32,6 +34,8 @@ internal sealed partial class Interpreter
 
         Node[][] x = [.. given.Select(each => Parts(each.Value, each.Type))];
         ITypeSymbol type = method.MethodKind == MethodKind.Constructor ? method.ContainingType : Resolve(method.ReturnType)!;
+        if (method.ContainingType.IsOfAnEngine())
+            return Pack(OfEngine(method, x, at), type);
         if (!IsMath(method.ContainingType))
             return Pack(SpatialFunctions.Apply(Graph, method, x), type);
         if (receiver is not null)
@@ -52,6 +56,28 @@ internal sealed partial class Interpreter
         if (result is not null && method.Name == "Atan2")
             Notes.Bearings[result[0]] = at.Syntax.GetLocation();
         return Pack(result, type);
+    }
+
+    private Node[]? OfEngine(IMethodSymbol method, Node[][] x, IOperation at)
+    {
+        string name = method.Name.Replace("op_", "").Replace("get_", "");
+        bool isUnity = method.ContainingType.NamespaceName() == "UnityEngine";
+        if (!IsMathf(method.ContainingType))
+        {
+            Node zero = Graph.Constant(0, method.ContainingType.EngineNumber()!.Type.AsNodeType());
+            int size = SpatialTypes.Members(method.ContainingType)!.Length;
+            int wanted = SpatialTypes.Members(method.ReturnType)?.Length ?? size;
+            return (isUnity ? UnityFunctions.Apply(name, size, x, zero) : GodotFunctions.Apply(name, size, x, zero))
+                ?? EngineFunctions.Apply(name, wanted, x, zero);
+        }
+        Node[] numbers = [.. x.Select(parts => parts[0])];
+        if (numbers.All(number => !number.Varies) || x.Any(parts => parts.Length > 1))
+            return null;
+        Node? result = (isUnity ? UnityFunctions.Mathf(name, numbers) : GodotFunctions.Mathf(name, numbers))
+            ?? EngineFunctions.Mathf(name, numbers);
+        if (result is not null && name == "Atan2")
+            Notes.Bearings[result] = at.Syntax.GetLocation();
+        return result is null ? null : [result];
     }
 
     // Functions whose value is left to the runtime, as all that their derivative needs is that value.

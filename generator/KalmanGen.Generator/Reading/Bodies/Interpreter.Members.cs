@@ -22,6 +22,10 @@ internal sealed partial class Interpreter
             _ => throw CannotReach(member, at),
         };
 
+    /// <summary>The member or the element at the end of a path.</summary>
+    public Value Follow(Value whole, IEnumerable<Step> path) =>
+        path.Aggregate(whole, (value, step) => step.Part.Member is { } member ? Field(value, new(member)) : Item(value, step));
+
     private static Composite Tuple(INamedTypeSymbol type, Value[] items) =>
         type
             .TupleElements.Zip(items, (element, item) => (element, item))

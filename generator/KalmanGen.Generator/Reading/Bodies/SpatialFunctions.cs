@@ -103,6 +103,13 @@ internal static class SpatialFunctions
             ("RateOfChange", [var q, var rate]) => Product(q, [q[0].Like(0), .. Scale(rate, q[0].Like(0.5))]),
             ("FromRotationVector", [var v]) => Exp(v),
             ("ToRotationVector", [var q]) => Log(q),
+            ("FromAxisAngle", [var axis, [var angle]]) => Choose(
+                Dot(axis, axis).EqualTo(0) & angle.EqualTo(0),
+                Exp(axis),
+                AboutAxis(Unit(axis), angle)
+            ),
+            ("FromTo", [var from, var to]) => FromTo(from, to),
+            ("FromGravityAndField", [var up, var field]) => FromGravityAndField(up, field),
             ("CreateFromAxisAngle", [var axis, [var angle]]) => AboutAxis(axis, angle),
             ("FromYawPitchRoll", [[var yaw], [var pitch], [var roll]]) => Product(
                 Product(AboutAxis(2, yaw), AboutAxis(1, pitch)),
@@ -113,18 +120,10 @@ internal static class SpatialFunctions
                 AboutAxis(2, roll)
             ),
             ("ToYawPitchRoll", [var q]) => YawPitchRoll(q[0], q[1], q[2], q[3]),
-            ("Lerp", [var a, var b, [var t]]) => Unit(Blend(a, b, 1 - t, t)),
+            ("Lerp", [var a, var b, [var t]]) => Nlerp(a, b, t),
             ("Slerp", [var a, var b, [var t]]) => Slerp(a, b, t),
             _ => null,
         };
-
-    // A scalar operand stands for the same number on each axis.
-    private static Node[] Each(Node[][] x, Func<Node[], Node> function) =>
-        [
-            .. Enumerable
-                .Range(0, x.Max(operand => operand.Length))
-                .Select(i => function([.. x.Select(operand => operand[operand.Length == 1 ? 0 : i])])),
-        ];
 
     // A row vector times the matrix, whose last row is the translation.
     private static Node[] Transform(Node[] a, Node[] matrix, int size, bool translates)
@@ -141,18 +140,6 @@ internal static class SpatialFunctions
         ];
     }
 
-    private static Node[] Blend(Node[] a, Node[] b, Node first, Node second) =>
-        Add(Scale(a, first), Scale(b, Dot(a, b).Below(0).Choose(-second, second)));
-
-    private static Node[] Slerp(Node[] a, Node[] b, Node t)
-    {
-        Node cosine = Dot(a, b).Apply(Function.Abs),
-            close = cosine.Above(1 - 1e-6),
-            angle = cosine.Apply(Function.Acos);
-        Node Share(Node part) => close.Choose(part, (part * angle).Apply(Function.Sin) / angle.Apply(Function.Sin));
-        return Blend(a, b, Share(1 - t), Share(t));
-    }
-
     private static Node[] YawPitchRoll(Node w, Node x, Node y, Node z)
     {
         Node Atan2(Node a, Node b) => w.Graph.Call(Function.Atan2, a, b);
@@ -166,5 +153,15 @@ internal static class SpatialFunctions
             Atan2(2 * (w * y - x * z), level),
             locked.Choose(w.Like(0), Atan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z)),
         ];
+    }
+
+    private static Node[] FromGravityAndField(Node[] up, Node[] field)
+    {
+        (Node zero, Node one) = (up[0].Like(0), up[0].Like(1));
+        Node[] over = Choose(up[2].Below(0), [zero, one, zero, zero], [one, zero, zero, zero]);
+        Node[] tilt = Product(FromTo(Rotate(over, up), [zero, zero, one]), over);
+        Node[] level = Rotate(tilt, Unit(field));
+        Node heading = zero.Graph.Call(Function.Atan2, level[0], level[1]);
+        return Product(AboutAxis(2, (level[0] * level[0] + level[1] * level[1]).Below(1e-24).Choose(zero.Like(double.NaN), heading)), tilt);
     }
 }

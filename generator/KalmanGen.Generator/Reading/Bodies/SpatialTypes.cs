@@ -3,7 +3,7 @@ using Microsoft.CodeAnalysis;
 
 namespace KalmanGen.Generator.Reading.Bodies;
 
-/// <summary>The vectors, quaternions and matrices of KalmanGen and System.Numerics, as lists of numbers.</summary>
+/// <summary>The vectors, quaternions and matrices of KalmanGen, System.Numerics, Unity and Godot, as lists of numbers.</summary>
 internal static class SpatialTypes
 {
     /// <summary>The members that hold the numbers, a quaternion's W first; or null for any other type.</summary>
@@ -19,6 +19,16 @@ internal static class SpatialTypes
             "Matrix4x4" => "M11 M12 M13 M14 M21 M22 M23 M24 M31 M32 M33 M34 M41 M42 M43 M44",
             _ => null,
         };
+        if (type.EngineNumber() is { } x)
+            return
+            [
+                .. names!
+                    .Split(' ')
+                    .Select(name =>
+                        type.GetMembers(x.Name == "x" ? name.ToLowerInvariant() : name).Select(field => new Member(field)).FirstOrDefault()
+                    )
+                    .OfType<Member>(),
+            ];
         if (
             names is null
             || type.NamespaceName() != (type.Name is "Vec3" or "Rotation" ? "KalmanGen" : "System.Numerics")

@@ -20,6 +20,9 @@ public abstract class ExtendedEngine<T> : GaussianEngine
     private CovarianceForm _form;
     private CovarianceForm _nextForm;
 
+    /// <summary>Whether the staged step has the model's own zeros, and so cannot link blocks that were apart.</summary>
+    private bool _keepsBlocks;
+
     /// <summary>Makes an engine with no belief.</summary>
     /// <param name="layout">The state's layout.</param>
     /// <param name="blocks">For each row, its block of the state, where the generated kernels keep blocks apart.</param>
@@ -169,6 +172,14 @@ public abstract class ExtendedEngine<T> : GaussianEngine
             _rows.AddVariances(line, variances);
     }
 
+    private protected override void AddPriorSpread(Linearization line, Span<double> triangle)
+    {
+        if (Kind == FilterKind.SteadyState)
+            base.AddPriorSpread(line, triangle);
+        else
+            _rows.AddSpread(line, triangle);
+    }
+
     private protected override string? FindFault(Span<double> payload, int version)
     {
         if (payload.Length != PayloadLength || payload[FormIndex] is < 0 or > 1000 || payload[FormIndex] % 1 != 0)
@@ -181,6 +192,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected void SetCovariance(Matrix covariance)
     {
+        _keepsBlocks = false;
         _rows.Stage(covariance);
         Cholesky.Factor(covariance, Care.Next.Root);
         int vagueFor = HasHugeVariance(covariance) ? Layout.Size : 0;
@@ -193,7 +205,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected override RefusalCause? StagePrediction(Linearization step)
     {
-        _nextForm = default;
+        (_nextForm, _keepsBlocks) = (default, !NeedsCare && step.Sparsity != Transition.Shape.Dense);
         if (!_form.IsDelicate && _rows.TryPredict(step))
             return null;
         if (!step.Complete())
@@ -205,7 +217,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private protected override Correction StageCorrection(Residual residual)
     {
-        _nextForm = default;
+        (_nextForm, _keepsBlocks) = (default, !NeedsCare && !residual.IsGiven);
         if (!_form.IsDelicate && _rows.TryCorrect(residual, Shift, out Correction quick))
             return quick;
 
@@ -234,8 +246,8 @@ public abstract class ExtendedEngine<T> : GaussianEngine
         _form = _nextForm;
         if (_form.IsFactored)
             (Care.Current, Care.Next) = (Care.Next, Care.Current);
-
-        Relink();
+        if (!_keepsBlocks)
+            Relink();
     }
 
     private FactoredCovariance StartOnFactor()
@@ -255,6 +267,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
 
     private bool StageFactor(int vagueFor)
     {
+        _keepsBlocks = false;
         Care.Full.SetGram(Care.Next.Root);
         vagueFor = vagueFor == Layout.Size || HasHugeVariance(Care.Full) ? Math.Max(0, vagueFor) : 0;
         bool isDelicate = vagueFor > 0 || IsNearlySingular(Care.Full);

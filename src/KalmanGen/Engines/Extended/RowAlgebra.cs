@@ -48,7 +48,10 @@ internal static unsafe partial class RowAlgebra<T, TVector, TLanes>
             inverses = floors + m * m,
             errors = inverses + m,
             spreads = errors + m;
-        Mirror(rows);
+        if (8 * residual.Sparsity.Used.Length < rows.Size)
+            CompleteRows(rows, residual.Sparsity.Used);
+        else
+            Mirror(rows);
 
         fixed (
             double* jacobian = residual.Line.Jacobian.Numbers,
@@ -56,8 +59,8 @@ internal static unsafe partial class RowAlgebra<T, TVector, TLanes>
                 innovation = residual.Innovation
         )
         fixed (
-            int* starts = residual.Line.Sparsity.Starts,
-                columns = residual.Line.Sparsity.Columns,
+            int* starts = residual.Sparsity.Starts,
+                columns = residual.Sparsity.Columns,
                 present = residual.Present
         )
         {
@@ -95,7 +98,7 @@ internal static unsafe partial class RowAlgebra<T, TVector, TLanes>
                 SolveGain(cross + v * Width, gain + v * Width, (TVector*)total + v, lower, inverses, errors, m, stride);
 
             // B in the rows that H reads, then E = R·Kᵀ − H·B. Sweep computes B again with the same roundings, which E cancels.
-            foreach (int i in residual.Line.Sparsity.Used)
+            foreach (int i in residual.Sparsity.Used)
                 Reduce(rows.Prior + i * stride, rows.Work + i * stride, cross + i, gain, m, stride, vectors);
             for (nint k = 0; k < m; k++)
             {
@@ -129,6 +132,16 @@ internal static unsafe partial class RowAlgebra<T, TVector, TLanes>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Mirror(in RowBuffers<T> rows) =>
         Transposer<T>.Mirror(rows.Prior, rows.Size, rows.Stride, Transposer<T>.Side(rows.Size), rows.Size);
+
+    // The few rows that a reading of a large state needs whole.
+    private static void CompleteRows(in RowBuffers<T> rows, Span<int> used)
+    {
+        foreach (int i in used)
+        {
+            for (nint j = i + 1; j < rows.Size; j++)
+                rows.Prior[i * rows.Stride + j] = rows.Prior[j * rows.Stride + i];
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector Broadcast(double value) => default(TLanes).Broadcast(Precision<T>.From(value));

@@ -224,6 +224,23 @@ internal sealed unsafe class RowKernel<T>
         }
     }
 
+    /// <summary>Adds the lower triangle of H·P·Hᵀ.</summary>
+    public void AddSpread(Linearization line, Span<double> triangle)
+    {
+        (int[] starts, int[] columns, Matrix h) = (line.Sparsity.Starts, line.Sparsity.Columns, line.Jacobian);
+        for (int i = 0, entry = 0; i < h.Rows; i++)
+        {
+            for (int j = 0; j <= i; j++, entry++)
+            {
+                foreach (int a in columns.AsSpan(starts[i]..starts[i + 1]))
+                {
+                    for (int k = starts[j]; k < starts[j + 1] && h[i, a] != 0; k++)
+                        triangle[entry] += h[i, a] * At(Math.Max(a, columns[k]), Math.Min(a, columns[k])) * h[j, columns[k]];
+                }
+            }
+        }
+    }
+
     /// <summary>Whether two rows of different blocks have a correlation above the limit.</summary>
     public bool Links(int[] blocks, double limit)
     {

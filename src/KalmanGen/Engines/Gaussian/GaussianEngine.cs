@@ -9,6 +9,7 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
 {
     private Discretization? _discretization;
     private Linearization?[]? _turned;
+    private Matrix? _prior;
 
     /// <summary>For the types in this namespace, which generated code derives from.</summary>
     protected GaussianEngine(FilterKind kind, VectorLayout layout)
@@ -42,6 +43,8 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
 
     Linearization IGaussianBelief.LinearizeTransition() => LinearizeTransition();
 
+    Linearization IGaussianBelief.LinearizeJump(JumpFunction jump) => LinearizeJump(jump);
+
     void IGaussianBelief.Expect(SensorFunction sensor, Span<double> noise, Span<double> innovation, Span<double> variances, Matrix scratch)
     {
         if (noise.IsEmpty)
@@ -61,6 +64,19 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
 
     internal virtual Linearization LinearizeTransition() =>
         (_discretization ??= Discretization.Of(Transition))?.Linearize(MeanNumbers) ?? Transition.LinearizeMethod(MeanNumbers);
+
+    internal virtual Linearization LinearizeJump(JumpFunction jump) => jump.LinearizeMethod(MeanNumbers);
+
+    internal override void Anticipate(SensorFunction sensor, Span<double> noise, Span<double> reading, Span<double> triangle)
+    {
+        Linearization line = Linearize(sensor, MeanNumbers, ref noise);
+        line.Value.CopyTo(reading);
+        if (noise.IsEmpty)
+            line.Noise.WriteTriangle(triangle);
+        else
+            noise.CopyTo(triangle);
+        AddPriorSpread(line, triangle);
+    }
 
     internal virtual Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise) =>
         sensor.LinearizeMethod(state);
@@ -124,7 +140,23 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
         }
     }
 
+    /// <summary>Adds the lower triangle of H·P·Hᵀ, for the covariance that a reading would meet.</summary>
+    private protected virtual void AddPriorSpread(Linearization line, Span<double> triangle)
+    {
+        Matrix prior = _prior ??= new(Layout.Size, Layout.Size);
+        ReadPrior(prior);
+        Span<double> cross = stackalloc double[Layout.Size];
+        for (int i = 0; i < line.Jacobian.Rows; i++)
+        {
+            prior.Times(line.Jacobian.Row(i), cross);
+            for (int j = 0; j <= i; j++)
+                triangle[Covariances.Index(i, j)] += Matrix.Dot(cross, line.Jacobian.Row(j));
+        }
+    }
+
     private protected override bool Advance() => Take(LinearizeTransition());
+
+    private protected override bool Take(JumpFunction jump) => Take(LinearizeJump(jump));
 
     private protected override bool Leap(Linearization leap) => Take(leap);
 

@@ -30,7 +30,7 @@ public abstract class InformationEngine : GaussianEngine
     /// <summary>Forgets all. The last estimate stays as the point where a nonlinear model is linearised.</summary>
     public void ResetToUnknown()
     {
-        Recorder?.BeforeJump();
+        Recorder?.BeforeReset();
         FactoredCovariance next = _factors.Next;
         next.Root.Clear();
         next.Unknown.Basis.SetIdentity();

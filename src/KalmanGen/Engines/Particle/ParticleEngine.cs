@@ -173,16 +173,26 @@ public abstract class ParticleEngine : FilterEngine
         cloud.States.ReadRows(payload[(LengthFor(0) + 2 * _count)..]);
     }
 
+    internal override void Anticipate(SensorFunction sensor, Span<double> noise, Span<double> reading, Span<double> triangle)
+    {
+        Linearization line = sensor.Sketch(MeanNumbers);
+        line.Value.CopyTo(reading);
+        if (noise.IsEmpty)
+            line.Noise.WriteTriangle(triangle);
+        else
+            noise.CopyTo(triangle);
+        _filter!.Anticipate(sensor, reading, triangle);
+    }
+
     private protected override bool Advance()
     {
         bool any = _filter!.Predict(Candidate);
-        if (_filter.IsOutOfReach)
-            return Refuse(RefusalCause.TooManySubsteps);
-        if (!Layout.Normalize(Candidate) || !any)
-            return Refuse(RefusalCause.Estimate, Layout.FirstNotFinite(Candidate) ?? Layout.Name);
-        Commit();
-        return true;
+        return _filter.IsOutOfReach ? Refuse(RefusalCause.TooManySubsteps) : Keep(any);
     }
+
+    private protected override bool Take(JumpFunction jump) => Keep(_filter!.Jump(jump, Candidate));
+
+    private protected override void FollowMean(Span<double> before) => _filter!.Follow(before, MeanNumbers);
 
     private protected override Correction Assimilate(SensorFunction sensor, Span<double> noise, double limit, bool apply)
     {
@@ -239,6 +249,14 @@ public abstract class ParticleEngine : FilterEngine
     private int CountIn(Span<double> payload) => (payload.Length - LengthFor(0)) / (Layout.Length + 2);
 
     private int LengthFor(int count) => Header + Layout.Length + Layout.TriangleLength + count * (Layout.Length + 2);
+
+    private bool Keep(bool anyIsFinite)
+    {
+        if (!Layout.Normalize(Candidate) || !anyIsFinite)
+            return Refuse(RefusalCause.Estimate, Layout.FirstNotFinite(Candidate) ?? Layout.Name);
+        Commit();
+        return true;
+    }
 
     private void Commit()
     {

@@ -25,6 +25,8 @@ internal sealed class ParticleFilter
     private readonly Peaks _peaks;
     private Matrix _spare;
     private ParticleCloud _next;
+    private Matrix? _wanted;
+    private Dictionary<JumpFunction, NoisyModel>? _jumps;
 
     public ParticleFilter(FilterEngine engine, int count)
     {
@@ -56,7 +58,7 @@ internal sealed class ParticleFilter
         Columns.Draw(_factor, _errors, ref Cloud.Sampler);
         Columns.Moments(_errors, Cloud.Weights, _shift, _covariance, _row);
         bool whitens = Cholesky.Factor(_covariance, _factor, 1e-6);
-        var wanted = new Matrix(_layout.Size, _layout.Size);
+        Matrix wanted = _wanted ??= new(_layout.Size, _layout.Size);
         _covariance.ReadTriangle(triangle);
         Cholesky.Factor(_covariance, wanted);
 
@@ -87,13 +89,31 @@ internal sealed class ParticleFilter
     public void Mean(Span<double> mean) => Cloud.Mean(mean, _errors);
 
     /// <summary>Stages the time update, and returns whether any particle stays finite.</summary>
-    public bool Predict(Span<double> mean)
+    public bool Predict(Span<double> mean) => Move(_transition, mean);
+
+    /// <summary>The same for a jump.</summary>
+    public bool Jump(JumpFunction jump, Span<double> mean)
+    {
+        if (!(_jumps ??= []).TryGetValue(jump, out NoisyModel? model))
+            model = _jumps[jump] = new(jump, Cloud.Count);
+        return Move(model, mean);
+    }
+
+    /// <summary>Moves all particles alike, by as much as the mean has moved.</summary>
+    public void Follow(Span<double> before, Span<double> mean)
+    {
+        _layout.Subtract(mean, before, _shift);
+        for (int i = 0; i < _shift.Length; i++)
+            _errors.Row(i).Fill(_shift[i]);
+        Columns.Add(_layout, Cloud.States, _errors);
+        Columns.Normalize(_layout, Cloud.States);
+    }
+
+    /// <summary>Turns the reading at the mean into the mean of the particles' readings, and adds their covariance.</summary>
+    public void Anticipate(SensorFunction sensor, Span<double> reading, Span<double> triangle)
     {
         _next.CopyWeights(Cloud);
-        _transition.Draw(Cloud.States, _next.States, ref _next.Sampler);
-        bool any = _next.DropNotFinite(_next.States, _row);
-        _next.Mean(mean, _errors);
-        return any;
+        _likelihoods[sensor.Index].Anticipate(Cloud.States, _next, reading, triangle);
     }
 
     /// <summary>Stages the measurement update.</summary>
@@ -137,6 +157,15 @@ internal sealed class ParticleFilter
         Columns.Add(_layout, _next.States, _errors);
         Columns.Normalize(_layout, _next.States);
         _next.Mean(mean, _errors);
+    }
+
+    private bool Move(NoisyModel model, Span<double> mean)
+    {
+        _next.CopyWeights(Cloud);
+        model.Draw(Cloud.States, _next.States, ref _next.Sampler);
+        bool any = _next.DropNotFinite(_next.States, _row);
+        _next.Mean(mean, _errors);
+        return any;
     }
 
     // A reading that would leave a handful of particles is applied in fractions, with resampling between them.

@@ -104,6 +104,19 @@ internal sealed class ParticleLikelihood
             : Correction.Refused(UpdateStatus.Invalid);
     }
 
+    /// <summary>Moves a reading to the weighted mean of the states' readings, and adds their covariance to the triangle.</summary>
+    public void Anticipate(Matrix states, ParticleCloud weights, Span<double> reading, Span<double> triangle)
+    {
+        _model.Expect(states, _predicted);
+        Columns.Subtract(_output, _predicted, reading, _errors);
+        weights.DropNotFinite(_errors, _row);
+        Columns.Moments(_errors, weights.Weights, _error, _spread, _row);
+        _output.Add(reading, _error, reading);
+        _noise.ReadTriangle(triangle);
+        _spread.Add(_noise);
+        _spread.WriteTriangle(triangle);
+    }
+
     // Noise that enters through h's parameters gives each particle its own R, found from points one σ to each side.
     private UpdateStatus EvaluateEach(ParticleCloud cloud)
     {

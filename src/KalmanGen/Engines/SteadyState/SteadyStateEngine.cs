@@ -8,7 +8,7 @@ namespace KalmanGen.Runtime;
 /// <summary>The filter with a fixed gain. While each predict is followed by one whole reading, only the estimate is stepped.</summary>
 /// <typeparam name="T">The precision of the gain: <see cref="double"/> or <see cref="float"/>.</typeparam>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
+public abstract partial class SteadyStateEngine<T> : ExtendedEngine<T>
     where T : unmanaged
 {
     private readonly Riccati _riccati;
@@ -44,7 +44,7 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
         get
         {
             using Trial trial = BeginTrial();
-            if (!_solved && !_awaitsRepeat)
+            if (!_solved && (!_awaitsRepeat || Matrix.Dot(_figures, _figures) == 0))
                 throw new InvalidOperationException(
                     "The gain of a continuous model depends on the time step, so it is known after the first Predict."
                 );
@@ -250,35 +250,26 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
             Phase = SteadyPhase.Updated;
     }
 
+    private protected override void StartExactly(Span<double> mean, Span<double> triangle)
+    {
+        Start(mean, triangle);
+        (Phase, _awaitsRepeat) = (SteadyPhase.Unsettled, !_solved);
+    }
+
+    private protected override bool Take(JumpFunction jump)
+    {
+        using Trial trial = BeginTrial();
+        Unsettle(asPrior: false);
+        if (!base.Take(jump))
+            return false;
+        trial.Keep();
+        return true;
+    }
+
     private protected override bool Leap(Linearization leap)
     {
         Unsettle(asPrior: true);
         return base.Leap(leap);
-    }
-
-    // Takes on new figures, and returns whether they have a steady state. A covariance that steps have led to goes on in the full filter.
-    private bool Adopt(Linearization step, Linearization? sensor, bool isRepeat)
-    {
-        _figures.CopyTo(_wanted, 0);
-        Want(step, 0);
-        if (sensor is not null)
-            Want(sensor, SensorFigures);
-
-        bool hasStepped = Phase != SteadyPhase.Fresh && (_solved || _awaitsRepeat);
-        if (hasStepped)
-            Unsettle(asPrior: false);
-        if (hasStepped && Transition.Shape.IsContinuous && !isRepeat)
-        {
-            _wanted.CopyTo(_figures, 0);
-            (_solved, _awaitsRepeat) = (false, true);
-            return true;
-        }
-
-        if (!SolveWanted())
-            return false;
-        if (!hasStepped)
-            Phase = SteadyPhase.Fresh;
-        return true;
     }
 
     // Hands the covariance to the full filter. A fresh one is the prior to a reading, and the posterior to a time update.
@@ -293,90 +284,5 @@ public abstract class SteadyStateEngine<T> : ExtendedEngine<T>
             ReadCovariance(_covariance);
         Phase = SteadyPhase.Unsettled;
         SetCovariance(_covariance);
-    }
-
-    private bool Matches(Linearization matrices, int start)
-    {
-        int n = Layout.Size,
-            rows = matrices.Jacobian.Rows;
-        for (int i = 0; i < rows; i++)
-        {
-            if (!AreClose(matrices.Jacobian.Row(i), _figures.AsSpan(start + i * n, n)))
-                return false;
-            if (!AreClose(matrices.Noise.Row(i)[..(i + 1)], _figures.AsSpan(start + rows * n + i * rows, i + 1)))
-                return false;
-        }
-        return true;
-    }
-
-    // A time step that is the difference of two time stamps differs in its last bits.
-    private bool AreClose(Span<double> figures, Span<double> solvedFor)
-    {
-        double tolerance = Transition.Shape.IsContinuous ? 1e-9 : 0;
-        for (int i = 0; i < figures.Length; i++)
-        {
-            if (!(Math.Abs(figures[i] - solvedFor[i]) <= tolerance * Math.Abs(solvedFor[i])))
-                return false;
-        }
-
-        return true;
-    }
-
-    private void Want(Linearization matrices, int start)
-    {
-        matrices.Noise.MirrorLowerTriangle();
-        matrices.Jacobian.WriteRows(_wanted.AsSpan(start));
-        matrices.Noise.WriteRows(_wanted.AsSpan(start + matrices.Jacobian.Rows * Layout.Size));
-    }
-
-    private void SolveForMembers()
-    {
-        if ((Sensors[0].LoadNoise() ?? Transition.LoadNoise()) is { } figure)
-            throw new Refusal(RefusalCause.NoiseFigure, figure).ToException();
-        _figures.CopyTo(_wanted, 0);
-        if (!Transition.Shape.IsContinuous)
-            Want(Transition.LoadMatrices(), 0);
-        Want(Sensors[0].LoadMatrices(), SensorFigures);
-        if (!SolveWanted())
-            throw new InvalidOperationException(Runtime.Refusal.NoSteadyState);
-    }
-
-    // On failure the solution for the old figures is put back.
-    private bool SolveWanted()
-    {
-        if (_solved && _wanted.AsSpan().SequenceEqual(_figures))
-            return true;
-        if (!Solve(_wanted))
-        {
-            if (_solved)
-                Solve(_figures);
-            return false;
-        }
-        _wanted.CopyTo(_figures, 0);
-        int n = Layout.Size,
-            m = _r.Rows;
-        Span<double> column = stackalloc double[m];
-        for (int j = 0; j < m; j++)
-        {
-            column.Clear();
-            column[j] = 1;
-            Cholesky.SolveLower(_riccati.InnovationFactor, column);
-            for (int i = 0; i < n; i++)
-                _solution[i * m + j] = Precision<T>.From(_riccati.Gain[i, j]);
-            for (int i = 0; i < m; i++)
-                _solution[(n + i) * m + j] = Precision<T>.From(column[i]);
-        }
-        LogDeterminant = Cholesky.LogDeterminant(_riccati.InnovationFactor, m);
-        _awaitsRepeat = false;
-        return _solved = true;
-    }
-
-    private bool Solve(Span<double> figures)
-    {
-        _f.ReadRows(figures);
-        _q.ReadRows(figures[(SensorFigures / 2)..]);
-        _h.ReadRows(figures[SensorFigures..]);
-        _r.ReadRows(figures[(SensorFigures + _h.Rows * _h.Columns)..]);
-        return Matrix.AllFinite(figures) && _riccati.Solve(_f, _q, _h, _r);
     }
 }

@@ -15,6 +15,7 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
     private SigmaPoints?[]? _sensorPoints;
 
     private SigmaPoints? _transitionPoints;
+    private Dictionary<JumpFunction, SigmaPoints?>? _jumpPoints;
 
     /// <summary>Makes an engine with no belief.</summary>
     protected UnscentedEngine(VectorLayout layout, int[]? blocks, double alpha, double beta, double kappa)
@@ -22,6 +23,13 @@ public abstract class UnscentedEngine<T> : ExtendedEngine<T>
 
     internal override Linearization LinearizeTransition() =>
         (_transitionPoints ??= PointsFor(Transition))?.Fit(MeanNumbers, Root(), default) ?? base.LinearizeTransition();
+
+    internal override Linearization LinearizeJump(JumpFunction jump)
+    {
+        if (!(_jumpPoints ??= []).TryGetValue(jump, out SigmaPoints? points))
+            points = _jumpPoints[jump] = PointsFor(jump);
+        return points?.Fit(MeanNumbers, Root(), default) ?? base.LinearizeJump(jump);
+    }
 
     internal override Linearization Linearize(SensorFunction sensor, Span<double> state, ref Span<double> noise)
     {

@@ -85,6 +85,13 @@ namespace Sensors
         public UpdateDetails Inspect(Tilt z, int axis, Tilt.Covariance noise) =>
             this.Kalman.readCall.With(axis).Inspect(z, Covariances.Triangle(noise));
 
+        /// <summary>The next Tilt as the filter expects it: h(x), and S with the declared noise. Nothing changes.</summary>
+        public Belief<Tilt, Tilt.Covariance> ExpectTilt(int axis) => this.Kalman.readCall.With(axis).Anticipate<Tilt.Covariance>(default);
+
+        /// <summary>The next Tilt as the filter expects it: h(x), and S with this noise. Nothing changes.</summary>
+        public Belief<Tilt, Tilt.Covariance> ExpectTilt(int axis, Tilt.Covariance noise) =>
+            this.Kalman.readCall.With(axis).Anticipate<Tilt.Covariance>(Covariances.Triangle(noise));
+
         /// <summary>The derivative of Rest by the state, at zero noise, with a row per number of its result.</summary>
         public double[,] RestJacobian(Body state, double dt) => this.Kalman.restCall.With(dt).JacobianAt(Body.Covariance.Codec, state);
 
@@ -110,7 +117,7 @@ namespace Sensors
         /// </summary>
         public void Restore(ReadOnlySpan<byte> bytes) => this.Kalman.Restore(bytes);
 
-        /// <summary>Starts a history, with one entry for now and one for each Predict.</summary>
+        /// <summary>Starts a history, with one entry for now and one for each Predict and each jump.</summary>
         public History<Body, Body.Covariance> Record() => this.Kalman.Record<Body, Body.Covariance>(Body.Covariance.Codec, null);
 
         /// <summary>Starts a history that keeps the last lag + 1 entries.</summary>
@@ -137,7 +144,7 @@ namespace Sensors
             internal Simulation(Inclinometer filter, Body truth, int seed) : base(Body.Covariance.Codec, truth, seed) =>
                 engine = new KalmanEngine(filter);
 
-            /// <summary>Moves the truth by Rest, with a draw of the process noise.</summary>
+            /// <summary>Moves the truth by Rest, with a draw of its noise.</summary>
             public void Step(double dt) => base.Advance(this.engine.restCall.With(dt));
 
             /// <summary>A reading of the truth, with a draw of the declared noise.</summary>

@@ -67,6 +67,17 @@ partial class Tracker
             /// <summary>A covariance from a matrix. It must be finite, symmetric and positive semi-definite.</summary>
             public static Covariance FromMatrix(double[,] matrix) => Covariances.FromMatrix<Covariance>(Codec.Layout, matrix);
 
+            /// <summary>A variance of 1 in each row, and no correlation.</summary>
+            public static Covariance Identity => Covariances.Identity<Covariance>(Codec.Layout);
+
+            /// <summary>Each entry times a factor, which must be finite and not negative.</summary>
+            public static Covariance operator *(Covariance covariance, double factor) =>
+                Covariances.Scaled(Codec.Layout, covariance, factor);
+
+            /// <summary>Each entry times a factor, which must be finite and not negative.</summary>
+            public static Covariance operator *(double factor, Covariance covariance) =>
+                Covariances.Scaled(Codec.Layout, covariance, factor);
+
             /// <summary>Whether all entries are equal.</summary>
             public bool Equals(Covariance other) => Covariances.AreEqual(Covariances.Triangle(this), Covariances.Triangle(other));
 

@@ -87,6 +87,19 @@ partial class Tracker
     /// <summary>H, S and K of the update, with this covariance in place of all declared noise, with nothing changed.</summary>
     public UpdateDetails Inspect(Radar z, Radar.Covariance noise) => this.Kalman.seeCall.Inspect(z, Covariances.Triangle(noise));
 
+    /// <summary>Takes the belief that Predict leaves as it is. Where there is none it throws InvalidOperationException.</summary>
+    public void ResetToStationary(double dt)
+    {
+        this.Kalman.ResetToStationary(dt);
+    }
+
+    /// <summary>The next Radar as the filter expects it: h(x), and S with the declared noise. Nothing changes.</summary>
+    public Belief<Radar, Radar.Covariance> ExpectRadar() => this.Kalman.seeCall.Anticipate<Radar.Covariance>(default);
+
+    /// <summary>The next Radar as the filter expects it: h(x), and S with this noise. Nothing changes.</summary>
+    public Belief<Radar, Radar.Covariance> ExpectRadar(Radar.Covariance noise) =>
+        this.Kalman.seeCall.Anticipate<Radar.Covariance>(Covariances.Triangle(noise));
+
     /// <summary>The derivative of Move by the state, at zero noise, with a row per number of its result.</summary>
     public double[,] MoveJacobian(Motion state, double dt) => this.Kalman.moveCall.With(dt).JacobianAt(Motion.Covariance.Codec, state);
 
@@ -110,7 +123,7 @@ partial class Tracker
     /// <summary>Continues from saved bytes, bit for bit. Damaged or foreign bytes throw InvalidDataException and change nothing.</summary>
     public void Restore(ReadOnlySpan<byte> bytes) => this.Kalman.Restore(bytes);
 
-    /// <summary>Starts a history, with one entry for now and one for each Predict.</summary>
+    /// <summary>Starts a history, with one entry for now and one for each Predict and each jump.</summary>
     public History<Motion, Motion.Covariance> Record() => this.Kalman.Record<Motion, Motion.Covariance>(Motion.Covariance.Codec, null);
 
     /// <summary>Starts a history that keeps the last lag + 1 entries.</summary>
@@ -135,7 +148,7 @@ partial class Tracker
         internal Simulation(Tracker filter, Motion truth, int seed) : base(Motion.Covariance.Codec, truth, seed) =>
             engine = new KalmanEngine(filter);
 
-        /// <summary>Moves the truth by Move, with a draw of the process noise.</summary>
+        /// <summary>Moves the truth by Move, with a draw of its noise.</summary>
         public void Step(double dt) => base.Advance(this.engine.moveCall.With(dt));
 
         /// <summary>A reading of the truth, with a draw of the declared noise.</summary>
@@ -398,6 +411,14 @@ partial class Tracker
 
             // Refused readings, a history, and covariances that need more care.
             return IsPlain && !noise.IsEmpty ? UpdateBySeeLinked(z, noise, apply) : seeCall.Update(z, noise, apply);
+        }
+
+        private Stationary? stationary;
+
+        internal void ResetToStationary(double dt)
+        {
+            moveCall.With(dt);
+            (stationary ??= new Stationary(moveCall)).Reset();
         }
     }
 }

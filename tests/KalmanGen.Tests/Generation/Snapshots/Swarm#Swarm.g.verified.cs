@@ -85,6 +85,25 @@ partial class Swarm
     /// <summary>H, S and K of the update, with this covariance in place of all declared noise, with nothing changed.</summary>
     public UpdateDetails Inspect(Seen z, Seen.Covariance noise) => this.Kalman.seeCall.Inspect(z, Covariances.Triangle(noise));
 
+    /// <summary>Takes the belief that Predict leaves as it is. Where there is none it throws InvalidOperationException.</summary>
+    public void ResetToStationary(double dt)
+    {
+        this.Kalman.ResetToStationary(dt);
+    }
+
+    /// <summary>Takes the belief that Predict leaves as it is. Where there is none it throws InvalidOperationException.</summary>
+    public void ResetToStationary()
+    {
+        this.Kalman.ResetToStationary(1);
+    }
+
+    /// <summary>The next Seen as the filter expects it: h(x), and S with the declared noise. Nothing changes.</summary>
+    public Belief<Seen, Seen.Covariance> ExpectSeen() => this.Kalman.seeCall.Anticipate<Seen.Covariance>(default);
+
+    /// <summary>The next Seen as the filter expects it: h(x), and S with this noise. Nothing changes.</summary>
+    public Belief<Seen, Seen.Covariance> ExpectSeen(Seen.Covariance noise) =>
+        this.Kalman.seeCall.Anticipate<Seen.Covariance>(Covariances.Triangle(noise));
+
     /// <summary>The derivative of Rates by the state, at zero noise, with a row per number of its result.</summary>
     public double[,] RatesJacobian(Dot state) => this.Kalman.ratesCall.With(0).JacobianAt(Dot.Covariance.Codec, state);
 
@@ -108,7 +127,7 @@ partial class Swarm
     /// <summary>Continues from saved bytes, bit for bit. Damaged or foreign bytes throw InvalidDataException and change nothing.</summary>
     public void Restore(ReadOnlySpan<byte> bytes) => this.Kalman.Restore(bytes);
 
-    /// <summary>Starts a history, with one entry for now and one for each Predict.</summary>
+    /// <summary>Starts a history, with one entry for now and one for each Predict and each jump.</summary>
     public History<Dot, Dot.Covariance> Record() => this.Kalman.Record<Dot, Dot.Covariance>(Dot.Covariance.Codec, null);
 
     /// <summary>Starts a history that keeps the last lag + 1 entries.</summary>
@@ -132,7 +151,7 @@ partial class Swarm
         internal Simulation(Swarm filter, Dot truth, int seed) : base(Dot.Covariance.Codec, truth, seed) =>
             engine = new KalmanEngine(filter);
 
-        /// <summary>Moves the truth by Rates, with a draw of the process noise.</summary>
+        /// <summary>Moves the truth by Rates, with a draw of its noise.</summary>
         public void Step(double dt) => base.Advance(this.engine.ratesCall.With(dt));
 
         /// <summary>A reading of the truth, with a draw of the declared noise.</summary>
@@ -179,11 +198,71 @@ partial class Swarm
             base.RunPredict(this.ratesCall.With(base.Count, dt), stepped, parallel, throws: false) == 0;
 
         /// <summary>
-        /// Applies one reading to each slot; a reading of NaN skips its filter. Returns how many were gated, invalid or singular. It can
-        /// write each slot's result. Options spread the work over the cores.
+        /// The time update of the chosen slots. One that refuses it stays as it was; the others take it, and then this throws.
+        /// </summary>
+        public void PredictOnly(ReadOnlySpan<bool> chosen, double dt) =>
+            base.RunChosen(this.ratesCall.With(base.Count, new PerFilter<double>(dt)), chosen, default, null, throws: true);
+
+        /// <summary>
+        /// The time update of the chosen slots. One that refuses it stays as it was; the others take it, and then this throws. An argument
+        /// is one value for all, or an array with one for each slot. Options spread the work over the cores.
+        /// </summary>
+        public void PredictOnly(ReadOnlySpan<bool> chosen, PerFilter<double> dt, ParallelOptions? parallel = null) =>
+            base.RunChosen(this.ratesCall.With(base.Count, dt), chosen, default, parallel, throws: true);
+
+        /// <summary>
+        /// The time update of the chosen slots. Returns whether all took it, and can say which did. An argument is one value for all, or an
+        /// array with one for each slot. Options spread the work over the cores.
+        /// </summary>
+        public bool TryPredictOnly(ReadOnlySpan<bool> chosen, PerFilter<double> dt, Span<bool> stepped = default,
+            ParallelOptions? parallel = null) =>
+            base.RunChosen(this.ratesCall.With(base.Count, dt), chosen, stepped, parallel, throws: false) == 0;
+
+        /// <summary>
+        /// Applies one reading to each slot; a reading of NaN skips its filter. Returns how many were gated, invalid or singular. Options
+        /// spread the work over the cores.
         /// </summary>
         public int Update(ReadOnlySpan<Seen> readings, Span<UpdateResult<Seen>> results = default, ParallelOptions? parallel = null) =>
-            base.RunUpdate(this.seeCall.With(base.Count), readings, results, parallel);
+            base.RunUpdate(this.seeCall.With(base.Count), readings, results, parallel, apply: true);
+
+        /// <summary>Writes the results that Update would, with nothing changed. Options spread the work over the cores.</summary>
+        public int Evaluate(ReadOnlySpan<Seen> readings, Span<UpdateResult<Seen>> results, ParallelOptions? parallel = null) =>
+            base.RunUpdate(this.seeCall.With(base.Count), readings, results, parallel, apply: false);
+
+        /// <summary>
+        /// Applies one reading to each slot, each with its own covariance; a reading of NaN skips its filter. Returns how many were gated,
+        /// invalid or singular. Options spread the work over the cores.
+        /// </summary>
+        public int UpdateWithNoise(ReadOnlySpan<Seen> readings, ReadOnlySpan<Seen.Covariance> noises,
+            Span<UpdateResult<Seen>> results = default, ParallelOptions? parallel = null) =>
+            base.RunUpdate(this.seeCall.With(base.Count), readings, noises, results, parallel, apply: true);
+
+        /// <summary>Writes the results that UpdateWithNoise would, with nothing changed. Options spread the work over the cores.</summary>
+        public int EvaluateWithNoise(ReadOnlySpan<Seen> readings, ReadOnlySpan<Seen.Covariance> noises, Span<UpdateResult<Seen>> results,
+            ParallelOptions? parallel = null) =>
+            base.RunUpdate(this.seeCall.With(base.Count), readings, noises, results, parallel, apply: false);
+
+        /// <summary>Takes the belief that Predict leaves as it is. Where there is none it throws InvalidOperationException.</summary>
+        public void ResetToStationary(int index, double dt)
+        {
+            ((KalmanEngine)base.Spare).ResetToStationary(dt);
+            base.Replace(index);
+        }
+
+        /// <summary>Takes the belief that Predict leaves as it is. Where there is none it throws InvalidOperationException.</summary>
+        public void ResetToStationary(int index)
+        {
+            ((KalmanEngine)base.Spare).ResetToStationary(1);
+            base.Replace(index);
+        }
+
+        /// <summary>The next Seen as the filter expects it: h(x), and S with the declared noise. Nothing changes.</summary>
+        public Belief<Seen, Seen.Covariance> ExpectSeen(int index) =>
+            ((KalmanEngine)base.Open(index)).seeCall.Anticipate<Seen.Covariance>(default);
+
+        /// <summary>The next Seen as the filter expects it: h(x), and S with this noise. Nothing changes.</summary>
+        public Belief<Seen, Seen.Covariance> ExpectSeen(int index, Seen.Covariance noise) =>
+            ((KalmanEngine)base.Open(index)).seeCall.Anticipate<Seen.Covariance>(Covariances.Triangle(noise));
 
         // Rates for the bank.
         private sealed class RatesLanes : BankTransition<float>
@@ -283,7 +362,7 @@ partial class Swarm
         {
             private readonly Swarm filter;
 
-            internal SeeLanes(Swarm filter) : base(inputs: 0, sensor: 0) => this.filter = filter;
+            internal SeeLanes(Swarm filter) : base(inputs: 2, sensor: 0) => this.filter = filter;
 
             internal SeeLanes With(int slots)
             {
@@ -292,7 +371,7 @@ partial class Swarm
             }
 
             public override UpdateResult<Seen> Update(FilterEngine engine, Seen z, int slot) =>
-                ((KalmanEngine)engine).UpdateBySee(z, default, apply: true);
+                ((KalmanEngine)engine).UpdateBySee(z, GivenNoise(slot), Applies);
 
             #if DEBUG && !KALMANGEN_NO_SELF_CHECK
             protected override void CheckModel(FilterEngine engine, int slot) => ((KalmanEngine)engine).seeCall.CheckModel();
@@ -307,7 +386,19 @@ partial class Swarm
                 }
             }
 
-            // Operations: 9 additions, 8 multiplications, 6 multiply-adds, 1 division, 1 function, 6 comparisons.
+            // What does not depend on the state: once for the whole bank, unless an argument differs from filter to filter.
+            protected override void ReadInputs(int slot, Span<float> inputs)
+            {
+                Span<double> noise = GivenNoise(slot);
+
+                // The noise.
+                float rX = (float)(noise.IsEmpty ? 2.0 : noise[0]);
+
+                inputs[0] = rX;
+                inputs[1] = 10000f * rX;
+            }
+
+            // Operations: 9 additions, 9 multiplications, 6 multiply-adds, 1 division, 1 function, 6 comparisons.
             protected override bool Run(Span<Vector<float>> beliefs, Span<Vector<float>> inputs, int inputStride, Span<Vector<float>> tile)
             {
                 Vector<float> all = ~Vector<float>.Zero;
@@ -315,6 +406,7 @@ partial class Swarm
                 {
                     Span<Vector<float>> belief = beliefs.Slice(block * 5, 5);
                     Span<Vector<float>> rows = tile.Slice(block, 129);
+                    Span<Vector<float>> shared = inputs.Slice(block * inputStride, 2);
 
                     // The estimate.
                     var xX = belief[0];
@@ -328,7 +420,7 @@ partial class Swarm
                     // C = H·P and S = C·Hᵀ + R.
                     var pX_X = belief[2];
                     var pX_V = belief[3];
-                    var sX = new Vector<float>(2f) + pX_X;
+                    var sX = shared[0] + pX_X;
 
                     // S = L·D·Lᵀ, with a unit diagonal in L.
                     var inverseXVariance = hasX & (new Vector<float>(1f) / sX);
@@ -347,16 +439,16 @@ partial class Swarm
 
                     // Joseph's form: with B = P − Cᵀ·Kᵀ and E = R·Kᵀ − H·B, P = B + K·E.
                     var bX_X = Vector.MultiplyAddEstimate(-pX_X, kX_X, pX_X);
-                    var eX_X = new Vector<float>(2f) * kX_X - bX_X;
+                    var eX_X = shared[0] * kX_X - bX_X;
                     var newX_X = Vector.MultiplyAddEstimate(kX_X, eX_X, bX_X);
                     var bX_V = Vector.MultiplyAddEstimate(-pX_X, kX_V, pX_V);
-                    var eX_V = new Vector<float>(2f) * kX_V - bX_V;
+                    var eX_V = shared[0] * kX_V - bX_V;
                     var newX_V = Vector.MultiplyAddEstimate(kX_X, eX_V, bX_V);
                     var pV_V = belief[4];
                     var bV_V = Vector.MultiplyAddEstimate(-pX_V, kX_V, pV_V);
                     var newV_V = Vector.MultiplyAddEstimate(kX_V, eX_V, bV_V);
-                    var holds = (~hasX | Vector.LessThan<float>(Vector<float>.Zero, sX)
-                        & Vector.LessThan<float>(sX, new Vector<float>(20000f))) & Vector.LessThanOrEqual<float>(Vector<float>.Zero, newX_X)
+                    var holds = (~hasX | Vector.LessThan<float>(Vector<float>.Zero, sX) & Vector.LessThan<float>(sX, shared[1]))
+                        & Vector.LessThanOrEqual<float>(Vector<float>.Zero, newX_X)
                         & Vector.LessThanOrEqual<float>(Vector<float>.Zero, newV_V);
 
                     // A lane that is not sound keeps its belief, and the runtime steps it as a single filter.
@@ -524,6 +616,14 @@ partial class Swarm
 
             // Refused readings, a history, and covariances that need more care.
             return seeCall.Update(z, noise, apply);
+        }
+
+        private Stationary? stationary;
+
+        internal void ResetToStationary(double dt)
+        {
+            ratesCall.With(dt);
+            (stationary ??= new Stationary(ratesCall)).Reset();
         }
     }
 }

@@ -1,0 +1,40 @@
+using KalmanGen.Generator.Symbolic;
+using Microsoft.CodeAnalysis;
+
+namespace KalmanGen.Generator.Reading.Bodies;
+
+/// <summary>A method that gives noise figures, run on the state's symbols, so that kernels and vector lanes can work them out.</summary>
+internal sealed class FigureBody(Interpreter interpreter, Value result)
+{
+    /// <summary>Null where it cannot be read. It needs no derivative, so the runtime then calls it as it is written.</summary>
+    public static FigureBody? Read(IMethodSymbol method, Vector state, FilterScope scope, Problems problems)
+    {
+        if (method.CanBeOverridden() || scope.Body(method) is null)
+            return null;
+        try
+        {
+            var interpreter = new Interpreter(scope, method);
+            return new(interpreter, interpreter.Run([BodyReader.StateOf(state, interpreter.Graph)]));
+        }
+        catch (UnreadableException stop)
+        {
+            if (stop.ConcernsAllKinds)
+                problems.Add(stop.Problem);
+            return null;
+        }
+    }
+
+    public Formula? Figure(IReadOnlyList<Step> path, ITypeSymbol type, int axis)
+    {
+        try
+        {
+            Node figure = interpreter.Parts(interpreter.Follow(result, path), type)[axis].To(NodeType.Double);
+            var formula = Formula.Freeze([interpreter.Failure.Choose(figure.Like(double.NaN), figure)], []);
+            return interpreter.Checks.Count == 0 && formula.CanRepeat ? formula : null;
+        }
+        catch (UnreadableException)
+        {
+            return null;
+        }
+    }
+}
