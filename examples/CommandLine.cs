@@ -27,13 +27,14 @@ internal static class CommandLine
         ),
         new(
             "drive",
-            "GPS with speed and yaw rate, through an outage",
+            "GPS with speed and yaw rate, through an outage and with late fixes",
             Drive.Scenario.Run,
             "A CSV file with millis, speed (km/h), yawrate (°/s), latitude and longitude"
         ),
         new("robot", "A particle filter finds a lost robot by landmarks", (output, _) => Robot.Scenario.Run(output)),
         new("slam", "A robot maps its landmarks; arrays and jumps", (output, _) => Slam.Scenario.Run(output)),
         new("ins", "A 15-state inertial navigator, aided by GPS", (output, _) => Ins.Scenario.Run(output)),
+        new("traffic", "Aircraft that turn, among clutter; tracks and modes", (output, _) => Traffic.Scenario.Run(output)),
         new("swarm", "100,000 tracks in a bank", (output, _) => Swarm.Scenario.Run(output)),
     ];
 

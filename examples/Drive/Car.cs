@@ -1,7 +1,7 @@
 namespace KalmanGen.Examples.Drive;
 
 /// <summary>A car that keeps its speed and its rate of turn. Its two sensors come at different rates.</summary>
-[KalmanFilter]
+[KalmanFilter(Timeline = true)]
 internal sealed partial class Car
 {
     [State]

@@ -8,6 +8,7 @@ Case[] all =
     .. ModelSuite.Cases(),
     .. PathSuite.Cases(),
     .. ShapeSuite.Cases(),
+    .. TargetSuite.Cases(),
     .. BankSuite.Cases(),
     .. KindSuite.Cases(),
     .. SweepSuite.Cases(),

@@ -44,6 +44,7 @@ internal static class Results
             double.NaN => "",
             < 100 => $"{nanoseconds:F1} ns",
             < 1e6 => $"{nanoseconds:N0} ns",
+            < 1e8 => $"{nanoseconds / 1e6:F1} ms",
             _ => $"{nanoseconds / 1e6:N0} ms",
         };
 }

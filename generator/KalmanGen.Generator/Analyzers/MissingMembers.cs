@@ -10,7 +10,9 @@ internal static class MissingMembers
 {
     private static readonly Dictionary<string, string> Reasons = new()
     {
-        ["ResetToStationary"] = "only a linear f has a stationary belief. Use Reset",
+        ["ResetToStationary"] = "only a linear f, without modes, has a stationary belief. Use Reset",
+        ["Inspect"] = "particles and modes have no one gain. Use Evaluate, or the Expect of that measurement",
+        ["Modes"] = "it has one f. Give it several, each with a Dwell",
         ["StartFrom"] = "it has no [Start] method. Add one that takes a reading and returns the state",
     };
 

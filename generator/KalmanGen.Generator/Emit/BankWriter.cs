@@ -11,14 +11,17 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
     private readonly string _precision = Dialect.TypeOf(filter.Precision);
 
     /// <summary>The functions that step all slots at once.</summary>
-    private readonly FunctionNames[] _steps = [.. names.Functions.Where(function => function.Model.Role != FunctionRole.Start)];
+    private readonly FunctionNames[] _steps =
+    [
+        .. names.Functions.Where(function => function.Model.Role != FunctionRole.Start && filter.IsCalled(function.Model)),
+    ];
 
     public void Write()
     {
         VectorModel state = filter.State;
         _code.Summary("Many filters of this model, stepped together in vector lanes. Each has its own belief, gaps, gate and refusals.");
         using CodeWriter.Block block = _code.Open(
-            $"{MemberWriter.Modifier(state.Reach)} sealed class Bank : FilterBank<{state.TypeName}, {(state.HasCovariance ? state.CovarianceType : "double")}, {_precision}>"
+            $"{MemberWriter.Modifier(filter.Options.Bank ? state.Reach : Reach.Private)} sealed class {names.Bank} : FilterBank<{state.TypeName}, {(state.HasCovariance ? state.CovarianceType : "double")}, {_precision}>"
         );
         members.Owner = "Bank";
         WriteConstructor();
@@ -37,7 +40,8 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
             else
                 WriteMoves(function);
         }
-        new BeliefMembers(members, filter, names, inBank: true).Write();
+        if (filter.Options.Bank)
+            new BeliefMembers(members, filter, names, inBank: true).Write();
         for (int i = 0; plan is not null && i < _steps.Length; i++)
             new BankStepWriter(_code, filter, names.Engine, _steps[i], plan.Functions[i].BankKernel, plan.Blocks).Write(
                 sensor: _steps[i].Model.Role == FunctionRole.Observation ? i - 1 : null
@@ -51,7 +55,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
         _code.Summary(
             "Makes filters that all start with the prototype's belief. They read their figures and other members from it at each step."
         );
-        _code.Line($"public Bank({filter.TypeName} prototype, int count)");
+        _code.Line($"public {names.Bank}({filter.TypeName} prototype, int count)");
         if (plan is null)
         {
             _code.Line($"    : base(null, null, null, null, 0, count) => {members.Throw};");
@@ -60,7 +64,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
         int mostInputs = plan.Functions.Max(function =>
             function.BankKernel is { } kernel ? LaneInputs.Starts(LaneInputs.Of(kernel), filter.Precision)[^1] : 0
         );
-        string blocks = plan.Blocks is null ? "blocks: null" : $"{names.Engine}.Blocks";
+        string blocks = plan.Blocks is null || !filter.HasLanes ? "blocks: null" : $"{names.Engine}.Blocks";
         string engines = $"prototype.{names.Property}, () => new {names.Engine}(prototype)";
         using (_code.Open(Invariant($"    : base({VectorCode.Codec(filter.State)}, {engines}, {blocks}, {mostInputs}, count)")))
         {
@@ -158,7 +162,8 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
         bool hasShortForm = true
     )
     {
-        if (!members.IsFree(name))
+        // The bank behind tracks needs only the plain steps.
+        if (!members.IsFree(name) || (!filter.Options.Bank && Surface.CourteousInBank.Contains(name)))
             return;
         if (hasShortForm && call.Shared.Length > 0)
             members.Method(summary, returns, name, [.. first, .. call.Shared], Reach.Public, run(call.WithShared, "default", "null"));

@@ -19,7 +19,7 @@ internal sealed class BeliefMembers(MemberWriter members, FilterModel filter, Fi
                 WriteStarts(function);
             else if (function.Model.Role == FunctionRole.Observation)
                 WriteExpect(function);
-            else if (function.Model.PassesTime && (function.Model.IsLinear || members.IsBroken))
+            else if (function.Model.PassesTime && !filter.HasModes && (function.Model.IsLinear || members.IsBroken))
                 WriteStationary(function.Model);
         }
     }

@@ -11,11 +11,15 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
 
     private bool KeepsBlocks => plan.Blocks is not null && filter.Options.Kind is Kind.Extended or Kind.Unscented;
 
+    /// <summary>The functions that this engine steps by. With modes, the mixture has the starts.</summary>
+    private IEnumerable<FunctionNames> Own =>
+        names.Functions.Where(function => !filter.HasModes || function.Model.Role != FunctionRole.Start);
+
     public void Write()
     {
         (string baseClass, string arguments) = Base();
         code.Gap();
-        using CodeWriter.Block block = code.Open($"private sealed partial class {names.Engine} : {baseClass}");
+        using CodeWriter.Block block = code.Open($"private sealed partial class {names.KernelEngine} : {baseClass}");
         if (KeepsBlocks)
         {
             code.Comment("The block of each row. Nothing in the model links two blocks, so the kernels skip the entries between them.");
@@ -24,58 +28,61 @@ internal sealed class EngineWriter(CodeWriter code, FilterModel filter, FilterNa
         }
 
         code.Gap();
-        foreach (FunctionNames function in names.Functions)
+        foreach (FunctionNames function in Own)
             code.Line($"internal readonly {function.Class} {function.Instance};");
         code.Line($"private readonly {filter.TypeName} filter;");
         code.Gap();
-        using (code.Open($"internal {names.Engine}({filter.TypeName} filter) : base({VectorCode.Codec(filter.State)}.Layout{arguments})"))
+        string parameters = $"{filter.TypeName} filter{(filter.HasModes ? ", int mode" : "")}";
+        using (code.Open($"internal {names.KernelEngine}({parameters}) : base({VectorCode.Codec(filter.State)}.Layout{arguments})"))
         {
             code.Line("this.filter = filter;");
-            foreach (FunctionNames function in names.Functions)
-                code.Line($"{function.Instance} = new {function.Class}(this);");
+            foreach (FunctionNames function in Own)
+            {
+                int mode = filter.HasModes ? Array.IndexOf(filter.Modes, function.Model) : -1;
+                code.Line(
+                    $"{(mode < 0 ? "" : Invariant($"if (mode == {mode}) "))}{function.Instance} = new {function.Class}({(filter.HasModes ? "this, filter" : "this")});"
+                );
+            }
+        }
+        if (filter.HasModes)
+        {
+            WriteOwnTransition();
+            new BlendWriter(code, filter).Write();
         }
 
         foreach ((FunctionPlan function, FunctionNames own) in plan.Functions.Zip(names.Functions, (function, own) => (function, own)))
         {
-            if (function.Model.Role == FunctionRole.Start)
-                WriteStart(own);
-            else
+            if (function.Model.Role != FunctionRole.Start)
                 new StepWriter(code, filter, own, function, KeepsBlocks).Write();
+            else if (!filter.HasModes)
+                StartWriter.Write(code, filter, names, own);
         }
-        if (filter.Transition!.IsLinear)
+        if (filter.Transition!.IsLinear && !filter.HasModes)
             WriteStationary(names.Transition!);
     }
 
     public void WriteFunctions()
     {
         code.Comment("What the usual kernels decline: a kernel for linked axes, and f and h for the runtime's own algebra.");
-        using CodeWriter.Block block = code.Open($"private sealed partial class {names.Engine}");
+        using CodeWriter.Block block = code.Open($"private sealed partial class {names.KernelEngine}");
         foreach ((FunctionPlan function, FunctionNames own) in plan.Functions.Zip(names.Functions, (function, own) => (function, own)))
         {
             cancellation.ThrowIfCancellationRequested();
             new StepWriter(code, filter, own, function, KeepsBlocks).WriteLinked();
-            new FunctionWriter(code, filter, names.Engine, own, function).Write();
+            new FunctionWriter(code, filter, names.KernelEngine, own, function).Write();
         }
     }
 
-    private void WriteStart(FunctionNames start)
+    private void WriteOwnTransition()
     {
-        string bound = start.Bound(string.Join(", ", start.Passed));
-        string sensor = "";
-        if (filter.NoisySensorOf(start.Model) is { } noisy && filter.KnowsNoiseOf(start.Model))
-        {
-            IEnumerable<string> shared = noisy.Arguments.Select(needed =>
-                start.Arguments.First(own => own.Parameter.Name == needed.Name).Name
-            );
-            sensor = $", noise.IsEmpty ? {names.Of(noisy).Bound(string.Join(", ", shared))} : null";
-        }
+        FunctionNames first = names.Transition!;
+        string passed = string.Join(", ", first.Passed);
+        IEnumerable<FunctionNames> modes = filter.Modes.Select(names.Of);
         code.Gap();
-        using (code.Open($"internal bool {start.Step}({string.Join(", ", start.Declared)}, Span<double> noise)"))
-        {
-            if (start.Model.Body is not null)
-                code.SelfCheck($"{bound}.CheckModel();");
-            code.Line($"return {bound}.Start(noise{sensor});");
-        }
+        code.Line($"internal TransitionFunction OwnTransition({string.Join(", ", first.Declared)}) =>");
+        code.Line(
+            $"    {string.Join(" ?? ", modes.Select(mode => $"(TransitionFunction){mode.Instance}{(passed.Length == 0 ? "" : $"?.With({passed})")}"))};"
+        );
     }
 
     private void WriteStationary(FunctionNames transition)

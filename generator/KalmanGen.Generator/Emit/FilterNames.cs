@@ -15,7 +15,9 @@ internal sealed class FilterNames
             members.Take("KalmanEngine"),
             members.Take("Simulation")
         );
-        var stems = new NameScope(["Transition", "Sensor", "Model", "Jump", "Start"]);
+        KernelEngine = filter.HasModes ? members.Take("KalmanMode") : Engine;
+        Bank = filter.Options.Bank ? "Bank" : members.Take("KalmanBank");
+        var stems = new NameScope(["Transition", "Sensor", "Model", "Jump", "Start", "Timed"]);
         Functions =
         [
             .. filter.Functions.Select(function => new FunctionNames(
@@ -37,6 +39,12 @@ internal sealed class FilterNames
 
     public string Engine { get; }
 
+    /// <summary>The class that has the kernels and the functions: the engine itself, or that of one mode.</summary>
+    public string KernelEngine { get; }
+
+    /// <summary>Tracks have a private one where the user has asked for none.</summary>
+    public string Bank { get; }
+
     public string Simulation { get; }
 
     public FunctionNames[] Functions { get; }
@@ -56,14 +64,15 @@ internal sealed class FunctionNames
         + "JacobianAt Rejections Run ReadInputs Gather Begin Take Inputs next work scratch pRows nextRows workRows scratchRows "
         + "NextRows WorkRows ScratchRows MirrorRows TransposeNextIntoWork SwapRows "
         + "TurnNextRows Heard first second CheckModel root entry later Factor IsLinked IsPlainToRead IsDetermined Relink Gated Link StepBack HasOwnGates Expect innovation variances "
-        + "Confine Apply Start Anticipate ReadFigures Applies GivenNoise stationary ResetToStationary estimate"
+        + "Confine Apply Start Anticipate ReadFigures Applies GivenNoise stationary ResetToStationary estimate "
+        + "mode modes Blend TryCopyTo KeepModes Note TryWeigh Weighed TryMix FinishPredict isDone OwnTransition InMode owner hasNoise kept elapsed isNew Next Result Arguments"
     ).Split(' ');
 
     private readonly NameScope _scope;
 
     public FunctionNames(FunctionModel function, string stem, string engine)
     {
-        Model = function;
+        (Model, Calls) = (function, stem + "Calls");
         (Class, Instance, Lanes) = (stem + "Function", NameScope.Camel(stem) + "Call", stem + "Lanes");
         Step =
             function.Role switch
@@ -90,6 +99,9 @@ internal sealed class FunctionNames
 
     /// <summary>The bank's class for the function.</summary>
     public string Lanes { get; }
+
+    /// <summary>The timeline's.</summary>
+    public string Calls { get; }
 
     /// <summary>A name for each of the function's parameters.</summary>
     public string[] Inputs { get; }

@@ -27,8 +27,14 @@ internal static class FilterWriter
             var members = new MemberWriter(code, filter);
             new SurfaceWriter(members, filter, names).Write();
             new SimulationWriter(members, filter, names).Write();
-            if (filter.Options.Bank && !filter.TakenNames.Contains("Bank"))
+            if (filter.Options.Timeline && !filter.TakenNames.Contains("Timeline"))
+                new TimelineWriter(members, filter, names).Write();
+            if (filter.Options.Tracks && !filter.TakenNames.Contains("Tracks"))
+                new TracksWriter(members, filter, names).Write();
+            if (filter.Options.Bank ? !filter.TakenNames.Contains("Bank") : filter.Options.Tracks && plan is not null)
                 new BankWriter(members, filter, names, plan).Write();
+            if (plan is not null && filter.HasModes)
+                new ModeWriter(members, filter, names).WriteEngine();
             if (plan is not null)
                 new EngineWriter(code, filter, names, plan, cancellation).Write();
         }

@@ -37,6 +37,8 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         WriteBinding();
         if (plan.HasKernel)
             WriteRepeat();
+        if (filter.HasModes && filter.IsCalled(_model) && _model.Role != FunctionRole.Start)
+            WriteInMode();
         WriteEvaluate();
         WriteFiguresOfState();
         var routines = new RoutineWriter(code, names, _dialect);
@@ -80,7 +82,11 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
     private void WriteBinding()
     {
         code.Gap();
+        if (filter.HasModes)
+            code.Line("// The mixture has this function too, and no kernels: there the engine is null.");
         code.Line($"private readonly {engine} engine;");
+        if (filter.HasModes)
+            code.Line($"private readonly {filter.TypeName} filter;");
         foreach ((ParameterModel parameter, string name) in names.Arguments)
         {
             if (parameter.SpanElement is { } element)
@@ -92,14 +98,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
             );
         }
         code.Gap();
-        code.Line(
-            $"internal {names.Class}({engine} engine) : base(engine, Shape{(IsSensor ? ", " + VectorCode.Codec(_model.Output) : "")}) => this.engine = engine;"
-        );
-        if (UsesFilter())
-        {
-            code.Gap();
-            code.Line($"private {filter.TypeName} filter => engine.filter;");
-        }
+        WriteConstructor();
 
         if (names.Arguments.Length == 0)
             return;
@@ -119,6 +118,31 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         static string Copy(string name) => "copyOf_" + name.TrimStart('@');
     }
 
+    private void WriteConstructor()
+    {
+        string shape = IsSensor ? "Shape, " + VectorCode.Codec(_model.Output) : "Shape";
+        if (filter.HasModes)
+        {
+            code.Line($"internal {names.Class}(FilterEngine owner, {filter.TypeName} filter) : base(owner, {shape}) =>");
+            code.Line($"    (this.engine, this.filter) = (owner as {engine}, filter);");
+            return;
+        }
+        code.Line($"internal {names.Class}({engine} engine) : base(engine, {shape}) => this.engine = engine;");
+        if (!UsesFilter())
+            return;
+        code.Gap();
+        code.Line($"private {filter.TypeName} filter => engine.filter;");
+    }
+
+    private void WriteInMode()
+    {
+        string passed = string.Join(", ", names.Passed);
+        code.Gap();
+        code.Line(
+            $"protected override ModelFunction InMode(FilterEngine mode) => (({engine})mode).{(_model.PassesTime ? $"OwnTransition({passed})" : names.Bound(passed))};"
+        );
+    }
+
     private bool RoundsToFloat() =>
         !filter.State.IsFloat
         && (
@@ -130,12 +154,12 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
 
     private void WriteRepeat()
     {
+        string type = _model.Output.TypeName;
+        string head = IsSensor ? $"UpdateResult<{type}> Repeat({type} z, Span<double> noise)" : "bool Repeat()";
+        string arguments = string.Join(", ", IsSensor ? ["z", .. names.Passed, "noise", "apply: true"] : names.Passed);
+        string otherwise = filter.HasModes ? $"engine is null ? base.Repeat({(IsSensor ? "z, noise" : "")}) : " : "";
         code.Gap();
-        code.Line(
-            IsSensor
-                ? $"protected override UpdateResult<{_model.Output.TypeName}> Repeat({_model.Output.TypeName} z, Span<double> noise) => engine.{names.Step}({string.Join(", ", ["z", .. names.Passed, "noise"])}, apply: true);"
-                : $"protected override bool Repeat() => engine.{names.Step}({string.Join(", ", names.Passed)});"
-        );
+        code.Line($"protected override {head} => {otherwise}engine.{names.Step}({arguments});");
     }
 
     private void WriteEvaluate()

@@ -158,9 +158,9 @@ internal sealed class KernelWriter(CodeWriter code, FilterModel filter, Function
             code.Line("Relink();");
         if (IsSteady)
             code.Line($"Phase = SteadyPhase.{(IsSensor ? "Updated" : "Predicted")};");
-        if (names.Model.IsGated)
+        if (names.Model.IsGated && !filter.HasModes)
             code.Line($"{names.Instance}.Rejections = 0;");
-        if (IsSensor && filter.Sensors.Count > 1 && filter.Sensors.Any(sensor => sensor.IsGated))
+        if (IsSensor && !filter.HasModes && filter.Sensors.Count > 1 && filter.Sensors.Any(sensor => sensor.IsGated))
             code.Line($"Heard({names.Instance});");
         if (filter.State.Bounded.Any())
             code.Line($"if ({string.Join(" || ", filter.State.Bounded.SelectMany(Outside))}) Confine();");

@@ -23,6 +23,13 @@ internal sealed class SimulationWriter(MemberWriter members, FilterModel filter,
         );
         code.Line(members.IsBroken ? $"    {members.Throw};" : $"    engine = new {names.Engine}(filter);");
 
+        if (filter.HasModes)
+        {
+            code.Summary("The name of the mode that the last step took, or null before the first.");
+            code.Line(
+                $"public string? Mode => base.TrueMode switch {{ {string.Concat(filter.Modes.Select((mode, k) => Invariant($"{k} => \"{mode.Name}\", ")))}_ => null }};"
+            );
+        }
         if (members.IsBroken)
             members.Method(
                 "Stands in for the steps of a model that has an error.",
@@ -31,14 +38,18 @@ internal sealed class SimulationWriter(MemberWriter members, FilterModel filter,
                 SurfaceWriter.AnyArguments,
                 Reach.Public
             );
-        foreach (FunctionNames function in names.Functions.Where(function => function.Model.Role != FunctionRole.Start))
+        foreach (
+            FunctionNames function in names.Functions.Where(function =>
+                function.Model.Role != FunctionRole.Start && filter.IsCalled(function.Model)
+            )
+        )
         {
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);
             string bound = "this.engine." + function.Bound(Parameter.Pass(arguments));
             if (function.Model.Role != FunctionRole.Observation)
             {
                 members.Method(
-                    $"Moves the truth by {Xml(function.Model.Name)}, with a draw of its noise.",
+                    $"Moves the truth by {(function.Model.PassesTime && filter.HasModes ? "a mode that is drawn" : Xml(function.Model.Name))}, with a draw of its noise.",
                     "void",
                     function.Model.PassesTime ? "Step" : Surface.Verb(function.Model),
                     arguments,

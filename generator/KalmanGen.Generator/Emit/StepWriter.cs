@@ -10,8 +10,7 @@ internal sealed class StepWriter(CodeWriter code, FilterModel filter, FunctionNa
 
     private bool IsSensor => plan.Model.Role == FunctionRole.Observation;
 
-    private string Runtime =>
-        IsSensor ? $"{_bound}.Update(z, noise, apply)" : $"{_bound}.{(plan.Model.PassesTime ? "Predict" : "Apply")}()";
+    private string Runtime => ByRuntime(names, _bound);
 
     private string Declined =>
         plan.LinkedKernel is { } linked
@@ -28,7 +27,7 @@ internal sealed class StepWriter(CodeWriter code, FilterModel filter, FunctionNa
         code.Gap();
         if (only is not null)
             RoutineWriter.WriteCost(code, only);
-        using (code.Open("internal " + Signature("")))
+        using (code.Open("internal " + Signature(names)))
         {
             if (plan.Model.Body is not null)
                 code.SelfCheck($"{_bound}.CheckModel();");
@@ -50,15 +49,21 @@ internal sealed class StepWriter(CodeWriter code, FilterModel filter, FunctionNa
 
     public void WriteLinked() => WriteMethod("Linked", plan.LinkedKernel, isLinked: true);
 
-    private string Signature(string suffix)
+    public static string Signature(FunctionNames function, string suffix = "")
     {
-        string type = plan.Model.Output.TypeName;
+        string type = function.Model.Output.TypeName;
+        bool isSensor = function.Model.Role == FunctionRole.Observation;
         string parameters = string.Join(
             ", ",
-            IsSensor ? [$"{type} z", .. names.Declared, "Span<double> noise", "bool apply"] : names.Declared
+            isSensor ? [$"{type} z", .. function.Declared, "Span<double> noise", "bool apply"] : function.Declared
         );
-        return $"{(IsSensor ? $"UpdateResult<{type}>" : "bool")} {names.Step}{suffix}({parameters})";
+        return $"{(isSensor ? $"UpdateResult<{type}>" : "bool")} {function.Step}{suffix}({parameters})";
     }
+
+    public static string ByRuntime(FunctionNames function, string bound) =>
+        function.Model.Role == FunctionRole.Observation
+            ? $"{bound}.Update(z, noise, apply)"
+            : $"{bound}.{(function.Model.PassesTime ? "Predict" : "Apply")}()";
 
     private string Call(string suffix) =>
         $"{names.Step}{suffix}({string.Join(", ", IsSensor ? ["z", .. names.Passed, "noise", "apply"] : names.Passed)})";
@@ -71,7 +76,7 @@ internal sealed class StepWriter(CodeWriter code, FilterModel filter, FunctionNa
         RoutineWriter.WriteCost(code, kernel);
         if (isLinked)
             code.Line("[MethodImpl(MethodImplOptions.NoInlining)]");
-        using (code.Open("private " + Signature(suffix)))
+        using (code.Open("private " + Signature(names, suffix)))
             WriteBody(kernel, isLinked);
     }
 

@@ -86,7 +86,7 @@ internal sealed partial class SurfaceWriter
                 Reach.Public,
                 $"{_engine}.{function.Step}({passed}, {triangle}, apply: false)"
             );
-            if (_kind == Kind.Particle)
+            if (!Surface.CanInspect(filter))
                 continue;
             members.Method(
                 $"H, S and K of the update{how}, with nothing changed.",
@@ -129,13 +129,14 @@ internal sealed partial class SurfaceWriter
             ", ",
             model.Arguments.Select(argument => argument.IsDeclared ? LibraryNames.Escape(argument.Name) : "0")
         );
+        string owner = filter.IsCalled(model) ? _engine : Invariant($"{_engine}.modes[{Array.IndexOf(filter.Modes, model)}]");
         members.Method(
             $"The derivative of {Xml(model.Name)} by the state, at zero noise, with a row per number of its result.",
             "double[,]",
             model.Name + "Jacobian",
             [state, .. arguments],
             Reach.Public,
-            $"{_engine}.{function.Bound(passed)}.JacobianAt({_codec}, {state.Name})"
+            $"{owner}.{function.Bound(passed)}.JacobianAt({_codec}, {state.Name})"
         );
     }
 }

@@ -21,6 +21,8 @@ internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel fi
     {
         WriteBelief();
         WriteKindMembers();
+        if (filter.HasModes)
+            new ModeWriter(members, filter, names).WriteChances();
         if (members.IsBroken)
             WritePredict(null, AnyArguments);
         foreach (FunctionNames function in names.Functions)
@@ -30,7 +32,7 @@ internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel fi
                 WriteUpdates(function, arguments);
             else if (function.Model.Role == FunctionRole.Jump)
                 WriteJump(function, arguments);
-            else if (function.Model.PassesTime)
+            else if (function == names.Transition)
                 WritePredict(function, arguments);
         }
         new BeliefMembers(members, filter, names, inBank: false).Write();
@@ -216,7 +218,8 @@ internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel fi
         code.Gap();
         code.Line($"private {names.Engine}? {names.Field};");
         code.Gap();
-        code.Line($"private {names.Engine} {names.Property} => this.{names.Field} ??= new {names.Engine}(this);");
+        string engine = $"this.{names.Field} ??= new {names.Engine}(this)";
+        code.Line($"private {names.Engine} {names.Property} => {(filter.HasModes ? $"ModeEngine.UpToDate({engine})" : engine)};");
         foreach (string accessor in filter.Accessors)
         {
             code.Comment("The model reads this, and the engine could not name it.");

@@ -12,15 +12,22 @@ internal sealed class FilterPlan
         Linearized?[] locals = [.. functions.Select(function => Linearize(function, filter.State, cancellation))];
         Linearized[] Of(bool sensors) =>
             [.. locals.Where((_, i) => functions[i].Role == FunctionRole.Observation == sensors).OfType<Linearized>()];
-        Blocks = StepsOnJacobians(filter) ? Kernels.Blocks.Find(Of(sensors: false), Of(sensors: true), filter.State.RotationRows) : null;
+        // Mixing links every row that the modes disagree on.
+        Blocks =
+            StepsOnJacobians(filter) && !filter.HasModes
+                ? Kernels.Blocks.Find(Of(sensors: false), Of(sensors: true), filter.State.RotationRows)
+                : null;
         Functions = [.. functions.Zip(locals, Plan)];
-        if (!filter.Options.Bank && Functions.All(function => function.Kernel is null))
+        if (!filter.HasLanes && Functions.All(function => function.Kernel is null))
             Blocks = null;
 
         FunctionPlan Plan(FunctionModel function, Linearized? local)
         {
             FunctionPlan plan = RuntimeRoutines.Plan(filter, function, local);
-            return local is null ? plan : new KernelChoice(filter, function, local, Blocks, cancellation).AddTo(plan);
+
+            // The gate of a filter with modes is the mixture's.
+            FunctionModel stepped = filter.HasModes ? function with { Gate = 1 } : function;
+            return local is null ? plan : new KernelChoice(filter, stepped, local, Blocks, cancellation).AddTo(plan);
         }
     }
 

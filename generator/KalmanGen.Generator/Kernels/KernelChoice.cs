@@ -36,7 +36,7 @@ internal sealed class KernelChoice(
             Kernel = scalar,
             RowKernel = rows,
             WideKernel = InWideRows(scalar, rows),
-            BankKernel = filter.Options.Bank && !function.Iterates ? InLanes() : null,
+            BankKernel = filter.HasLanes && !function.Iterates ? InLanes() : null,
         };
         if (plan.HasKernel && (blocks is not null || (IsSensor && local.Noise().HasZeros)))
         {
@@ -44,7 +44,7 @@ internal sealed class KernelChoice(
             plan = plan with { LinkedKernel = rows ?? scalar };
         }
 
-        if (filter.Options.IsOnFactor || function.Role == FunctionRole.Jump)
+        if (filter.Options.IsOnFactor || filter.HasModes || function.Role == FunctionRole.Jump)
             return plan;
         return IsSensor
             ? plan with

@@ -16,6 +16,10 @@ internal enum Kind
 /// <summary>The arguments of [KalmanFilter].</summary>
 internal sealed record FilterOptions(Kind Kind, bool Bank, double Alpha, double Beta, double Kappa, int Particles, int Seed)
 {
+    public bool Timeline { get; init; }
+
+    public bool Tracks { get; init; }
+
     public bool NeedsDerivatives => Kind is not (Kind.Unscented or Kind.Particle);
 
     public bool IsOnFactor => Kind is Kind.SquareRoot or Kind.Information;
@@ -77,9 +81,25 @@ internal sealed record FilterModel(
 
     public EquatableArray<FunctionModel> Starts { get; init; }
 
-    /// <summary>f, then each h, the jumps and the starts.</summary>
-    public IEnumerable<FunctionModel> Functions =>
-        (Transition is null ? Sensors : Sensors.Prepend(Transition)).Concat(Jumps).Concat(Starts);
+    /// <summary>Each f after the first, in a filter with modes.</summary>
+    public EquatableArray<FunctionModel> OtherModes { get; init; }
+
+    public bool HasModes => OtherModes.Count > 0;
+
+    public FunctionModel[] Modes => Transition is null ? [] : [Transition, .. OtherModes];
+
+    /// <summary>Whether its bank, or the one behind its tracks, steps filters in vector lanes.</summary>
+    public bool HasLanes => (Options.Bank || Options.Tracks) && Options.Kind == Kind.Extended && !HasModes;
+
+    /// <summary>f, then each h, the jumps, the starts and the other modes.</summary>
+    public IEnumerable<FunctionModel> Functions => Modes.Take(1).Concat(Sensors).Concat(Jumps).Concat(Starts).Concat(OtherModes);
+
+    /// <summary>Whether a function has members of its own. The other modes share those of the first.</summary>
+    public bool IsCalled(FunctionModel function) => !function.PassesTime || ReferenceEquals(function, Transition);
+
+    /// <summary>The start that makes a track from one of a sensor's detections.</summary>
+    public FunctionModel? StartOf(FunctionModel sensor) =>
+        Starts.FirstOrDefault(start => start.Parameters[0].TypeName == sensor.Output.TypeName && KnowsNoiseOf(start));
 
     /// <summary>The h of a start's reading, where it has noise parameters, which that reading's covariance must then hold too.</summary>
     public FunctionModel? NoisySensorOf(FunctionModel start) =>

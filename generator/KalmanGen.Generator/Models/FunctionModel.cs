@@ -38,6 +38,9 @@ internal sealed record ParameterModel(string Name, string TypeName, Reach Reach)
 
     public NoiseModel? Noise { get; init; }
 
+    /// <summary>The code after its name for each number in it, as far as those are known.</summary>
+    public EquatableArray<string> Numbers { get; init; }
+
     /// <summary>The layout of a noisy parameter.</summary>
     public VectorModel? Vector { get; init; }
 }
@@ -64,6 +67,9 @@ internal sealed record FunctionModel(string Name, FunctionRole Role, VectorModel
 
     public int Substeps { get; init; } = 1;
 
+    /// <summary>For a mode, the mean stay in it.</summary>
+    public NoiseFigure? Dwell { get; init; }
+
     public int Iterations { get; init; } = 1;
 
     public double Gate { get; init; } = 1;
@@ -71,6 +77,9 @@ internal sealed record FunctionModel(string Name, FunctionRole Role, VectorModel
     public int MaxRejections { get; init; } = 5;
 
     public bool IsGated => Gate < 1;
+
+    /// <summary>Whether tracks can take scans of this sensor.</summary>
+    public bool CanScan => IsGated && HasNoise;
 
     /// <summary>Whether it is f.</summary>
     public bool PassesTime => Role is FunctionRole.Transition or FunctionRole.Dynamics;

@@ -7,6 +7,7 @@ internal static class LibraryNames
     {
         ("System", "Action Func IEquatable InvalidOperationException Math MathF ReadOnlySpan Span"),
         ("System.Collections.Generic", "IReadOnlyList List"),
+        ("System.Globalization", "CultureInfo"),
         ("System.Numerics", "Quaternion Vector Vector2 Vector3"),
         ("System.Runtime.CompilerServices", "InlineArray MethodImpl MethodImplOptions"),
         ("System.Runtime.InteropServices", "LayoutKind MemoryMarshal StructLayout"),
@@ -14,7 +15,7 @@ internal static class LibraryNames
         ("System.Runtime.Intrinsics.X86", "Fma Avx512F"),
         ("System.Threading.Tasks", "ParallelOptions"),
         ("System.Text.Json.Serialization", "JsonConstructor"),
-        ("KalmanGen", "Belief FilterMath History PerFilter Rotation UpdateDetails UpdateResult Vec3"),
+        ("KalmanGen", "Belief FilterMath History PerFilter Rotation UpdateDetails UpdateResult UpdateStatus TrackedTarget Vec3"),
         (
             "KalmanGen.Runtime",
             "BankSensor BankTransition ComponentKind Covariances ExtendedEngine FilterBank FilterEngine FunctionShape InformationEngine ITunable Lanes"
@@ -24,6 +25,7 @@ internal static class LibraryNames
             "ParticleEngine SensorFunction SimulatedWorld Scalars SpanArgument SquareRootEngine SteadyPhase SteadyStateEngine TransitionFunction"
         ),
         ("KalmanGen.Runtime", "IBoundedTunable JumpFunction StartFunction Stationary UnscentedEngine VectorCodec VectorLayout WideLanes"),
+        ("KalmanGen.Runtime", "FilterTimeline FilterTracks ModeEngine ModelFunction SensorScan TimedCalls"),
     }
         .SelectMany(group => group.Names.Split(' ').Select(name => (name, group.Namespace)))
         .ToDictionary(pair => pair.name, pair => pair.Namespace);

@@ -27,6 +27,9 @@ internal static class Surface
     /// <summary>How the message starts that each member of a broken filter throws.</summary>
     public static string CannotRun(string filter) => $"{filter} cannot run, as its model has an error: ";
 
+    /// <summary>Particles and modes have no one gain.</summary>
+    public static bool CanInspect(FilterModel filter) => filter.Options.Kind != Kind.Particle && !filter.HasModes;
+
     /// <summary>The member that takes the step of f or of a jump.</summary>
     public static string Verb(FunctionModel function) => function.PassesTime ? "Predict" : "Apply" + function.Name;
 
@@ -37,8 +40,16 @@ internal static class Surface
     /// <summary>The same for those that only a bank gets.</summary>
     public static string[] CourteousInBank => ["Evaluate", "EvaluateWithNoise", "UpdateWithNoise", "PredictOnly", "TryPredictOnly"];
 
-    public static string[] Properties(FilterOptions options) =>
-        ["Estimate", "Covariance", .. When(options.Kind == Kind.Information, "IsDetermined"), .. When(options.Bank, "Bank")];
+    public static string[] Properties(FilterModel filter) =>
+        [
+            "Estimate",
+            "Covariance",
+            .. When(filter.Options.Kind == Kind.Information, "IsDetermined"),
+            .. When(filter.Options.Bank, "Bank"),
+            .. When(filter.Options.Timeline, "Timeline"),
+            .. When(filter.Options.Tracks, "Tracks"),
+            .. When(filter.HasModes, "Modes", "ModeChances"),
+        ];
 
     public static IEnumerable<string> Methods(FilterModel filter)
     {
@@ -80,7 +91,7 @@ internal static class Surface
                 yield return Signature(name, arguments);
             yield break;
         }
-        foreach (string name in (string[])["Update", "Evaluate", .. When(filter.Options.Kind != Kind.Particle, "Inspect")])
+        foreach (string name in (string[])["Update", "Evaluate", .. When(CanInspect(filter), "Inspect")])
         {
             if (function.HasNoise)
                 yield return Signature(name, [function.Output.TypeName, .. arguments]);

@@ -10,7 +10,7 @@ internal static class Collisions
     public static string[] Check(INamedTypeSymbol type, FilterModel model, Compilation compilation, Problems problems)
     {
         HashSet<string> methods = [.. Surface.Methods(model)],
-            properties = [.. Surface.Properties(model.Options)];
+            properties = [.. Surface.Properties(model)];
         HashSet<string> methodNames = [.. methods.Select(signature => signature.Substring(0, signature.IndexOf('(')))];
         var taken = new SortedSet<string>(StringComparer.Ordinal);
         foreach (ISymbol member in type.OwnMembers().Concat(type.TypeParameters).Append(type))

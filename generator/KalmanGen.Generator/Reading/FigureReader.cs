@@ -1,3 +1,4 @@
+using System.Globalization;
 using KalmanGen.Generator.Models;
 using KalmanGen.Generator.Reading.Bodies;
 using KalmanGen.Generator.Symbolic;
@@ -32,6 +33,37 @@ internal sealed class FigureReader(FilterScope scope, Compilation compilation, P
             noise.Figures.Select(figure => figure is null ? NoiseFigure.None : Bind(figure, parameters, state)).ToArray(),
             noise.Matrix
         );
+    }
+
+    /// <summary>A mode's mean stay: a number, or a field or a property.</summary>
+    public NoiseFigure? ReadDwell(AttributeData attribute, IMethodSymbol mode, bool isTimed)
+    {
+        if (!attribute.Has("Dwell"))
+            return null;
+        object? value = attribute.Named<object?>("Dwell", null);
+        if (
+            value is string name
+            && Member(name) is { } member
+            && member.MemberType() is var type
+            && type.IsNumber()
+            && type!.TypeKind != TypeKind.Enum
+        )
+            return new(
+                FigureKind.Variance,
+                0,
+                name,
+                $"{(member.IsStatic ? member.ContainingType.BareCode() : Snippet.Hole(0))}.{member.Code()}"
+            );
+        double stay = value is double or float or int or long ? Convert.ToDouble(value, CultureInfo.InvariantCulture) : double.NaN;
+        if (!(isTimed ? stay > 0 : stay >= 1))
+        {
+            problems.Add(
+                Rule.KindMismatch,
+                attribute.Where("Dwell"),
+                $"The Dwell of {mode.Name} must be {(isTimed ? "a time above 0" : "1 step or more")}, or the name of a numeric field or property of {_filter.Name}."
+            );
+        }
+        return new(FigureKind.Variance, stay);
     }
 
     // What has the name may mirror the struct or the array that has the attribute, with a figure for each of its numbers.
@@ -94,16 +126,19 @@ internal sealed class FigureReader(FilterScope scope, Compilation compilation, P
         };
     }
 
+    private IEnumerable<ISymbol> Named(string name) =>
+        _filter
+            .AndBases()
+            .SelectMany(type => type.GetMembers(name))
+            .Where(each => !each.IsOurs() && compilation.IsSymbolAccessibleWithin(each, _filter));
+
+    private ISymbol? Member(string name) =>
+        Named(name).FirstOrDefault(each => each is IFieldSymbol or IPropertySymbol { IsWriteOnly: false, IsIndexer: false });
+
     private ISymbol? Find(DeclaredFigure figure, IParameterSymbol[] parameters, Vector state)
     {
-        ISymbol[] members =
-        [
-            .. _filter
-                .AndBases()
-                .SelectMany(type => type.GetMembers(figure.Member!))
-                .Where(each => !each.IsOurs() && compilation.IsSymbolAccessibleWithin(each, _filter)),
-        ];
-        ISymbol? found = members.FirstOrDefault(each => each is IFieldSymbol or IPropertySymbol { IsWriteOnly: false, IsIndexer: false })
+        ISymbol[] members = [.. Named(figure.Member!)];
+        ISymbol? found = Member(figure.Member!)
             ?? parameters.FirstOrDefault(parameter => parameter.Name == figure.Member && parameter.Attribute("Noise") is null)
             ?? members.FirstOrDefault(each =>
                 each is IMethodSymbol { IsGenericMethod: false, Parameters: [{ RefKind: RefKind.None or RefKind.In } only] }

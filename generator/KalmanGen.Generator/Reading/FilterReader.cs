@@ -30,10 +30,7 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
         Vector? state = FindState([
             .. marked.OrderBy(method => method.PassesTime ? FunctionRole.Transition : method.Role).Select(method => method.Symbol),
         ]);
-        CheckCounts(
-            [.. marked.Where(method => method.PassesTime).Select(method => method.Symbol)],
-            marked.Count(method => method.Role == FunctionRole.Observation)
-        );
+        CheckCounts([.. marked.Where(method => method.PassesTime)], marked.Count(method => method.Role == FunctionRole.Observation));
         if (state is null)
             return null;
 
@@ -60,6 +57,7 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
         {
             Jumps = Models(FunctionRole.Jump),
             Starts = Models(FunctionRole.Start),
+            OtherModes = methods.Select(method => method.Model).Where(function => function is { PassesTime: true }).Skip(1).ToArray(),
             HasConstructor = type.InstanceConstructors.Any(constructor => !constructor.IsImplicitlyDeclared && !constructor.IsOurs()),
             HasVector256 = compilation.GetTypeByMetadataName("System.Runtime.Intrinsics.Vector256`1")?.GetMembers("op_Multiply").Length > 0,
             IsNet9 = compilation.GetSpecialType(SpecialType.System_Double).GetMembers("MultiplyAddEstimate").Length > 0,
@@ -69,6 +67,7 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
         if (problems.ErrorCount == 0)
         {
             OptionChecks.Check(model, attribute, methods, problems);
+            TargetChecks.Check(model, attribute, methods, problems);
             NoiseWarnings.Check(model, type, methods, _scope, problems);
         }
         return model with
@@ -101,7 +100,7 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
         return null;
     }
 
-    private void CheckCounts(IMethodSymbol[] transitions, int sensors)
+    private void CheckCounts(MarkedMethod[] transitions, int sensors)
     {
         if (transitions.Length == 0)
             problems.Add(
@@ -117,12 +116,13 @@ internal sealed class FilterReader(INamedTypeSymbol type, Compilation compilatio
                 $"{type.Name} has no h. Add an [Observation] method that returns a [Measurement].",
                 "Observation"
             );
-        foreach (IMethodSymbol extra in transitions.Skip(1))
+        if (transitions.Length > 1 && transitions.LastOrDefault(method => !method.Attribute.Has("Dwell")) is { } plain)
         {
             problems.Add(
                 Rule.Shape,
-                extra,
-                $"{type.Name} has two f, {transitions[0].Name} and {extra.Name}. Keep one [Transition] or [Dynamics]."
+                plain.Symbol,
+                $"{type.Name} has two f, {transitions[0].Symbol.Name} and {transitions[1].Symbol.Name}. Keep one [Transition] or [Dynamics], "
+                    + "or make them modes by giving each a Dwell."
             );
         }
     }

@@ -27,7 +27,11 @@ internal static class OptionChecks
             attribute.Named("Kappa", 0.0),
             attribute.Named("Particles", 1000),
             attribute.Named("Seed", 0)
-        );
+        )
+        {
+            Timeline = attribute.Named("Timeline", false),
+            Tracks = attribute.Named("Tracks", false),
+        };
 
         foreach (
             (string name, Kind owner) in new[]
@@ -127,14 +131,14 @@ internal static class OptionChecks
                 $"FilterKind.{kind} does not fit {filter.Name}: {misfit}. Use FilterKind.Extended, or change the model."
             );
         if (
-            filter.Options.Bank
+            (filter.Options.Bank || filter.Options.Tracks)
             && filter.Functions.SelectMany(function => function.Parameters).FirstOrDefault(parameter => parameter.SpanElement is not null)
                 is { } span
         )
         {
             problems.Add(
                 Rule.KindMismatch,
-                attribute.Where("Bank"),
+                attribute.Where(filter.Options.Bank ? "Bank" : "Tracks"),
                 $"A bank cannot keep the span {span.Name} for each filter. Take an array or a ReadOnlyMemory."
             );
         }

@@ -90,6 +90,7 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, FigureReader figu
             IsStatic = method.IsStatic,
             Additive = role is FunctionRole.Jump or FunctionRole.Start ? null : Resolve(output.Noise),
             ReadingHasNoise = reading?.Noise is not null,
+            Dwell = figures.ReadDwell(attribute, method, timed),
             Substeps = attribute.Named("Substeps", 1),
             Iterations = attribute.Named("Iterations", 1),
             Gate = attribute.Named("Gate", 1.0),
@@ -172,6 +173,11 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, FigureReader figu
             problems.Add(Rule.Shape, method, $"{method.Name} {mistake}.");
     }
 
+    private static string[] NumbersIn(IParameterSymbol parameter) =>
+        VectorReader.ReadNoise(parameter, new()) is { Model.IsBroken: false } numbers
+            ? [.. numbers.Model.Components.SelectMany(component => component.Parts.Select(part => component.Number(component.Path, part)))]
+            : [];
+
     private Vector? NoisyVector(IParameterSymbol parameter)
     {
         bool isNoise = parameter.Attribute("Noise") is not null;
@@ -191,6 +197,7 @@ internal sealed class SignatureReader(INamedTypeSymbol filter, FigureReader figu
             SpanElement = type.SpanElement()?.Code(),
             Seconds = Seconds(parameter),
             Vector = vector?.Model,
+            Numbers = NumbersIn(parameter),
         };
         if (parameter.Attribute("Bounded") is { } bounded)
             problems.Add(

@@ -12,7 +12,7 @@ internal static class TunableReader
         HashSet<string?> figures =
         [
             .. from function in model.Functions
-            from figure in function.Figures
+            from figure in function.Figures.Append(function.Dwell ?? NoiseFigure.None)
             where figure.Source == FigureSource.Member
             select figure.Member,
         ];

@@ -11,6 +11,12 @@ public sealed class KalmanFilterAttribute(FilterKind kind = FilterKind.Extended)
     /// <summary>Adds a nested <c>Bank</c> class, which steps many filters in vector lanes.</summary>
     public bool Bank { get; set; }
 
+    /// <summary>Adds a nested <c>Timeline</c> class, which takes readings that arrive late. It needs an f with a time step.</summary>
+    public bool Timeline { get; set; }
+
+    /// <summary>Adds a nested <c>Tracks</c> class, which follows many targets. It needs a start and a gate.</summary>
+    public bool Tracks { get; set; }
+
     /// <summary>Unscented: how far the sigma points spread.</summary>
     public double Alpha { get; set; } = 1;
 

@@ -2,7 +2,14 @@ namespace KalmanGen;
 
 /// <summary>Marks f, which takes the state first and returns the next state.</summary>
 [AttributeUsage(AttributeTargets.Method, Inherited = false)]
-public sealed class TransitionAttribute : Attribute;
+public sealed class TransitionAttribute : Attribute
+{
+    /// <summary>
+    /// Makes this one of several modes, and gives the mean stay in it: in the unit of <c>dt</c>, or in steps where there is none. It is a
+    /// number, or the name of a field or property of the filter.
+    /// </summary>
+    public object? Dwell { get; set; }
+}
 
 /// <summary>Marks a continuous-time model, which takes the state first and returns its rate of change.</summary>
 [AttributeUsage(AttributeTargets.Method, Inherited = false)]
@@ -10,6 +17,9 @@ public sealed class DynamicsAttribute : Attribute
 {
     /// <summary>The fewest Runge–Kutta steps in each <c>Predict</c>. A linear model is solved exactly and needs none.</summary>
     public int Substeps { get; set; } = 1;
+
+    /// <inheritdoc cref="TransitionAttribute.Dwell"/>
+    public object? Dwell { get; set; }
 }
 
 /// <summary>Marks an h, which takes the state first and returns the reading that a sensor would give.</summary>

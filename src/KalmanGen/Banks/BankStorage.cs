@@ -27,6 +27,8 @@ internal sealed class BankStorage<T>
     {
         _layout = engine.Layout;
         _sensors = engine.Sensors.Count;
+        PayloadLength = engine.PayloadLength;
+        HasLanes = engine is { Kind: FilterKind.Extended, ModeCount: 1 };
         _pulses = engine.CountsPulses ? [] : null;
         _evidence = engine.Sensors.Any(sensor => sensor.Shape.GateLimits.Count > 0) ? [] : null;
         _kept =
@@ -34,7 +36,7 @@ internal sealed class BankStorage<T>
             .. Enumerable.Range(0, _layout.Length),
             .. from i in Enumerable.Range(0, _layout.Size)
             from j in Enumerable.Range(0, i + 1)
-            where blocks is null || blocks[i] == blocks[j]
+            where HasLanes && (blocks is null || blocks[i] == blocks[j])
             select _layout.Length + Covariances.Index(i, j),
         ];
         _rejections = [.. engine.Sensors.Select(sensor => sensor.Shape.GateLimits.Count > 0 ? Array.Empty<int>() : null)];
@@ -42,8 +44,11 @@ internal sealed class BankStorage<T>
 
     public int Capacity => _active.Length;
 
-    /// <summary>The numbers of a belief as an engine stores it: the mean, the lower triangle, and a flag that is 0 in a lane.</summary>
-    public int PayloadLength => _layout.Length + _layout.TriangleLength + 1;
+    /// <summary>The numbers of a belief as an engine stores it. In a lane they are the mean, the lower triangle, and a flag that is 0.</summary>
+    public int PayloadLength { get; }
+
+    /// <summary>Whether beliefs can be in lanes. Tracks of any other kind than the extended one are all kept aside.</summary>
+    public bool HasLanes { get; }
 
     private static int Width => Vector<T>.Count;
 
@@ -102,6 +107,7 @@ internal sealed class BankStorage<T>
 
     public void Write(int slot, Span<double> payload, bool needsCare)
     {
+        needsCare |= !HasLanes;
         Span<T> lane = Lane(slot);
         for (int k = 0; k < _kept.Length; k++)
             lane[k * Width] = Precision<T>.From(needsCare ? double.NaN : payload[_kept[k]]);

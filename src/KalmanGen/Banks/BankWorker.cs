@@ -28,7 +28,7 @@ internal sealed class BankWorker<T>(BankStorage<T> storage, FilterEngine engine,
     public void Load(int slot)
     {
         storage.Read(slot, _payload);
-        Engine.Load(_payload);
+        Engine.Resume(_payload);
         if (storage.Evidence is not { } evidence)
             return;
 

@@ -62,6 +62,8 @@ public abstract partial class FilterBank<TState, TCovariance, T>
     /// <summary>One filter's estimate.</summary>
     public TState Estimate(int index)
     {
+        if (!_storage.HasLanes)
+            return _codec.Unpack(Open(index).Estimate);
         Span<double> payload = stackalloc double[_storage.PayloadLength];
         _storage.Read(Active(index), payload);
         return _codec.Unpack(payload);
@@ -70,6 +72,8 @@ public abstract partial class FilterBank<TState, TCovariance, T>
     /// <summary>One filter's covariance.</summary>
     public TCovariance Covariance(int index)
     {
+        if (!_storage.HasLanes)
+            return Open(index).Covariance<TCovariance>();
         Span<double> payload = stackalloc double[_storage.PayloadLength];
         _storage.Read(Active(index), payload);
         Span<double> triangle = payload.Slice(_codec.Layout.Length, _codec.Layout.TriangleLength);
@@ -111,17 +115,17 @@ public abstract partial class FilterBank<TState, TCovariance, T>
     }
 
     /// <summary>A filter of the model that belongs to no slot, until <see cref="AddSpare"/> or <see cref="Replace"/> gives it one.</summary>
-    protected FilterEngine Spare => _workers[0].Engine;
+    protected internal FilterEngine Spare => _workers[0].Engine;
 
     /// <summary>One slot's filter, to be read. It is valid until the next call on the bank.</summary>
-    protected FilterEngine Open(int index)
+    protected internal FilterEngine Open(int index)
     {
         _workers[0].Load(Active(index));
         return Spare;
     }
 
     /// <summary>Puts the spare filter in a free slot, or in a new one at the end, and returns that slot.</summary>
-    protected int AddSpare()
+    protected internal int AddSpare()
     {
         if (_free.Count == 0 && Count == _storage.Capacity)
             _storage.Grow(Math.Max(16, Count + Count / 2));

@@ -44,4 +44,7 @@ internal sealed class RecordQueue(int width)
         _chunks.Add(emptied);
         _first = 0;
     }
+
+    /// <summary>Keeps only the first records.</summary>
+    public void Truncate(int count) => Count = count;
 }

@@ -19,6 +19,8 @@ internal sealed class Recorder : IStepObserver
     private readonly double[] _pendingLeap;
 
     private long _dropped;
+    private long _droppedUpdates;
+    private long _droppedLeaps;
 
     public Recorder(FilterEngine engine, IGaussianBelief belief, int? lag)
     {
@@ -62,6 +64,20 @@ internal sealed class Recorder : IStepObserver
 
     private EntryRecord Last => new(Layout, _entries[_entries.Count - 1]);
 
+    /// <summary>Starts a history of an engine, and ends the one before.</summary>
+    public static History<TState, TCovariance> Start<TState, TCovariance>(FilterEngine engine, VectorCodec<TState> codec, int? lag)
+        where TState : struct
+        where TCovariance : unmanaged
+    {
+        if (lag < 0)
+            throw new ArgumentOutOfRangeException(nameof(lag), lag, "The lag must be zero or more.");
+        engine.RequireStarted();
+        var recorder = new Recorder(engine, (IGaussianBelief)engine, lag);
+        engine.Recorder?.Stop();
+        engine.Recorder = recorder;
+        return new(recorder, codec);
+    }
+
     public EntryRecord Entry(int index)
     {
         if (index == Count - 1 && IsRecording)
@@ -89,6 +105,21 @@ internal sealed class Recorder : IStepObserver
             (low, high) = EntryOf(Update(middle)) < entry ? (middle + 1, high) : (low, middle);
         }
         return low;
+    }
+
+    /// <summary>Where the recording stands.</summary>
+    public Bookmark Mark() => new(_dropped + Count, _droppedUpdates + UpdateCount, _droppedLeaps + LeapCount, Last.Time);
+
+    /// <summary>Forgets what came after a mark. The engine's belief must be the one that it had then.</summary>
+    public void Rewind(Bookmark mark)
+    {
+        bool isKept = mark.Entries > _dropped;
+        if (!isKept)
+            (_dropped, _droppedUpdates, _droppedLeaps) = (mark.Entries - 1, mark.Updates, mark.Leaps);
+        _entries.Truncate((int)(mark.Entries - 1 - _dropped));
+        _updates.Truncate((int)(mark.Updates - _droppedUpdates));
+        _leaps.Truncate((int)(mark.Leaps - _droppedLeaps));
+        Open(mark.Time);
     }
 
     public void Stop()
@@ -180,9 +211,9 @@ internal sealed class Recorder : IStepObserver
             return;
         _entries.RemoveFirst();
         _dropped++;
-        while (_updates.Count > 0 && Update(0).Entry < _dropped)
+        for (; _updates.Count > 0 && Update(0).Entry < _dropped; _droppedUpdates++)
             _updates.RemoveFirst();
-        while (_leaps.Count > 0 && EntryOf(Leap(0)) < 0)
+        for (; _leaps.Count > 0 && EntryOf(Leap(0)) < 0; _droppedLeaps++)
             _leaps.RemoveFirst();
     }
 

@@ -90,3 +90,6 @@ internal readonly ref struct UpdateRecord(Span<double> numbers)
         _numbers[6] = correction.GaveIn ? 1 : 0;
     }
 }
+
+/// <summary>How much a history has recorded since it began, and the time of its last entry.</summary>
+internal readonly record struct Bookmark(long Entries, long Updates, long Leaps, double Time);

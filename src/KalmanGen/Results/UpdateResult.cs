@@ -5,6 +5,9 @@ namespace KalmanGen;
 public readonly struct UpdateResult<TMeasurement>
     where TMeasurement : struct
 {
+    /// <summary>A field, so that the runtime can read it without a copy.</summary>
+    internal readonly TMeasurement InnovationField;
+
     internal UpdateResult(
         UpdateStatus status,
         TMeasurement innovation,
@@ -17,7 +20,7 @@ public readonly struct UpdateResult<TMeasurement>
     {
         GaveIn = gaveIn;
         Status = status;
-        Innovation = innovation;
+        InnovationField = innovation;
         Nis = nis;
         Dimensions = dimensions;
         Determinant = determinant;
@@ -37,7 +40,7 @@ public readonly struct UpdateResult<TMeasurement>
     public bool GaveIn { get; }
 
     /// <summary>The reading minus the predicted reading, with angles wrapped. A component that was not measured is NaN.</summary>
-    public TMeasurement Innovation { get; }
+    public TMeasurement Innovation => InnovationField;
 
     /// <summary>The normalised innovation squared, yᵀS⁻¹y. It is 0 for a missing reading and ∞ for an invalid or singular one.</summary>
     public double Nis { get; }

@@ -17,4 +17,7 @@ public enum UpdateStatus
 
     /// <summary>The innovation covariance cannot be factored.</summary>
     Singular,
+
+    /// <summary>The reading is older than a timeline reaches back.</summary>
+    Late,
 }

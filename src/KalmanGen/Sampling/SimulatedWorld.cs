@@ -44,8 +44,21 @@ public abstract class SimulatedWorld<TState>
         }
     }
 
+    /// <summary>For a filter with modes, the place of the one that the last step took. Before the first it is −1.</summary>
+    protected int TrueMode { get; private set; } = -1;
+
     /// <summary>Moves the truth by f with its bound arguments.</summary>
-    protected void Advance(TransitionFunction transition) => Move(transition);
+    protected void Advance(TransitionFunction transition)
+    {
+        if (transition.Engine.ModeCount == 1 || !transition.HasValidTimeStep)
+        {
+            Move(transition);
+            return;
+        }
+        int mode = TrueMode < 0 ? (int)(_sampler.NextUniform() * transition.Engine.ModeCount) : TrueMode;
+        Move(transition.Engine.NextMode(ref mode, _sampler.NextUniform()));
+        TrueMode = mode;
+    }
 
     /// <summary>Moves the truth by a jump with its bound arguments.</summary>
     protected void Advance(JumpFunction jump) => Move(jump);

@@ -21,7 +21,7 @@ public abstract partial class FilterEngine
             bool anyGate = Kind == FilterKind.Particle;
             foreach (SensorFunction sensor in _sensors)
                 anyGate |= sensor.Shape.GateLimits.Count > 0;
-            return anyGate && _sensors.Count > 1;
+            return anyGate && _sensors.Count > 1 && !IsMode;
         }
     }
 
@@ -40,7 +40,7 @@ public abstract partial class FilterEngine
     protected void Heard(SensorFunction sensor) => Pulse.Beat(Pulses, sensor.Index);
 
     /// <summary>Changes the belief with no time passing: the mean becomes the value, and P becomes F·P·Fᵀ + Q. Returns whether it could.</summary>
-    private protected abstract bool Leap(Linearization leap);
+    internal abstract bool Leap(Linearization leap);
 
     private bool AdvanceWatched()
     {

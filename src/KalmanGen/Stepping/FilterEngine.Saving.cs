@@ -37,7 +37,7 @@ public abstract partial class FilterEngine
     }
 
     /// <summary>Why finite numbers from outside are no belief of this kind, as part of a sentence; or null.</summary>
-    private protected abstract string? FindFault(Span<double> payload, int version);
+    internal abstract string? FindFault(Span<double> payload, int version);
 
     /// <summary>Rewrites a sound payload of an earlier format version as <see cref="Load"/> takes it.</summary>
     private protected virtual void Upgrade(Span<double> payload, int version) { }

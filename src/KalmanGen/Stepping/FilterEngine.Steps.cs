@@ -31,11 +31,9 @@ public abstract partial class FilterEngine
         if (!Take(jump))
         {
             // The kinds refuse in f's name.
-            _refusal = _refusal with
-            {
-                Subject = _refusal.Cause == RefusalCause.Estimate ? _refusal.Subject : jump.Shape.Name,
-                Thrown = jump.TakeThrown(),
-            };
+            if (_refusal.Subject == Transition.Shape.Name)
+                _refusal = _refusal with { Subject = jump.Shape.Name };
+            _refusal = _refusal with { Thrown = jump.TakeThrown() ?? _refusal.Thrown };
             return false;
         }
         Confine();

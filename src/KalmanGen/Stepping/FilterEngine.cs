@@ -52,6 +52,15 @@ public abstract partial class FilterEngine
         }
     }
 
+    /// <summary>How often the belief has been replaced from outside. A timeline forgets its past when this moves.</summary>
+    internal int Resets { get; private protected set; }
+
+    /// <summary>Whether this is one mode of a filter, whose gates and history are that filter's.</summary>
+    internal bool IsMode { get; set; }
+
+    /// <summary>The Gaussians that the belief is a mixture of.</summary>
+    internal virtual int ModeCount => 1;
+
     internal bool IsStarted => _started;
 
     internal FilterKind Kind { get; }
@@ -189,6 +198,43 @@ public abstract partial class FilterEngine
     internal virtual UpdateDetails Inspect(SensorFunction sensor, Span<double> noise) =>
         throw new NotSupportedException($"A filter of kind {Kind} has no gain to inspect.");
 
+    /// <summary>Gives a mode its first belief.</summary>
+    internal void StartMode(Span<double> mean, Span<double> triangle)
+    {
+        Start(mean, triangle);
+        if (!_started)
+            Started();
+    }
+
+    /// <summary>Takes a payload of a mode's or of a bank's, which may be this engine's first belief.</summary>
+    internal void Resume(Span<double> payload)
+    {
+        Load(payload);
+        if (!_started)
+            Started();
+    }
+
+    /// <summary>Takes over the reason for which one of its modes refused a step, and returns false.</summary>
+    internal bool RefuseAs(FilterEngine mode)
+    {
+        Ledger?.Unusable += 1;
+        _refusal = mode._refusal;
+        return false;
+    }
+
+    /// <summary>What one mode expects of a sensor, as <see cref="Anticipate"/> gives it. Returns that mode's chance.</summary>
+    internal virtual double AnticipateIn(int mode, SensorFunction sensor, Span<double> reading, Span<double> triangle)
+    {
+        Anticipate(sensor, default, reading, triangle);
+        return 1;
+    }
+
+    /// <summary>Takes what the user has written into the belief through a reference.</summary>
+    internal virtual void AdoptChanges() { }
+
+    /// <summary>For a simulation: moves a true mode on by f's bound time step and a uniform draw, and gives the f of the new one.</summary>
+    internal virtual ModelFunction NextMode(ref int mode, double draw) => Transition;
+
     /// <summary>Writes the lower triangle.</summary>
     internal abstract void ReadCovariance(Span<double> triangle);
 
@@ -230,6 +276,7 @@ public abstract partial class FilterEngine
     private protected void Started()
     {
         _started = true;
+        Resets++;
         foreach (SensorFunction sensor in _sensors)
             sensor.Rejections = 0;
         Remember([]);

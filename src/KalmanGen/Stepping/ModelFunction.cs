@@ -139,6 +139,12 @@ public abstract class ModelFunction
         return AddNoiseThroughGain();
     }
 
+    internal ModelFunction In(FilterEngine mode) => InMode(mode);
+
+    /// <summary>The same function in one mode of this filter, with the same arguments bound. For f, it is that mode's own.</summary>
+    protected virtual ModelFunction InMode(FilterEngine mode) =>
+        throw new NotSupportedException($"{Shape.Name} belongs to a filter without modes.");
+
     /// <summary>Calls the method as it is written.</summary>
     protected abstract void Evaluate(Span<double> state, Span<double> noise, Span<double> result);
 

@@ -11,6 +11,7 @@ internal enum RefusalCause
     NoSteadyState,
     TooManySubsteps,
     FirstReading,
+    Dwell,
 }
 
 /// <summary>Why a step was refused. It is a value, so that <c>TryPredict</c> allocates nothing.</summary>
@@ -44,6 +45,9 @@ internal readonly record struct Refusal(RefusalCause Cause, string Subject, doub
                     + Unchanged
             ),
             RefusalCause.NoiseFigure => new ArithmeticException($"The noise figure {Subject} is negative or not finite." + Unchanged),
+            RefusalCause.Dwell => new ArithmeticException(
+                $"The Dwell of {Subject} must be above 0, and at least 1 where it counts steps." + Unchanged
+            ),
             RefusalCause.Estimate => new ArithmeticException(
                 $"The predicted {Subject} is not finite; check the arguments and the model." + Unchanged
             ),

@@ -23,16 +23,21 @@ internal sealed class RefusalLedger(bool ignoresGates, HashSet<long>? verdicts =
     /// <summary>Whether this has to see every reading, so that no kernel may apply one.</summary>
     public bool CountsReadings { get; init; }
 
+    /// <summary>Whether a timeline is taking readings again, which have been scored once.</summary>
+    public bool IsReplaying { get; set; }
+
     /// <summary>The NIS past which the next reading is gated.</summary>
     public double Limit(double declared)
     {
-        if (verdicts is not null)
+        if (verdicts is not null && !IsReplaying)
             return verdicts.Contains(_readings) ? -1 : double.PositiveInfinity;
         return ignoresGates ? double.PositiveInfinity : declared;
     }
 
     public Correction Enter(Correction correction, int dimensions, double limit)
     {
+        if (IsReplaying)
+            return correction;
         long reading = _readings++;
         if (correction is { Applied: true, GaveIn: false })
             return correction;

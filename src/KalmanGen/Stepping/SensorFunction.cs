@@ -28,10 +28,17 @@ public abstract class SensorFunction : ModelFunction
 
     internal Residual Residual => field ??= new(this);
 
-    internal double GateLimit => Shape.GateLimits.Count == 0 ? double.PositiveInfinity : Shape.GateLimits[Dimensions - 1];
+    internal double GateLimit => LimitFor(Dimensions);
 
     /// <summary>Whether the run of refusals is long enough for the gate to give in to the next.</summary>
     internal bool MayGiveIn => Shape.MaxRejections > 0 && Rejections >= Shape.MaxRejections;
+
+    /// <summary>The NIS past which a reading of this many numbers is gated.</summary>
+    internal double LimitFor(int dimensions) =>
+        Shape.GateLimits.Count == 0 || Engine.IsMode ? double.PositiveInfinity : Shape.GateLimits[dimensions - 1];
+
+    /// <summary>Has one mode take the current reading, or only score it, and writes that mode's innovation.</summary>
+    internal abstract Correction UpdateIn(FilterEngine mode, Span<double> noise, bool apply, Span<double> innovation);
 
     /// <summary>Finds the measured rows. Returns false for a reading that is infinite or holds a quaternion of length zero.</summary>
     internal bool FindPresent()
@@ -124,6 +131,16 @@ public abstract class SensorFunction<TMeasurement>(FilterEngine engine, Function
         return Shape.Output.Normalize(Reading) && Matrix.AllFinite(triangle)
             ? new(Codec.Unpack(Reading), covariance)
             : throw new ArithmeticException($"{Shape.Name} or its derivative is not finite at this state.", TakeThrown());
+    }
+
+    internal override Correction UpdateIn(FilterEngine mode, Span<double> noise, bool apply, Span<double> innovation)
+    {
+        var twin = (SensorFunction<TMeasurement>)In(mode);
+        UpdateResult<TMeasurement> result = apply
+            ? twin.Repeat(Codec.Unpack(Reading), noise)
+            : twin.Update(Codec.Unpack(Reading), noise, apply);
+        Codec.ToError(result.Innovation, innovation);
+        return new(result.Status, result.Nis, result.Determinant, result.LogScale);
     }
 
     /// <summary>Applies a reading with the bound arguments, through the generated kernel if there is one.</summary>

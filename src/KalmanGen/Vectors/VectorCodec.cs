@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace KalmanGen.Runtime;
@@ -44,6 +45,16 @@ public abstract class VectorCodec<TVector>(VectorLayout layout)
                 numbers[at + axis + (isRotation ? 1 : 0)] = Covariances.Spread(triangle, row + axis, root);
         }
         return Unpack(numbers);
+    }
+
+    /// <summary>The reverse of <see cref="FromError"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void ToError(in TVector vector, Span<double> error)
+    {
+        if (Layout.HasRotations)
+            WithoutRotations(vector, error);
+        else
+            Pack(vector, error);
     }
 
     /// <summary>Makes a vector by writing its numbers into its memory, so that none of its own code runs.</summary>
@@ -92,5 +103,15 @@ public abstract class VectorCodec<TVector>(VectorLayout layout)
         Span<double> numbers = stackalloc double[Layout.Length];
         Layout.FromError(error, numbers);
         return Unpack(numbers);
+    }
+
+    private void WithoutRotations(in TVector vector, Span<double> error)
+    {
+        Span<double> numbers = stackalloc double[Layout.Length];
+        Span<double> origin = stackalloc double[Layout.Length];
+        Pack(vector, numbers);
+        error[..Layout.Size].Clear();
+        Layout.FromError(error, origin);
+        Layout.Subtract(numbers, origin, error);
     }
 }

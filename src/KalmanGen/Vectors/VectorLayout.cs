@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 using KalmanGen.Algebra;
 
 namespace KalmanGen.Runtime;
@@ -100,6 +101,7 @@ public sealed class VectorLayout
     internal static void Write(Span<double> numbers, int at, Rotation q) =>
         (numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]) = q;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static double Wrap(ComponentKind kind, double value) =>
         kind switch
         {

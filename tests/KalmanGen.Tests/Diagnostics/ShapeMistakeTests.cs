@@ -74,7 +74,7 @@ public class ShapeMistakeTests
         (_, var found) = Single(
             $"{Filter} {{ [Transition] static S F(S s) => new(s.X * s.V, s.V); {H} static void Use(T t) => t.⟦ResetToStationary⟧(); }}"
         );
-        Assert.Contains("only a linear f", found.GetMessage(CultureInfo.InvariantCulture));
+        Assert.Contains("only a linear f,", found.GetMessage(CultureInfo.InvariantCulture));
     }
 
     [Theory]

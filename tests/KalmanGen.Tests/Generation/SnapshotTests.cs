@@ -49,6 +49,20 @@ public class SnapshotTests
         }
         """;
 
+    public const string Targets = """
+        [KalmanFilter(Timeline = true, Tracks = true)]
+        public partial class Drifter
+        {
+            [State] public partial record struct Buoy(double X);
+            [Measurement] public partial record struct Seen([Noise(Variance = 2)] double X);
+
+            [Start] static Buoy Begin(Seen z) => new(z.X);
+            [Dynamics(Dwell = 9)] static Buoy Rest(Buoy s, double wind) => new(0);
+            [Dynamics(Dwell = 2)] static Buoy Drift(Buoy s, double wind, [Noise(Density = 0.5)] double gust) => new(wind + gust);
+            [Observation(Gate = 0.999)] static Seen See(Buoy s) => new(s.X);
+        }
+        """;
+
     [ModuleInitializer]
     internal static void Initialize() => VerifySourceGenerators.Initialize();
 
@@ -56,6 +70,7 @@ public class SnapshotTests
     [InlineData(nameof(Radar))]
     [InlineData(nameof(Attitude))]
     [InlineData(nameof(Swarm))]
+    [InlineData(nameof(Targets))]
     public Task Output(string model) =>
         Verify(new Project((string)typeof(SnapshotTests).GetField(model)!.GetValue(null)!).Driver)
             .UseDirectory("Snapshots")
@@ -65,6 +80,7 @@ public class SnapshotTests
     [InlineData(nameof(Radar))]
     [InlineData(nameof(Attitude))]
     [InlineData(nameof(Swarm))]
+    [InlineData(nameof(Targets))]
     public void OutputFitsThePageAndUsesShortNames(string model)
     {
         string text = new Project((string)typeof(SnapshotTests).GetField(model)!.GetValue(null)!).GeneratedText;
@@ -121,6 +137,7 @@ public class SnapshotTests
             Marked.Vectors,
             "[Control] public partial record struct Parts(float A, Vec3 B, Vector2 C, Vector3 D, Rotation E, Quaternion F);",
             .. Enum.GetValues<FilterKind>().Select(Filter),
+            Targets,
         ]).Load();
         const BindingFlags Declared = BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
         IEnumerable<string> lines =

@@ -33,7 +33,10 @@ public partial class ArchitectureTests
         "Engines/SteadyState",
         "Engines/Unscented",
         "Engines/Particle",
+        "Engines/Modes",
+        "Timing",
         "Banks",
+        "Tracking",
     ];
 
     // Namespaces do not follow folders, so this asks the compiler where each name is declared.

@@ -180,7 +180,7 @@ public abstract class ExtendedEngine<T> : GaussianEngine
             _rows.AddSpread(line, triangle);
     }
 
-    private protected override string? FindFault(Span<double> payload, int version)
+    internal override string? FindFault(Span<double> payload, int version)
     {
         if (payload.Length != PayloadLength || payload[FormIndex] is < 0 or > 1000 || payload[FormIndex] % 1 != 0)
             return SavedFormat.Misfit;

@@ -28,16 +28,7 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
     /// <summary>Starts a history, and ends the one before.</summary>
     public History<TState, TCovariance> Record<TState, TCovariance>(VectorCodec<TState> codec, int? lag)
         where TState : struct
-        where TCovariance : unmanaged
-    {
-        if (lag < 0)
-            throw new ArgumentOutOfRangeException(nameof(lag), lag, "The lag must be zero or more.");
-        RequireStarted();
-        var recorder = new Recorder(this, this, lag);
-        Recorder?.Stop();
-        Recorder = recorder;
-        return new(recorder, codec);
-    }
+        where TCovariance : unmanaged => Runtime.Recorder.Start<TState, TCovariance>(this, codec, lag);
 
     void IGaussianBelief.ReadCovariance(Matrix covariance) => ReadCovariance(covariance);
 
@@ -55,6 +46,18 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
             variances[i] = noise.IsEmpty ? line.Noise[i, i] : noise[Covariances.Index(i, i)];
         AddPriorVariances(line, variances, scratch);
     }
+
+    /// <summary>Stores the payload. Returns whether a kernel did, so that <see cref="BlendWith"/> can be used.</summary>
+    internal bool Keep(double[] payload)
+    {
+        payload[^1] = 0;
+        if (TryCopyTo(payload))
+            return true;
+        Store(payload);
+        return false;
+    }
+
+    internal void BlendWith(double[] other, double own, double share) => Blend(other, own, share);
 
     /// <summary>Writes the full covariance. While the estimate is not determined, this is its finite part.</summary>
     internal abstract void ReadCovariance(Matrix covariance);
@@ -125,6 +128,13 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
         return into;
     }
 
+    /// <summary>For a mode: writes the mean and the lower triangle by a generated kernel. Returns false where there is none, or it declines.</summary>
+    protected virtual bool TryCopyTo(Span<double> copy) => false;
+
+    /// <summary>After <see cref="TryCopyTo"/>: takes the moments of this belief's mixture with a copy of another. The weights sum to 1.</summary>
+    protected virtual void Blend(Span<double> other, double own, double share) =>
+        throw new NotSupportedException("This filter has no modes.");
+
     /// <summary>The padded rows of the covariance's factor, for a generated kernel of a kind that keeps one.</summary>
     protected Span<double> Factor(int length) => Factored!.Root.Numbers.AsSpan(0, length);
 
@@ -158,7 +168,7 @@ public abstract class GaussianEngine : FilterEngine, IGaussianBelief
 
     private protected override bool Take(JumpFunction jump) => Take(LinearizeJump(jump));
 
-    private protected override bool Leap(Linearization leap) => Take(leap);
+    internal override bool Leap(Linearization leap) => Take(leap);
 
     private protected bool StageMean(Linearization step)
     {

@@ -82,7 +82,7 @@ public abstract class InformationEngine : GaussianEngine
     /// <summary>The estimate's numbers, for a generated kernel.</summary>
     protected Span<double> Mean(int length) => MeanNumbers.AsSpan(0, length);
 
-    private protected override string? FindFault(Span<double> payload, int version)
+    internal override string? FindFault(Span<double> payload, int version)
     {
         if (payload.Length != PayloadLength || payload[0] < 0 || payload[0] > Layout.Size || payload[0] % 1 != 0)
             return SavedFormat.Misfit;

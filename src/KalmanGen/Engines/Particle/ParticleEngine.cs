@@ -208,7 +208,7 @@ public abstract class ParticleEngine : FilterEngine
         return correction;
     }
 
-    private protected override bool Leap(Linearization leap)
+    internal override bool Leap(Linearization leap)
     {
         _filter!.Leap(leap, MeanNumbers, Candidate);
         if (!Layout.Normalize(Candidate))
@@ -218,7 +218,7 @@ public abstract class ParticleEngine : FilterEngine
         return true;
     }
 
-    private protected override string? FindFault(Span<double> payload, int version)
+    internal override string? FindFault(Span<double> payload, int version)
     {
         bool fits = payload.Length >= LengthFor(2) && (payload.Length - LengthFor(0)) % (Layout.Length + 2) == 0;
         if (!fits || Math.Abs(payload[0]) > 1L << 31 || payload[1] is < 0 or > uint.MaxValue || payload[2] is < 0 or > uint.MaxValue)

@@ -44,7 +44,7 @@ public abstract class SquareRootEngine : GaussianEngine
     /// <summary>The estimate's numbers, for a generated kernel.</summary>
     protected Span<double> Mean(int length) => MeanNumbers.AsSpan(0, length);
 
-    private protected override string? FindFault(Span<double> payload, int version) =>
+    internal override string? FindFault(Span<double> payload, int version) =>
         payload.Length != PayloadLength ? SavedFormat.Misfit : FaultOfEstimate(payload) ?? FaultOfRoot(payload[Layout.Length..]);
 
     private protected override RefusalCause? StagePrediction(Linearization step) => _factors.StagePrediction(step);

@@ -101,7 +101,7 @@ public abstract partial class SteadyStateEngine<T> : ExtendedEngine<T>
         Phase = continuous ? SteadyPhase.Unsettled : SteadyPhase.Fresh;
     }
 
-    private protected override string? FindFault(Span<double> payload, int version)
+    internal override string? FindFault(Span<double> payload, int version)
     {
         if (base.FindFault(payload, version) is { } fault)
             return fault;
@@ -266,7 +266,7 @@ public abstract partial class SteadyStateEngine<T> : ExtendedEngine<T>
         return true;
     }
 
-    private protected override bool Leap(Linearization leap)
+    internal override bool Leap(Linearization leap)
     {
         Unsettle(asPrior: true);
         return base.Leap(leap);

@@ -1,0 +1,83 @@
+using KalmanGen.Generator.Models;
+
+namespace KalmanGen.Generator.Emit;
+
+/// <summary>Writes the class that keeps the arguments of one function's calls on a timeline, and makes its step from them.</summary>
+internal sealed class TimedCallsWriter(CodeWriter code, string engine, FunctionNames function)
+{
+    private readonly FunctionModel _model = function.Model;
+
+    private bool IsSensor => _model.Role == FunctionRole.Observation;
+
+    /// <summary>The arguments that the caller gives. The timeline itself gives f its time step.</summary>
+    public static IEnumerable<(ParameterModel Parameter, string Name)> Kept(FunctionNames function) =>
+        function.Arguments.Where(argument => !function.Model.PassesTime || argument.Parameter.Seconds is null);
+
+    public void Write()
+    {
+        code.Gap();
+        using CodeWriter.Block block = code.Open($"private sealed class {function.Calls} : TimedCalls<{function.Calls}.Arguments>");
+        code.Line($"private readonly {engine} engine;");
+        if (IsSensor)
+            code.Line($"internal UpdateResult<{_model.Output.TypeName}> Result;");
+        code.Gap();
+        using (code.Open($"internal {function.Calls}({engine} engine)"))
+        {
+            code.Line("this.engine = engine;");
+            foreach ((ParameterModel parameter, string name) in _model.PassesTime ? Kept(function) : [])
+            {
+                if (parameter.SpanElement is not null || parameter.Default is not null)
+                    code.Line(
+                        $"Next.{name} = {(parameter.SpanElement is { } element ? $"new SpanArgument<{element}>()" : parameter.Default)};"
+                    );
+            }
+        }
+        code.Gap();
+        WriteRun();
+        code.Gap();
+        using (code.Open("internal struct Arguments"))
+        {
+            if (IsSensor)
+                code.Line($"internal {_model.Output.TypeName} z;");
+            foreach ((ParameterModel parameter, string name) in Kept(function))
+                code.Line($"internal {(parameter.SpanElement is { } element ? $"SpanArgument<{element}>" : parameter.TypeName)} {name};");
+            if (!IsSensor)
+                return;
+            code.Line("internal bool hasNoise;");
+            code.Line($"internal {_model.Output.CovarianceType} noise;");
+        }
+    }
+
+    private static string Elapsed(ParameterModel step) =>
+        step.TypeName switch
+        {
+            "double" => "elapsed",
+            "float" or "decimal" => $"({step.TypeName})elapsed",
+            _ when step.Seconds!.EndsWith("TotalSeconds", StringComparison.Ordinal) =>
+                $"{step.TypeName}.FromTicks((long)Math.Round(elapsed * 1e7))",
+            _ => $"({step.TypeName})Math.Round(elapsed)",
+        };
+
+    private void WriteRun()
+    {
+        IEnumerable<string> passed = function.Arguments.Select(argument =>
+            _model.PassesTime && argument.Parameter.Seconds is not null
+                ? Elapsed(argument.Parameter)
+                : $"kept.{argument.Name}{(argument.Parameter.SpanElement is null ? "" : ".Items")}"
+        );
+        const string Head = "protected override bool Run(ref Arguments kept, double elapsed, bool isNew)";
+        if (!IsSensor)
+        {
+            code.Line($"{Head} => engine.{function.Step}({string.Join(", ", passed)});");
+            return;
+        }
+        using (code.Open(Head))
+        {
+            code.Line("Span<double> noise = kept.hasNoise ? Covariances.Triangle(kept.noise) : default;");
+            string call = $"engine.{function.Step}({string.Join(", ", ["kept.z", .. passed, "noise", "apply: true"])})";
+            code.Line($"if (isNew) Result = {call};");
+            code.Line($"else {call};");
+            code.Line("return true;");
+        }
+    }
+}

@@ -1,0 +1,136 @@
+using System.Text.RegularExpressions;
+using KalmanGen.Generator.Kernels;
+using KalmanGen.Generator.Models;
+using static KalmanGen.Generator.Emit.CodeWriter;
+
+namespace KalmanGen.Generator.Emit;
+
+/// <summary>Writes the members of <c>Timeline</c>. Each keeps its arguments, and the runtime decides when its step is made.</summary>
+internal sealed class TimelineWriter(MemberWriter members, FilterModel filter, FilterNames names)
+{
+    private const string Placed = "Returns false, and changes nothing, if it is too late or a step is refused.";
+
+    private readonly CodeWriter _code = members.Code;
+    private readonly FunctionNames[] _members =
+    [
+        .. names.Functions.Where(function => function.Model.Role != FunctionRole.Start && filter.IsCalled(function.Model)),
+    ];
+
+    public void Write()
+    {
+        VectorModel state = filter.State;
+        _code.Summary(
+            "This filter, for readings that come with their times and may come late. Its belief is that of the same calls in time order."
+        );
+        using CodeWriter.Block block = _code.Open(
+            $"{MemberWriter.Modifier(state.Reach)} sealed class Timeline : FilterTimeline<{state.TypeName}, {(state.HasCovariance ? state.CovarianceType : "double")}>"
+        );
+        members.Owner = "Timeline";
+        WriteConstructor();
+        foreach (FunctionNames function in _members)
+        {
+            if (function.Model.Role == FunctionRole.Observation)
+                WriteUpdates(function);
+            else if (!function.Model.PassesTime || TimedCallsWriter.Kept(function).Any())
+                WriteChange(function);
+        }
+        foreach (FunctionNames function in members.IsBroken ? [] : _members)
+            new TimedCallsWriter(_code, names.Engine, function).Write();
+    }
+
+    // An array or a span is copied, since the caller may fill it again before the call is replayed.
+    private static IEnumerable<string> Keep(FunctionNames function, string kept) =>
+        TimedCallsWriter
+            .Kept(function)
+            .Select(argument =>
+            {
+                (string field, string given) = ($"{kept}.{argument.Name}", LibraryNames.Escape(argument.Parameter.Name));
+                return argument.Parameter.SpanElement is { } element ? $"({field} ??= new SpanArgument<{element}>()).Set({given});"
+                    : Regex.IsMatch(argument.Parameter.TypeName, @"^[^[]*\[\]\??$") ? $"{field} = TimedCalls.Keep({field}, {given});"
+                    : $"{field} = {given};";
+            });
+
+    private void WriteConstructor()
+    {
+        const string Summary =
+            "Takes over a filter whose belief holds at this time, in the unit of dt. A call may be up to maxDelay older than the newest.";
+        string head = $"public Timeline({filter.TypeName} filter, double time, double maxDelay)";
+        foreach (FunctionNames function in members.IsBroken ? [] : _members)
+            _code.Line($"private readonly {function.Calls} {function.Instance};");
+        _code.Summary(Summary);
+        if (members.IsBroken)
+        {
+            _code.Line($"{head} : base(null, null, time, maxDelay) => {members.Throw};");
+            return;
+        }
+        string engine = "filter." + names.Property;
+        _code.Line(head);
+        _code.Line(
+            $"    : this({engine}, time, maxDelay, new TimedCalls[] {{ {string.Join(", ", _members.Select(function => $"new {function.Calls}({engine})"))} }}) {{ }}"
+        );
+        _code.Gap();
+        using (
+            _code.Open(
+                $"private Timeline(FilterEngine engine, double time, double maxDelay, TimedCalls[] calls) : base(engine, {VectorCode.Codec(filter.State)}, time, maxDelay, calls)"
+            )
+        )
+        {
+            for (int i = 0; i < _members.Length; i++)
+                _code.Line($"{_members[i].Instance} = ({_members[i].Calls}){Layouts.At("calls", i)};");
+        }
+    }
+
+    private void WriteChange(FunctionNames function)
+    {
+        ParameterModel[] given = [.. TimedCallsWriter.Kept(function).Select(argument => argument.Parameter)];
+        Parameter[] arguments = Parameter.Of(given);
+        Parameter time = Parameter.Beside(arguments, "double", "time");
+        string kept = Parameter.Beside(arguments, "", "kept").Name;
+        string calls = "this." + function.Instance;
+        List<string> body = [$"ref var {kept} = ref {calls}.Next;", .. Keep(function, kept)];
+        string sum = string.Join(
+            " + ",
+            given.SelectMany(parameter => parameter.Numbers.Select(number => LibraryNames.Escape(parameter.Name) + number))
+        );
+        if (function.Model.PassesTime && sum.Length > 0)
+            body.Add($"if (!double.IsFinite({sum}) && !base.CanStepBy({calls})) return false;");
+        body.Add($"return base.Place({calls}, {time.Name}) == UpdateStatus.Applied;");
+        (string name, string summary) = function.Model.PassesTime
+            ? ("Input", "Gives f's arguments, which hold from this time on.")
+            : (Surface.Verb(function.Model), $"Changes the state by {Xml(function.Model.Name)} at this time.");
+        members.Method($"{summary} {Placed}", "bool", name, [time, .. arguments], Reach.Public, [.. body]);
+    }
+
+    private void WriteUpdates(FunctionNames function)
+    {
+        VectorModel output = function.Model.Output;
+        Parameter[] arguments = Parameter.Of(function.Model.Arguments);
+        (Parameter time, Parameter z) = (
+            Parameter.Beside(arguments, "double", "time"),
+            Parameter.Beside(arguments, output.TypeName, "z", output.Reach)
+        );
+        Parameter noise = Parameter.Beside(arguments, output.CovarianceType, "noise");
+        (string kept, string status) = (Parameter.Beside(arguments, "", "kept").Name, Parameter.Beside(arguments, "", "status").Name);
+        string calls = "this." + function.Instance;
+        foreach (bool given in function.Model.HasNoise || members.IsBroken ? [false, true] : new[] { true })
+        {
+            members.Method(
+                $"Applies a reading of {Xml(output.Name)} at its time{(given ? ", with this covariance" : "")}. The result is the one that it has there. "
+                    + "One that is too old is Late, and one whose time cannot be reached is Invalid; neither changes anything.",
+                $"UpdateResult<{output.TypeName}>",
+                "Update",
+                given ? [time, z, .. arguments, noise] : [time, z, .. arguments],
+                Reach.Public,
+                [
+                    $"ref var {kept} = ref {calls}.Next;",
+                    $"{kept}.z = {z.Name};",
+                    .. Keep(function, kept),
+                    $"{kept}.hasNoise = {(given ? "true" : "false")};",
+                    .. given ? new[] { $"{kept}.noise = {noise.Name};" } : [],
+                    $"UpdateStatus {status} = base.Place({calls}, {time.Name});",
+                    $"return {status} == UpdateStatus.Applied ? {calls}.Result : Refused<{output.TypeName}>({status});",
+                ]
+            );
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using KalmanGen.Algebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// One line through a step of all modes, for the smoother. It has their joint moments: F = Cov(x′, x)·P⁻¹, and what each mode's own line
+/// does otherwise counts as noise.
+/// </summary>
+internal sealed class MixtureLine(FunctionShape shape, int count)
+{
+    private readonly VectorLayout _layout = shape.State;
+    private readonly Linearization _line = new(shape, shape.Dense);
+    private readonly Part[] _parts = [.. Enumerable.Range(0, count).Select(_ => new Part(shape))];
+    private readonly Matrix _covariance = new(shape.State.Size, shape.State.Size);
+    private readonly Matrix _scratch = new(shape.State.Size, shape.State.Size);
+    private readonly double[] _left = new double[shape.State.Size];
+
+    /// <summary>Each mode's mean after the step.</summary>
+    public double[][] Ends => field ??= [.. _parts.Select(part => part.Line.Value)];
+
+    /// <summary>Where the caller writes the mean of <see cref="Ends"/>.</summary>
+    public double[] End => _line.Value;
+
+    /// <summary>Takes one mode's belief before the step, and its line.</summary>
+    public void Set(int mode, GaussianEngine engine, Linearization line)
+    {
+        Part part = _parts[mode];
+        engine.MeanNumbers.CopyTo(part.Start, 0);
+        engine.ReadCovariance(part.Covariance);
+        part.Line.Set(line);
+        part.Line.Noise.MirrorLowerTriangle();
+    }
+
+    public Linearization Fit(double[] weights, Span<double> start)
+    {
+        Matrix slopes = _line.Jacobian;
+        slopes.Clear();
+        _covariance.Clear();
+        for (int k = 0; k < count; k++)
+        {
+            Part part = _parts[k];
+            Centre(part, start);
+            _covariance.Add(part.Covariance, weights[k]);
+            _covariance.AddOuter(part.Before, weights[k]);
+            slopes.AddProduct(part.Line.Jacobian, part.Covariance, weights[k]);
+            for (int i = 0; i < slopes.Rows; i++)
+                Matrix.AddScaled(slopes.Row(i), weights[k] * part.After[i], part.Before);
+        }
+        Cholesky.Factor(_covariance, _scratch);
+        for (int i = 0; i < slopes.Rows; i++)
+            Cholesky.Solve(_scratch, slopes.Row(i));
+
+        _line.Noise.Clear();
+        for (int k = 0; k < count; k++)
+        {
+            Part part = _parts[k];
+            slopes.Times(part.Before, _left);
+            Matrix.AddScaled(_left, -1, part.After);
+            part.Line.Jacobian.Add(slopes, -1);
+            _line.Noise.Add(part.Line.Noise, weights[k]);
+            _line.Noise.AddOuter(_left, weights[k]);
+            _line.Noise.AddSandwich(part.Line.Jacobian, part.Covariance, _scratch, weights[k]);
+        }
+        return _line;
+    }
+
+    // Finds a mode's offsets from the mixture, and takes its errors into the mixture's frames.
+    private void Centre(Part part, Span<double> start)
+    {
+        _layout.Subtract(part.Start, start, part.Before);
+        _layout.Subtract(part.Line.Value, End, part.After);
+        _layout.TurnCovariance(part.Covariance, part.Before, sign: -1);
+        _layout.TurnEachRow(part.Line.Jacobian, part.Before, sign: -1);
+        _layout.TurnColumns(part.Line.Jacobian, part.After, sign: -1);
+        _layout.TurnCovariance(part.Line.Noise, part.After, sign: -1);
+    }
+
+    private sealed class Part(FunctionShape shape)
+    {
+        public Linearization Line { get; } = new(shape, shape.Dense);
+
+        public Matrix Covariance { get; } = new(shape.State.Size, shape.State.Size);
+
+        public double[] Start { get; } = new double[shape.State.Length];
+
+        public double[] Before { get; } = new double[shape.State.Size];
+
+        public double[] After { get; } = new double[shape.State.Size];
+    }
+}

@@ -1,0 +1,120 @@
+using System.ComponentModel;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>A filter whose readings come with their times, in any order. The generated subclass adds the typed calls.</summary>
+/// <typeparam name="TState">The state.</typeparam>
+/// <typeparam name="TCovariance">The state's generated covariance type.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class FilterTimeline<TState, TCovariance>
+    where TState : struct
+    where TCovariance : unmanaged
+{
+    /// <summary>A leap of this many times the gap before it, and as many times the longest delay, may be a wild time.</summary>
+    private const double WildLeap = 1000;
+
+    /// <summary>It is one if this many calls in a row then go on from before it.</summary>
+    private const int Witnesses = 5;
+
+    private readonly FilterEngine _engine;
+    private readonly VectorCodec<TState> _codec;
+    private readonly Replayer _replayer;
+
+    /// <summary>Takes over a filter whose belief holds at a time.</summary>
+    /// <param name="engine">The filter's engine.</param>
+    /// <param name="codec">The state's codec.</param>
+    /// <param name="time">When the belief holds.</param>
+    /// <param name="maxDelay">How far back a call can reach.</param>
+    /// <param name="sources">The calls of each member, the inputs first.</param>
+    protected FilterTimeline(FilterEngine engine, VectorCodec<TState> codec, double time, double maxDelay, params TimedCalls[] sources)
+    {
+        RequireFinite(time);
+        if (!(maxDelay >= 0))
+            throw new ArgumentOutOfRangeException(nameof(maxDelay), maxDelay, "The longest delay must be zero or more.");
+        engine.RequireStarted();
+        (_engine, _codec, _replayer) = (engine, codec, new(engine, sources, time, maxDelay));
+    }
+
+    /// <summary>The newest time that was given.</summary>
+    public double Time => _replayer.Time;
+
+    /// <summary>How much older than <see cref="Time"/> a call may be.</summary>
+    public double MaxDelay => _replayer.MaxDelay;
+
+    /// <summary>The estimate at <see cref="Time"/>.</summary>
+    public TState Estimate => _codec.Unpack(_engine.Estimate);
+
+    /// <summary>The covariance of the estimate's error.</summary>
+    public TCovariance Covariance => _engine.Covariance<TCovariance>();
+
+    /// <summary>How many calls in a row have come too late. If it keeps growing the clock has jumped back: call <see cref="Restart"/>.</summary>
+    public int LateInARow { get; private set; }
+
+    /// <summary>The belief at a time from <see cref="Time"/> on, under the input that holds now. Nothing changes.</summary>
+    public Belief<TState, TCovariance> Forecast(double time)
+    {
+        RequireFinite(time);
+        if (time < Time)
+            throw new ArgumentException(FormattableString.Invariant($"The time {time} is before the timeline's, {Time}."), nameof(time));
+        using FilterEngine.Trial trial = _engine.BeginTrial();
+        return time == Time || _replayer.Predict(time - Time) ? new(Estimate, Covariance) : throw _engine.Refusal();
+    }
+
+    /// <summary>
+    /// Goes on from another time, after the clock has jumped. The belief stays, and no call reaches back across this. If only the newest time
+    /// is out of line with the one given, its calls are taken back instead.
+    /// </summary>
+    public void Restart(double time)
+    {
+        RequireFinite(time);
+        _replayer.CatchUp();
+        if (FollowsOnFromBeforeNewest(time))
+            _replayer.WithdrawNewest();
+        else
+            _replayer.Restart(time);
+        LateInARow = 0;
+    }
+
+    /// <summary>The result of a reading that was not placed.</summary>
+    protected static UpdateResult<TMeasurement> Refused<TMeasurement>(UpdateStatus status)
+        where TMeasurement : struct => new(status, default, double.PositiveInfinity, 0, 1, 0);
+
+    /// <summary>Makes a member's next call. Returns Applied if it is on the timeline now, and else Late or Invalid.</summary>
+    protected UpdateStatus Place(TimedCalls source, double time)
+    {
+        _replayer.CatchUp();
+        if (!double.IsFinite(time))
+            return UpdateStatus.Invalid;
+        if (time < Time && time < _replayer.Reach && !OverrulesWildTime(time))
+            return UpdateStatus.Late;
+        LateInARow = 0;
+        return _replayer.Place(source, time) ? UpdateStatus.Applied : UpdateStatus.Invalid;
+    }
+
+    /// <summary>Whether f can step by the input that is about to be given.</summary>
+    protected bool CanStepBy(TimedCalls inputs)
+    {
+        using FilterEngine.Trial trial = _engine.BeginTrial();
+        return inputs.Run(inputs.NextSlot, 0, isNew: false);
+    }
+
+    private static void RequireFinite(double time)
+    {
+        if (!double.IsFinite(time))
+            throw new ArgumentException(FormattableString.Invariant($"The time is {time}. It must be finite."), nameof(time));
+    }
+
+    private bool FollowsOnFromBeforeNewest(double time) =>
+        _replayer.Before(Time) is var before && time < Time - MaxDelay && before < Time && time >= before - MaxDelay;
+
+    private bool OverrulesWildTime(double time)
+    {
+        LateInARow = Math.Min(LateInARow, int.MaxValue - 1) + 1;
+        double before = _replayer.Before(Time);
+        double usual = Math.Max(MaxDelay, before - _replayer.Before(before));
+        if (LateInARow < Witnesses || time < before || !(Time - time > WildLeap * usual && usual > 0) || before == Time)
+            return false;
+        _replayer.WithdrawNewest();
+        return true;
+    }
+}

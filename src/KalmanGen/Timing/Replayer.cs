@@ -1,0 +1,242 @@
+using System.Runtime.CompilerServices;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// A filter with the log of its recent calls, and its state at every few of them. A call that belongs earlier in the log rewinds to the
+/// checkpoint before it, and makes the rest again.
+/// </summary>
+internal sealed class Replayer
+{
+    /// <summary>The member whose calls are f's inputs.</summary>
+    private const int Inputs = 0;
+
+    /// <summary>A checkpoint costs about two steps, and a late call replays half this many more than it must.</summary>
+    private const int Interval = 24;
+
+    private readonly FilterEngine _engine;
+    private readonly TimedCalls[] _sources;
+    private readonly TimedCalls _inputs;
+    private readonly bool _hasModes;
+    private readonly CallLog _log = new();
+    private readonly List<Checkpoint> _checkpoints = [];
+    private readonly Stack<Checkpoint> _spare = [];
+    private IStepObserver? _recorder;
+    private int _resets;
+    private int _input;
+    private long _nextCheckpoint;
+
+    /// <summary>The inputs must hold, as their next call, those that count until the first is given.</summary>
+    public Replayer(FilterEngine engine, TimedCalls[] sources, double time, double maxDelay)
+    {
+        (_engine, _sources, _inputs, MaxDelay) = (engine, sources, sources[Inputs], maxDelay);
+        for (int i = 0; i < sources.Length; i++)
+            sources[i].Source = i;
+        (_input, _hasModes) = (_inputs.Take(), engine.ModeCount > 1);
+        Restart(time);
+    }
+
+    public double Time { get; private set; }
+
+    public double MaxDelay { get; }
+
+    /// <summary>The earliest time that a call can have.</summary>
+    public double Reach => Math.Max(Time - MaxDelay, _checkpoints[0].Time);
+
+    /// <summary>Forgets the past, and takes the filter's belief for that of this time.</summary>
+    public void Restart(double time)
+    {
+        if (_checkpoints.Count > 0)
+            DropUpTo(_log.End);
+        foreach (Checkpoint old in _checkpoints)
+            _spare.Push(old);
+        _checkpoints.Clear();
+        (Time, _resets) = (time, _engine.Resets);
+        AddCheckpoint();
+    }
+
+    /// <summary>Notices a reset or a new history, which reach the filter directly.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CatchUp()
+    {
+        if (_hasModes)
+            _engine.AdoptChanges();
+        if (_resets != _engine.Resets)
+            Restart(Time);
+        else if (_recorder != _engine.Recorder)
+            AddCheckpoint();
+    }
+
+    /// <summary>The time update by the input that holds now.</summary>
+    public bool Predict(double dt) => _inputs.Run(_input, dt, isNew: false);
+
+    /// <summary>Makes a source's next call at its time. Where a step is refused or throws, all stays as it was.</summary>
+    public bool Place(TimedCalls source, double time)
+    {
+        if (_log.End >= _nextCheckpoint)
+        {
+            AddCheckpoint();
+            Expire();
+        }
+        bool isOnTime = time >= Time;
+        long position = isOnTime ? _log.End : _log.After(time, includesEqual: true);
+        int from = isOnTime ? _checkpoints.Count - 1 : Shift(position, 1);
+        var call = new LoggedCall(time, source.Source, source.Take());
+        _log.Insert(position, call);
+        bool isDone = false;
+        try
+        {
+            isDone = isOnTime ? Make(call, isNew: true) : Replay(from, position);
+        }
+        finally
+        {
+            if (!isDone)
+                Withdraw(position);
+        }
+        return isDone;
+    }
+
+    /// <summary>The newest time that a call has had, before this one.</summary>
+    public double Before(double time) =>
+        _log.After(time, includesEqual: false) is var end && end > _log.Start ? _log[end - 1].Time : _checkpoints[0].Time;
+
+    /// <summary>Takes back every call at the newest time.</summary>
+    public void WithdrawNewest()
+    {
+        for (long first = _log.After(Time, includesEqual: false); _log.End > first; )
+            Withdraw(_log.End - 1);
+    }
+
+    private void Withdraw(long position)
+    {
+        LoggedCall call = _log.Remove(position);
+        _sources[call.Source].Release(call.Slot);
+        Replay(Shift(position, -1), fresh: -1);
+    }
+
+    // Moves the checkpoints after a position, and returns the last one that was not.
+    private int Shift(long position, int by)
+    {
+        int last = _checkpoints.Count - 1;
+        for (; _checkpoints[last].Position > position; last--)
+            _checkpoints[last].Position += by;
+        return last;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Make(LoggedCall call, bool isNew)
+    {
+        if (call.Time > Time && !Predict(call.Time - Time))
+            return false;
+        Time = call.Time;
+        if (call.Source != Inputs)
+            return _sources[call.Source].Run(call.Slot, 0, isNew);
+        _input = call.Slot;
+        return true;
+    }
+
+    private bool Replay(int from, long fresh)
+    {
+        _checkpoints[from].State.Rewind(_engine);
+        (Time, _input) = (_checkpoints[from].Time, _checkpoints[from].Input);
+        bool isRecording = false;
+        for (int i = from; i < _checkpoints.Count; i++)
+        {
+            Checkpoint checkpoint = _checkpoints[i];
+            if (!isRecording && _recorder is Recorder recorder && checkpoint.Recorder == recorder)
+            {
+                recorder.Rewind(checkpoint.Mark);
+                isRecording = true;
+            }
+            if (i > from)
+                Capture(checkpoint);
+            long end = i + 1 < _checkpoints.Count ? _checkpoints[i + 1].Position : _log.End;
+            if (!(isRecording ? MakeAgain(checkpoint.Position, end, fresh) : MakeUnrecorded(checkpoint.Position, end, fresh)))
+                return false;
+        }
+        return true;
+    }
+
+    // These calls are from before the history began.
+    private bool MakeUnrecorded(long start, long end, long fresh)
+    {
+        using (_engine.PauseRecording())
+            return MakeAgain(start, end, fresh);
+    }
+
+    private bool MakeAgain(long start, long end, long fresh)
+    {
+        try
+        {
+            for (long position = start; position < end; position++)
+            {
+                _engine.Ledger?.IsReplaying = position != fresh;
+                if (!Make(_log[position], position == fresh))
+                    return false;
+            }
+            return true;
+        }
+        finally
+        {
+            _engine.Ledger?.IsReplaying = false;
+        }
+    }
+
+    private void AddCheckpoint()
+    {
+        Checkpoint checkpoint = _spare.Count > 0 ? _spare.Pop() : new();
+        (checkpoint.Position, _nextCheckpoint) = (_log.End, _log.End + Interval);
+        checkpoint.Recorder = _recorder = _engine.Recorder;
+        Capture(checkpoint);
+        _checkpoints.Add(checkpoint);
+    }
+
+    private void Capture(Checkpoint checkpoint)
+    {
+        checkpoint.State.Capture(_engine);
+        (checkpoint.Time, checkpoint.Input) = (Time, _input);
+        if (checkpoint.Recorder is Recorder { IsRecording: true } recorder)
+            checkpoint.Mark = recorder.Mark();
+    }
+
+    // The newest time may be a wild one, so the past is kept as if it had not come.
+    private void Expire()
+    {
+        double horizon = (_log[_log.End - 2].Time < Time ? _log[_log.End - 2].Time : Before(Time)) - MaxDelay;
+        while (_checkpoints.Count > 1 && _checkpoints[1].Time <= horizon)
+        {
+            DropUpTo(_checkpoints[1].Position);
+            _spare.Push(_checkpoints[0]);
+            _checkpoints.RemoveAt(0);
+        }
+    }
+
+    // An input is needed until the next one is dropped too.
+    private void DropUpTo(long position)
+    {
+        int held = _checkpoints[0].Input;
+        while (_log.Start < position)
+        {
+            (_, int source, int slot) = _log.RemoveFirst();
+            if (source == Inputs)
+                (slot, held) = (held, slot);
+            _sources[source].Release(slot);
+        }
+    }
+
+    /// <summary>The filter as it was before the call at a position.</summary>
+    private sealed class Checkpoint
+    {
+        public EngineState State { get; } = new();
+
+        public long Position { get; set; }
+
+        public double Time { get; set; }
+
+        public int Input { get; set; }
+
+        public IStepObserver? Recorder { get; set; }
+
+        public Bookmark Mark { get; set; }
+    }
+}

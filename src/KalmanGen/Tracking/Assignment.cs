@@ -1,0 +1,113 @@
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// The cheapest pairing of rows with columns, among the pairs that are offered. Each row is added by the shortest augmenting path, as in
+/// Jonker and Volgenant. A search follows only offered pairs, so it never leaves its row's cluster.
+/// </summary>
+internal sealed class Assignment
+{
+    private readonly List<(int Column, double Cost)> _offers = [];
+    private readonly List<int> _starts = [0];
+    private readonly List<int> _reached = [];
+    private readonly MinHeap _frontier = new();
+    private Column[] _columns = [];
+    private (int Column, double Cost)[] _pairs = [];
+    private int _columnCount;
+
+    public int Rows => _starts.Count - 1;
+
+    public void Clear()
+    {
+        _offers.Clear();
+        _starts.RemoveRange(1, Rows);
+    }
+
+    /// <summary>Offers a column to the current row, at a finite cost.</summary>
+    public void Offer(int column, double cost) => _offers.Add((column, cost));
+
+    public void EndRow() => _starts.Add(_offers.Count);
+
+    /// <summary>After <see cref="Solve"/>: a row's column, or −1.</summary>
+    public int ColumnOf(int row) => _pairs[row].Column < _columnCount ? _pairs[row].Column : -1;
+
+    /// <summary>Pairs the rows. One that is left out costs this much; at ∞ as many are paired as can be.</summary>
+    public void Solve(int columns, double unpaired)
+    {
+        // Each row has a column of its own, which stands for no pair.
+        _columnCount = columns;
+        if (_columns.Length < columns + Rows)
+            _columns = new Column[2 * (columns + Rows)];
+        if (_pairs.Length < Rows)
+            _pairs = new (int, double)[2 * Rows];
+        _columns.AsSpan(0, columns + Rows).Fill(new() { Row = -1, Distance = double.PositiveInfinity });
+        if (double.IsPositiveInfinity(unpaired))
+            unpaired = MoreThanAnyDetour();
+        for (int row = 0; row < Rows; row++)
+            Add(row, unpaired);
+    }
+
+    private double MoreThanAnyDetour()
+    {
+        (double least, double most) = (double.MaxValue, double.MinValue);
+        foreach ((_, double cost) in _offers)
+            (least, most) = (Math.Min(least, cost), Math.Max(most, cost));
+        return _offers.Count == 0 ? 0 : most + Rows * (most - least) + 1 + 1e-9 * Math.Abs(most);
+    }
+
+    private void Add(int newRow, double unpaired)
+    {
+        (int row, double distance, int end) = (newRow, 0, -1);
+        while (row >= 0)
+        {
+            for (int k = _starts[row]; k < _starts[row + 1]; k++)
+                Relax(_offers[k].Column, row, _offers[k].Cost, distance);
+            Relax(_columnCount + row, row, unpaired, distance);
+            do end = _frontier.Pop();
+            while (_columns[end].IsSettled);
+            ref Column nearest = ref _columns[end];
+            (nearest.IsSettled, row) = (true, nearest.Row);
+            if (row >= 0)
+                distance = nearest.Distance - (_pairs[row].Cost - nearest.Price);
+        }
+
+        // The prices keep every pair's reduced cost at zero or more, which is what lets a search settle columns for good.
+        double length = _columns[end].Distance;
+        foreach (int reached in _reached)
+        {
+            ref Column column = ref _columns[reached];
+            if (column.IsSettled)
+                column.Price += column.Distance - length;
+            (column.Distance, column.IsSettled) = (double.PositiveInfinity, false);
+        }
+        _reached.Clear();
+        _frontier.Clear();
+        for (; row != newRow; )
+        {
+            ref Column column = ref _columns[end];
+            row = column.Row = column.Via;
+            (end, _pairs[row]) = (_pairs[row].Column, (end, column.ViaCost));
+        }
+    }
+
+    private void Relax(int index, int row, double cost, double distance)
+    {
+        ref Column column = ref _columns[index];
+        double through = distance + cost - column.Price;
+        if (column.IsSettled || !(through < column.Distance))
+            return;
+        if (double.IsPositiveInfinity(column.Distance))
+            _reached.Add(index);
+        (column.Distance, column.Via, column.ViaCost) = (through, row, cost);
+        _frontier.Push(through, index);
+    }
+
+    private struct Column
+    {
+        public int Row;
+        public double Price;
+        public double Distance;
+        public int Via;
+        public double ViaCost;
+        public bool IsSettled;
+    }
+}

@@ -1,0 +1,112 @@
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// A k-d tree of a scan's detections, with a box at each node. It finds those near an expected reading. Angles wrap, rotations are not
+/// indexed, and a component that was not measured is near everything.
+/// </summary>
+internal sealed class DetectionTree(VectorLayout layout)
+{
+    private const int LeafSize = 8;
+
+    private readonly VectorLayout.Slot[] _axes = [.. layout.Slots.Where(slot => slot.Kind != ComponentKind.Rotation)];
+    private double[] _numbers = [];
+    private (double Key, int Detection)[] _order = [];
+    private (double Low, double High)[] _boxes = [];
+    private int _count;
+
+    /// <summary>Indexes some detections.</summary>
+    /// <param name="numbers">Each detection's numbers in turn, with angles wrapped.</param>
+    /// <param name="usable">The detections to index.</param>
+    /// <param name="widths">About how wide a gate is in each row, which says where a cut helps most.</param>
+    public void Build(double[] numbers, List<int> usable, double[] widths)
+    {
+        (_numbers, _count) = (numbers, usable.Count);
+        if (_order.Length < _count)
+            (_order, _boxes) = (new (double, int)[2 * _count], new (double, double)[(8 * _count / LeafSize + 2) * _axes.Length]);
+        for (int i = 0; i < _count; i++)
+            _order[i].Detection = usable[i];
+        if (_count > 0)
+            Build(1, 0, _count, widths);
+    }
+
+    /// <summary>Adds the detections of every leaf within this reach of the centre in each row.</summary>
+    public void Find(Span<double> centre, Span<double> reach, List<int> found)
+    {
+        if (_count > 0)
+            Find(1, 0, _count, centre, reach, found);
+    }
+
+    private void Build(int node, int start, int end, double[] widths)
+    {
+        (int cut, double widest) = (-1, -1);
+        for (int axis = 0; axis < _axes.Length; axis++)
+        {
+            (double low, double high, int gaps) = (double.PositiveInfinity, double.NegativeInfinity, 0);
+            for (int i = start; i < end; i++)
+            {
+                double value = Number(i, axis);
+                (low, high, gaps) = (value < low ? value : low, value > high ? value : high, gaps + (double.IsNaN(value) ? 1 : 0));
+            }
+            _boxes[node * _axes.Length + axis] = gaps > 0 ? (double.NegativeInfinity, double.PositiveInfinity) : (low, high);
+            double width = (high - low) / widths[_axes[axis].Row];
+            if (cut < 0 || width > widest)
+                (cut, widest) = (axis, width > 0 ? width : 0);
+        }
+        if (end - start <= LeafSize)
+            return;
+        for (int i = start; i < end && cut >= 0; i++)
+            _order[i].Key = double.IsNaN(Number(i, cut)) ? double.MaxValue : Number(i, cut);
+        int middle = (start + end) / 2;
+        Partition(start, end - 1, middle);
+        Build(2 * node, start, middle, widths);
+        Build(2 * node + 1, middle, end, widths);
+    }
+
+    private double Number(int place, int axis) => _numbers[_order[place].Detection * layout.Length + _axes[axis].At];
+
+    // Hoare's selection: puts the keys below the one that belongs in the middle before it, and the rest after.
+    private void Partition(int first, int last, int middle)
+    {
+        (double Key, int Detection)[] order = _order;
+        while (first < last)
+        {
+            double pivot = order[middle].Key;
+            (int left, int right) = (first, last);
+            while (left <= right)
+            {
+                while (order[left].Key < pivot)
+                    left++;
+                while (order[right].Key > pivot)
+                    right--;
+                if (left > right)
+                    break;
+                (order[left], order[right]) = (order[right], order[left]);
+                (left, right) = (left + 1, right - 1);
+            }
+            (first, last) = (right < middle ? left : first, middle < left ? right : last);
+        }
+    }
+
+    private void Find(int node, int start, int end, Span<double> centre, Span<double> reach, List<int> found)
+    {
+        for (int axis = 0; axis < _axes.Length; axis++)
+        {
+            (ComponentKind kind, int at, int row) = _axes[axis];
+            (double low, double high) = _boxes[node * _axes.Length + axis];
+            bool isApart =
+                kind == ComponentKind.Number
+                    ? centre[at] + reach[row] < low || centre[at] - reach[row] > high
+                    : Math.Abs(VectorLayout.Wrap(kind, centre[at] - (low + high) / 2)) > (high - low) / 2 + reach[row];
+            if (isApart)
+                return;
+        }
+        if (end - start > LeafSize)
+        {
+            Find(2 * node, start, (start + end) / 2, centre, reach, found);
+            Find(2 * node + 1, (start + end) / 2, end, centre, reach, found);
+            return;
+        }
+        for (int i = start; i < end; i++)
+            found.Add(_order[i].Detection);
+    }
+}
