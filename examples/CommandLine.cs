@@ -36,13 +36,23 @@ internal static class CommandLine
         new("ins", "A 15-state inertial navigator, aided by GPS", (output, _) => Ins.Scenario.Run(output)),
         new("traffic", "Aircraft that turn, among clutter; tracks and modes", (output, _) => Traffic.Scenario.Run(output)),
         new("swarm", "100,000 tracks in a bank", (output, _) => Swarm.Scenario.Run(output)),
+        new("steady", "Ready-made: a hand's pose, beside the One Euro filter", (output, _) => Steady.Scenario.Run(output)),
+        new("gps", "Ready-made: a GPS track, filtered and smoothed", Route.Scenario.Run, "A GPX file"),
+        new(
+            "imu",
+            "Ready-made: orientation, through a magnetic disturbance",
+            Attitude.Scenario.Run,
+            "A CSV file with gx, gy, gz (rad/s), ax, ay, az, and if known mx, my, mz and time (s)",
+            TakesRate: true
+        ),
+        new("boxes", "Ready-made: ids for a detector's boxes", Boxes.Scenario.Run, "Detections in MOTChallenge's format"),
     ];
 
     public static int Run(string[] args, TextWriter standardOutput, TextWriter standardError)
     {
         var folder = new Option<string>("--out")
         {
-            Description = "The folder for plots",
+            Description = "The folder for plots and results",
             DefaultValueFactory = _ => "plots",
             Recursive = true,
         };
@@ -79,6 +89,9 @@ internal static class CommandLine
             var file = new Argument<string?>("file") { Description = example.File, Arity = ArgumentArity.ZeroOrOne };
             var column = new Argument<string?>("column") { Description = "The column to forecast", Arity = ArgumentArity.ZeroOrOne };
             var mark = new Option<DecimalMark?>("--decimal") { Description = "The file's decimal mark, where its numbers do not show it" };
+            var rate = new Option<double?>("--rate") { Description = "The samples in a second, where the file has no time column" };
+            if (example.TakesRate)
+                command.Add(rate);
             if (example.File is not null)
             {
                 command.Add(file);
@@ -91,7 +104,12 @@ internal static class CommandLine
                     example.Run(
                         output,
                         example.File is not null && parsed.GetValue(file) is { } path
-                            ? new(path, example.TakesColumn ? parsed.GetValue(column) : null, parsed.GetValue(mark))
+                            ? new(
+                                path,
+                                example.TakesColumn ? parsed.GetValue(column) : null,
+                                parsed.GetValue(mark),
+                                example.TakesRate ? parsed.GetValue(rate) : null
+                            )
                             : null
                     )
                 )
@@ -104,5 +122,12 @@ internal static class CommandLine
         return root.Parse(args).Invoke(new() { Output = standardOutput, Error = standardError });
     }
 
-    private sealed record Example(string Name, string Shows, Action<Output, LogSource?> Run, string? File = null, bool TakesColumn = false);
+    private sealed record Example(
+        string Name,
+        string Shows,
+        Action<Output, LogSource?> Run,
+        string? File = null,
+        bool TakesColumn = false,
+        bool TakesRate = false
+    );
 }

@@ -59,10 +59,16 @@ internal sealed partial class LogTable
     }
 
     /// <summary>Reads the named columns of a file with a header, in any order and letter case.</summary>
-    public static (int Line, double[] Values)[] ReadColumns(LogSource source, params string[] names)
+    public static (int Line, double[] Values)[] ReadColumns(LogSource source, params string[] names) =>
+        ReadColumns(source, names, optional: []);
+
+    /// <summary>The same, followed by columns that are NaN if the file lacks them.</summary>
+    public static (int Line, double[] Values)[] ReadColumns(LogSource source, string[] required, string[] optional)
     {
         static bool Same(string cell, string name) => string.Equals(cell, name.Trim(), StringComparison.OrdinalIgnoreCase);
-        LogTable table = Read(source, cells => names.All(name => cells.Any(cell => Same(cell, name)))) ?? throw NoHeader(source, names);
+        LogTable table = Read(source, cells => required.All(name => cells.Any(cell => Same(cell, name))))
+            ?? throw NoHeader(source, required);
+        string[] names = [.. required, .. optional];
         LogRow header = table.Rows[0];
         if (names.FirstOrDefault(name => header.Cells.Count(cell => Same(cell, name)) > 1) is { } twice)
             throw source.Error(header.Line, $"two columns are named {twice}. Rename one.");
@@ -82,7 +88,10 @@ internal sealed partial class LogTable
                             row.Line,
                             $"the header on line {header.Line} has {width} cells, and this row has {row.Cells.Length}."
                         )
-                        : (row.Line, places.Select(place => table.Number(row, place, header.Cells[place])).ToArray())
+                        : (
+                            row.Line,
+                            places.Select(place => place < 0 ? double.NaN : table.Number(row, place, header.Cells[place])).ToArray()
+                        )
                 ),
         ];
     }
@@ -94,7 +103,7 @@ internal sealed partial class LogTable
     // A row of units has no number in any cell, and text in a column that is read.
     private static bool HoldsUnits(LogRow row, int[] places) =>
         row.Cells.All(cell => !StartsLikeANumber().IsMatch(cell))
-        && places.Any(place => place < row.Cells.Length && !NumberStyle.IsMissing(row.Cells[place]));
+        && places.Any(place => place >= 0 && place < row.Cells.Length && !NumberStyle.IsMissing(row.Cells[place]));
 
     private static LogException NoHeader(LogSource source, string[] names) =>
         (Read(source, cells => cells.Length > 1) ?? Read(source, _ => true))?.Rows[0] is { } first

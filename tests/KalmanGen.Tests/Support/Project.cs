@@ -29,6 +29,7 @@ internal sealed class Project
         {
             typeof(Vec3),
             typeof(KalmanGen.Analysis.Tuning),
+            typeof(KalmanGen.Models.Ahrs),
             typeof(IFilter),
             typeof(UnityEngine.Vector3),
             typeof(Godot.Vector3),

@@ -1,0 +1,96 @@
+namespace KalmanGen.Models;
+
+/// <summary>Steadies a number. It averages long while the number rests, and follows without lag when it moves.</summary>
+public sealed class ValueSmoother
+{
+    /// <summary>The default settling time, and the gap that counts as a pause, in usual intervals.</summary>
+    private const double SettlingReadings = 100;
+    private const double PauseReadings = 30;
+
+    /// <summary>Too low a jitter costs more than too high a one, and real noise has wider tails than the meter assumes.</summary>
+    private const double Margin = 1.2;
+
+    /// <summary>Beyond this the squares in a filter overflow.</summary>
+    private const double Largest = 1e100;
+
+    private readonly MotionFilter _filter = new();
+    private readonly JitterMeter _meter = new();
+    private readonly double? _jitter;
+    private readonly double? _settling;
+    private double _interval;
+    private double _sinceReading;
+    private bool _isFiltering;
+
+    /// <summary>Makes a smoother that starts at its first reading.</summary>
+    /// <param name="jitter">The standard deviation of the readings at rest, in their unit. By default it is measured all the time.</param>
+    /// <param name="settling">
+    /// The time over which readings at rest are averaged, in the unit of dt. Longer is steadier, and slower to see a creep. By default it is
+    /// that of 100 readings.
+    /// </param>
+    public ValueSmoother(double? jitter = null, double? settling = null)
+    {
+        _jitter = jitter is { } given ? Numbers.Positive(given, nameof(jitter)) : null;
+        _settling = settling is { } time ? Numbers.Positive(time, nameof(settling)) : null;
+    }
+
+    /// <summary>The last result, or NaN before the first reading.</summary>
+    public double Value { get; private set; } = double.NaN;
+
+    /// <summary>How fast the value changes, per unit of dt.</summary>
+    public double Rate => _isFiltering ? _filter.Estimate.Rate : 0;
+
+    /// <summary>The jitter in use. It is 0, and readings pass unchanged, for the nine readings that it takes to measure it.</summary>
+    public double Jitter => _jitter ?? Margin * _meter.Jitter;
+
+    /// <summary>What became of the last reading: applied, missing (NaN), or invalid (infinite, or with a dt that is negative or not finite).</summary>
+    public UpdateStatus Status { get; private set; }
+
+    /// <summary>Takes a reading, and returns the smoothed value. If the reading cannot be used, that is the last one again.</summary>
+    /// <param name="dt">The time since the last call.</param>
+    /// <param name="reading">The number, or NaN if there is none.</param>
+    public double Update(double dt, double reading)
+    {
+        Status = Judge(dt, reading);
+        _sinceReading += Numbers.IsTimeStep(dt) ? dt : 0;
+        if (Status == UpdateStatus.Applied)
+        {
+            Value = Take(double.IsNaN(Value) ? 0 : _sinceReading, reading);
+            _sinceReading = 0;
+        }
+        return Value;
+    }
+
+    /// <summary>Starts anew at the next reading, as after a teleport. The measured jitter stays.</summary>
+    public void Reset()
+    {
+        (Value, _isFiltering) = (double.NaN, false);
+        _meter.Break();
+    }
+
+    private static UpdateStatus Judge(double dt, double reading)
+    {
+        if (!Numbers.IsTimeStep(dt) || Math.Abs(reading) > Largest)
+            return UpdateStatus.Invalid;
+        return double.IsNaN(reading) ? UpdateStatus.Missing : UpdateStatus.Applied;
+    }
+
+    private double Take(double dt, double reading)
+    {
+        if (_interval > 0 && dt > PauseReadings * _interval)
+            Reset();
+        if (dt > 0)
+            _interval = _interval == 0 ? dt : _interval + 0.1 * (Math.Min(dt, 10 * _interval) - _interval);
+        if (_jitter is null)
+            _meter.Take(dt, reading);
+        if (_interval == 0 || Jitter == 0)
+            return reading;
+
+        _filter.Jitter = Jitter;
+        _filter.Interval = _interval;
+        _filter.Settling = Math.Max(_settling ?? SettlingReadings * _interval, _interval);
+        var z = new MotionFilter.Reading(reading);
+        bool isPredicted = _isFiltering && (dt == 0 || _filter.TryPredict(dt));
+        _isFiltering = (isPredicted && _filter.Update(z).Applied) || _filter.TryStartFrom(z);
+        return _isFiltering ? _filter.Estimate.Value : reading;
+    }
+}
