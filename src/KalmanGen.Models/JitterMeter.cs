@@ -20,6 +20,7 @@ internal sealed class JitterMeter
     private readonly double[] _values = new double[Points];
     private readonly double[] _firstSizes = new double[FewestSamples];
     private int _held;
+    private int _toSkip;
     private long _samples;
     private double _quantile;
 
@@ -58,8 +59,9 @@ internal sealed class JitterMeter
 
     private void Follow(double size)
     {
-        // A sensor that repeats itself says nothing about its noise.
-        if (size is not (> 1e-100 and < 1e100))
+        // A sensor that repeats itself says nothing about its noise, and nor does its first step after that.
+        _toSkip = size is > 1e-100 and < 1e100 ? Math.Max(_toSkip - 1, 0) : Points;
+        if (_toSkip > 0)
             return;
         if (_samples >= FewestSamples)
         {

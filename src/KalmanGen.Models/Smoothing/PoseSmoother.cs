@@ -12,6 +12,8 @@ public sealed class PoseSmoother
     /// <summary>Smooths the sum of the turns so far, which unlike a rotation vector never wraps.</summary>
     private readonly PointSmoother _turns;
     private bool _hasRotation;
+    private Rotation _lastReading;
+    private Vec3 _lastSum;
 
     /// <summary>Makes a smoother that starts at its first reading.</summary>
     /// <param name="jitter">
@@ -71,13 +73,18 @@ public sealed class PoseSmoother
         else if (_hasRotation)
         {
             Vec3 before = _turns.Position;
-            Vec3 after = _turns.Update(dt, before + (reading.Normalized * Rotation.Inverse).ToRotationVector());
+
+            // A repeated rotation must give the very same numbers, to be known as one.
+            if (reading != _lastReading)
+                (_lastReading, _lastSum) = (reading, before + (reading.Normalized * Rotation.Inverse).ToRotationVector());
+            Vec3 after = _turns.Update(dt, _lastSum);
             Rotation = (Rotation.FromRotationVector(after - before) * Rotation).Normalized;
         }
         else
         {
             _turns.Update(dt, Vec3.Zero);
             (Rotation, _hasRotation) = (reading.Normalized, true);
+            (_lastReading, _lastSum) = (reading, Vec3.Zero);
         }
     }
 }

@@ -15,6 +15,7 @@ public sealed class ValueSmoother
 
     private readonly MotionFilter _filter = new();
     private readonly JitterMeter _meter = new();
+    private readonly HoldDetector _hold = new();
     private readonly double? _jitter;
     private readonly double? _settling;
     private double _interval;
@@ -52,11 +53,10 @@ public sealed class ValueSmoother
     {
         Status = Judge(dt, reading);
         _sinceReading += Numbers.IsTimeStep(dt) ? dt : 0;
-        if (Status == UpdateStatus.Applied)
-        {
-            Value = Take(double.IsNaN(Value) ? 0 : _sinceReading, reading);
-            _sinceReading = 0;
-        }
+        if (Status != UpdateStatus.Applied || (_hold.IsHeld(reading) && !double.IsNaN(Value)))
+            return Value;
+        Value = Take(double.IsNaN(Value) ? 0 : _sinceReading, reading);
+        _sinceReading = 0;
         return Value;
     }
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using System.Xml.Linq;
 using KalmanGen.Examples;
 using KalmanGen.Examples.Logs;
 
@@ -26,6 +27,11 @@ public sealed class ExampleTests : IDisposable
     [InlineData("robot", "40.2", "0.2", 2)]
     [InlineData("ins", "Filter", "GPS", 1)]
     [InlineData("swarm", "Bank", "Detections", 1)]
+    [InlineData("steady", "Smoother", "One Euro", 3)]
+    [InlineData("gps", "Smoothed", "Filtered", 1)]
+    [InlineData("gps", "Filtered", "Fixes", 1)]
+    [InlineData("imu", "Ahrs", "Gravity and field alone", 1)]
+    [InlineData("boxes", "BoxTracker", "With no memory", 1)]
     public void EachExampleBeatsItsBaselineAndDrawsAPlot(string name, string better, string worse, int column)
     {
         (int exit, string text) = Run(name);
@@ -71,6 +77,18 @@ public sealed class ExampleTests : IDisposable
     [InlineData("tracking", "L\t1\t2\t50\nX\t1\t2\t60\n", "line 2: the sensor is \"X\"")]
     [InlineData("tracking", "L 1 2 50\nL 1 2 40\n", "line 2: the time is earlier")]
     [InlineData("drive", "millis,speed,yawrate,latitude,longitude\n0,1,0,95,0\n", "line 2: (95, 0) is not a latitude")]
+    [InlineData("gps", "<gpx>\n<trk>\n</gpx>", "line 3: this is not well-formed XML")]
+    [InlineData("gps", "<kml/>", "line 1: this is no GPX file")]
+    [InlineData("gps", "<gpx><trk>\n<trkpt lat='1' lon='2'/></trk></gpx>", "line 2: no track point has a <time>")]
+    [InlineData(
+        "gps",
+        "<gpx><trk>\n<trkpt lat='95' lon='2'><time>2026-01-01T00:00:00Z</time></trkpt></trk></gpx>",
+        "line 2: the point with lat=\"95\""
+    )]
+    [InlineData("imu", "gx,gy,gz,ax,ay,az\n0,0,0,0,0,9.8\n", "line 2: this row has no time")]
+    [InlineData("imu", "t,gx,gy,gz,ax,ay,az\n0,0,0,0,0,0,9.8\n0.01,250,0,0,0,0,9.8\n", "line 3: no gyroscope reads")]
+    [InlineData("boxes", "1,-1,0,0,10,20,0.9\n2,-1,0,0,10,20,35\n", "line 2: the score is 35")]
+    [InlineData("boxes", "1,-1,0,0,10,20,0.9\n2,-1,0,0,-10,20,0.9\n", "line 2: a box needs")]
     public void WhatIsAmbiguousOrBrokenIsNamed(string example, string text, string says)
     {
         string path = Write(text, "utf-8");
@@ -78,6 +96,39 @@ public sealed class ExampleTests : IDisposable
         Assert.Equal(1, exit);
         Assert.StartsWith(path, output);
         Assert.Contains(says, output);
+    }
+
+    [Fact]
+    public void ASmoothedGpxFileKeepsAllButThePlaces()
+    {
+        XNamespace gpx = "http://www.topografix.com/GPX/1/0";
+        XElement Point(int second) =>
+            new(
+                gpx + "trkpt",
+                new XAttribute("lat", second % 2 == 0 ? 48.00003 : 47.99997),
+                new XAttribute("lon", 11),
+                new XElement(gpx + "ele", second),
+                new XElement(gpx + "time", DateTimeOffset.UnixEpoch.AddSeconds(second))
+            );
+        var original = new XElement(
+            gpx + "gpx",
+            new XElement(gpx + "trk", new XElement(gpx + "trkseg", Enumerable.Range(0, 60).Select(Point)))
+        );
+
+        Assert.Equal(0, Run("gps", Write(original.ToString(), "utf-8")).Exit);
+        XElement smoothed = XElement.Load(Path.Combine(_folder, "log.smoothed.gpx"));
+        Assert.Equal(original.Value, smoothed.Value);
+        Assert.Equal(60, smoothed.Descendants(gpx + "trkpt").Count(point => Math.Abs((double)point.Attribute("lat")! - 48) < 1e-5));
+    }
+
+    [Fact]
+    public void BoxesAreWrittenAsTheyAreRead()
+    {
+        Assert.Equal(0, Run("boxes", Write("2,-1,5,6,10,20,0.9,-1,-1,-1\n1,-1,5,6,10,20,0.9,-1,-1,-1\n", "utf-8")).Exit);
+        Assert.Equal(
+            ["1,1,5,6,10,20,0.9,-1,-1,-1", "2,1,5,6,10,20,0.9,-1,-1,-1"],
+            File.ReadAllLines(Path.Combine(_folder, "log.tracks.txt"))
+        );
     }
 
     [Fact]
