@@ -4,19 +4,17 @@ using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Diagnostics;
 
-// Compiles a folder with the packed generator on Roslyn 4.3.0, the newest that Unity 6 loads.
-(string package, string framework, string sources, string output) = (args[0], args[1], args[2], args[3]);
+// Compiles sources and libraries with the packed generator on Roslyn 4.3.0, the newest that Unity 6 loads.
+(string generatorPath, string output, string[] inputs) = (args[0], args[1], args[2..]);
+IEnumerable<string> Inputs(string extension) => inputs.Where(path => Path.GetExtension(path) == extension);
 var options = new CSharpParseOptions(LanguageVersion.CSharp9);
 Compilation input = CSharpCompilation.Create(
     Path.GetFileNameWithoutExtension(output),
-    Directory.GetFiles(sources, "*.cs").Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), options, path)),
-    Directory
-        .GetFiles(framework, "*.dll")
-        .Append(Path.Combine(package, "lib/netstandard2.1/KalmanGen.dll"))
-        .Select(path => MetadataReference.CreateFromFile(path))
+    Inputs(".cs").Select(path => CSharpSyntaxTree.ParseText(File.ReadAllText(path), options, path)),
+    Inputs(".dll").Select(path => MetadataReference.CreateFromFile(path))
 );
 
-var generator = new AnalyzerFileReference(Path.Combine(package, "analyzers/dotnet/cs/KalmanGen.Generator.dll"), new Loader());
+var generator = new AnalyzerFileReference(generatorPath, new Loader());
 ImmutableArray<DiagnosticAnalyzer> analyzers = generator.GetAnalyzers(LanguageNames.CSharp);
 CSharpGeneratorDriver
     .Create(generator.GetGenerators(LanguageNames.CSharp), parseOptions: options)
