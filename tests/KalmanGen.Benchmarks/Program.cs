@@ -9,6 +9,7 @@ Case[] all =
     .. PathSuite.Cases(),
     .. ShapeSuite.Cases(),
     .. TargetSuite.Cases(),
+    .. ReadyMadeSuite.Cases(),
     .. BankSuite.Cases(),
     .. KindSuite.Cases(),
     .. SweepSuite.Cases(),

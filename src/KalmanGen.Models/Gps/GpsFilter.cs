@@ -76,6 +76,7 @@ public sealed class GpsFilter
         if (double.IsNaN(fix.Latitude + fix.Longitude))
             return Trusted.Count == 0 || Trusted.Advance(fix.Time) ? UpdateStatus.Missing : UpdateStatus.Late;
 
+        Meter.Take(fix);
         UpdateStatus status = Trusted.Count == 0 ? Start(fix) : Offer(fix);
         if (status != UpdateStatus.Applied && !IsConvincedBy(fix))
             return status;
@@ -85,7 +86,6 @@ public sealed class GpsFilter
 
     private UpdateStatus Start(in GpsFix fix)
     {
-        Meter.Break();
         Trusted.Start(fix);
         return UpdateStatus.Applied;
     }
@@ -94,17 +94,16 @@ public sealed class GpsFilter
     private UpdateStatus Offer(in GpsFix fix) =>
         Rival.Count > 1 && !Rival.IsOverAt(fix.Time) && Trusted.Advance(fix.Time) && Rival.Fit(fix) > Trusted.Fit(fix)
             ? UpdateStatus.Gated
-            : Trusted.Take(fix, measures: true);
+            : Trusted.Take(fix);
 
     // The receiver or its clock has jumped, or the trusted leg began with a wild fix.
     private bool IsConvincedBy(in GpsFix fix)
     {
-        if (Rival.IsOverAt(fix.Time) || Rival.Take(fix, measures: false) != UpdateStatus.Applied)
+        if (Rival.IsOverAt(fix.Time) || Rival.Take(fix) != UpdateStatus.Applied)
             Rival.Start(fix);
         if (Rival.Count <= Trusted.Count && (Rival.Count < ConvincingFixes || Rival.Duration < ConvincingTime))
             return false;
         (Trusted, Rival) = (Rival, Trusted);
-        Meter.Break();
         return true;
     }
 }

@@ -11,7 +11,6 @@ internal sealed class Leg(ErrorMeter meter)
 
     private readonly TravelFilter _filter = new();
     private Plane _plane;
-    private Vec3 _origin;
     private DateTimeOffset _start;
     private DateTimeOffset _now;
     private GpsFix _lastApplied;
@@ -43,7 +42,7 @@ internal sealed class Leg(ErrorMeter meter)
         _lasting = Expect(fix);
         _filter.StartFrom(default);
 
-        (_plane, _origin) = (new(fix.Latitude, fix.Longitude), default);
+        _plane = new(fix.Latitude, fix.Longitude);
         (_start, _now, _lastApplied, Count) = (fix.Time, fix.Time, fix, 1);
     }
 
@@ -63,7 +62,6 @@ internal sealed class Leg(ErrorMeter meter)
         {
             (_plane, double cos, double sin) = _plane.At(east, north);
             _filter.ApplyMove(east, north, cos, sin);
-            _origin += new Vec3(east, north, 0);
         }
         return true;
     }
@@ -78,7 +76,7 @@ internal sealed class Leg(ErrorMeter meter)
         return fit.Applied ? fit.LogLikelihood : double.NegativeInfinity;
     }
 
-    public UpdateStatus Take(in GpsFix fix, bool measures)
+    public UpdateStatus Take(in GpsFix fix)
     {
         if (!Advance(fix.Time))
             return UpdateStatus.Late;
@@ -90,8 +88,6 @@ internal sealed class Leg(ErrorMeter meter)
         double lasting = Expect(fix);
         if (!_filter.Update(point).Applied)
             return UpdateStatus.Gated;
-        if (measures)
-            meter.Take((fix.Time - _lastApplied.Time).TotalSeconds, _origin.X + point.East, _origin.Y + point.North, fix.Accuracy);
         (_lastApplied, _lasting, Count) = (fix, lasting, Count + 1);
         return UpdateStatus.Applied;
     }

@@ -8,6 +8,9 @@ internal sealed class LegSmoother
 {
     private const int Passes = 3;
 
+    /// <summary>The doubt in metres of a start at a refused fix. Either start is at the origin, which is the first applied fix.</summary>
+    private const double Nowhere = 1e6;
+
     /// <summary>An acceleration lasts about this many seconds, which turns its square into a density.</summary>
     private const double PushTime = 1;
 
@@ -30,7 +33,8 @@ internal sealed class LegSmoother
     public LegSmoother(List<Waypoint> points)
     {
         _points = points;
-        _frame = new(points[0].Fix.Latitude, points[0].Fix.Longitude);
+        GpsFix first = points.First(point => point.Status == UpdateStatus.Applied).Fix;
+        _frame = new(first.Latitude, first.Longitude);
         _fixes = [.. points.Select(point => _frame.ToLocal(point.Fix.Latitude, point.Fix.Longitude))];
         _efforts = [.. points.Select(_ => FirstEffort)];
         _isHalted = new bool[points.Count];
@@ -84,7 +88,8 @@ internal sealed class LegSmoother
     private IReadOnlyList<Belief<PathFilter.Axis, PathFilter.Axis.Covariance>> Smooth(Func<Vec3, double> axis)
     {
         var filter = new PathFilter();
-        filter.StartFrom(new(axis(_fixes[0])), _points[0].Errors.White, _points[0].Errors.Wander);
+        double doubt = _points[0].Status == UpdateStatus.Applied ? _points[0].Errors.White : Nowhere;
+        filter.StartFrom(default, doubt, _points[0].Errors.Wander);
         History<PathFilter.Axis, PathFilter.Axis.Covariance> history = filter.Record();
         for (int k = 1; k < _points.Count; k++)
         {

@@ -69,7 +69,7 @@ public readonly struct LocalFrame
         return new(cos * Math.Cos(longitude * Degree), cos * Math.Sin(longitude * Degree), Math.Sin(latitude * Degree));
     }
 
-    private static Vec3 FromCentre(Vec3 up, double height)
+    internal static Vec3 FromCentre(Vec3 up, double height)
     {
         double toAxis = Radius / Math.Sqrt(1 - SquaredEccentricity * up.Z * up.Z);
         return up * (toAxis + height) - new Vec3(0, 0, SquaredEccentricity * toAxis * up.Z);

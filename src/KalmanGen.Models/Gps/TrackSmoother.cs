@@ -39,7 +39,7 @@ internal sealed class TrackSmoother
         if (status == UpdateStatus.Invalid || _filter.Trusted.Count == 0)
             return status;
         if (_filter.Trusted != before && _filter.Trusted.Count > votes)
-            _right.RemoveAt(_right.Count - 1);
+            Outvote(_legs[(_filter.Trusted, _filter.Trusted.Starts)]);
 
         ErrorParts errors = _filter.Meter.Split(GpsFilter.Believed(fix.Accuracy));
         var point = new Waypoint(index, fix, status, errors, _filter.Trusted.Standing);
@@ -49,6 +49,14 @@ internal sealed class TrackSmoother
         if (status == UpdateStatus.Gated)
             Add(_filter.Rival, point with { Status = UpdateStatus.Applied, Standing = 0 });
         return status;
+    }
+
+    // The winner reaches back over the fixes of the leg that it beat, so that they too have an estimate.
+    private void Outvote(List<Waypoint> winner)
+    {
+        int first = winner[0].Index;
+        winner.InsertRange(0, _right[^1].TakeWhile(point => point.Index != first).Select(point => point.Refused()));
+        _right.RemoveAt(_right.Count - 1);
     }
 
     private List<Waypoint> Add(Leg leg, Waypoint point)
@@ -66,4 +74,7 @@ internal sealed class TrackSmoother
 /// <param name="Status">Whether its leg applied it.</param>
 /// <param name="Errors">The parts of its error.</param>
 /// <param name="Standing">The chance, from earlier fixes, that the receiver stands still.</param>
-internal readonly record struct Waypoint(int Index, GpsFix Fix, UpdateStatus Status, ErrorParts Errors, double Standing);
+internal readonly record struct Waypoint(int Index, GpsFix Fix, UpdateStatus Status, ErrorParts Errors, double Standing)
+{
+    public Waypoint Refused() => this with { Status = Status == UpdateStatus.Applied ? UpdateStatus.Gated : Status, Standing = 0 };
+}

@@ -64,8 +64,18 @@ public class GpsTests
         fixes[0] = fixes[0] with { Latitude = 0, Longitude = 0 };
         IReadOnlyList<GpsEstimate> smoothed = GpsFilter.Smooth(fixes);
         Assert.InRange(Drive.Error(Trip.Follow(fixes)[2..]), 0, 4);
-        Assert.InRange(Drive.Error(smoothed.Skip(1)), 0, 2);
-        Assert.Equal((UpdateStatus.Gated, double.NaN), (smoothed[0].Status, smoothed[0].Latitude));
+        Assert.InRange(Drive.Error(smoothed), 0, 2);
+        Assert.Equal(UpdateStatus.Gated, smoothed[0].Status);
+    }
+
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(2)]
+    public void AReceiverThatMisjudgesItsAccuracyIsStillImproved(double factor)
+    {
+        GpsFix[] fixes = [.. Drive.Fixes().Select(fix => fix with { Accuracy = fix.Accuracy * factor })];
+        Assert.InRange(Drive.Error(Trip.Follow(fixes)[20..]), 0, 4);
+        Assert.InRange(Drive.Error(GpsFilter.Smooth(fixes)), 0, 2.5);
     }
 
     [Fact]
