@@ -138,8 +138,8 @@ internal class BeliefAccess
             StoreMean(next);
     }
 
-    /// <summary>Stores the entries that changed, given the lower triangle.</summary>
-    public virtual void SetCovariance(Func<int, int, Node> lower, bool canGrow)
+    /// <summary>Stores the entries that changed, given the lower triangle. A time update also gives its F.</summary>
+    public virtual void SetCovariance(Func<int, int, Node> lower, NodeMatrix? transition)
     {
         _nextCovariance = lower;
         foreach (KeyValuePair<(int Row, int Column), string> entry in _entries.OrderBy(entry => entry.Key))
@@ -149,7 +149,7 @@ internal class BeliefAccess
                 continue;
             _stores.Add(new(entry.Value, value.Named(EntryName("new", entry.Key.Row, entry.Key.Column))));
             if (entry.Key.Row == entry.Key.Column)
-                RequireVariance(value, canGrow ? Covariance(entry.Key.Row, entry.Key.Row) : null);
+                RequireVariance(entry.Key.Row, value, () => Covariance(entry.Key.Row, entry.Key.Row), transition);
         }
     }
 
@@ -158,14 +158,14 @@ internal class BeliefAccess
     {
         if (!State.HasRotations)
         {
-            SetCovariance(lower, canGrow: false);
+            SetCovariance(lower, transition: null);
             return;
         }
 
         var posterior = NodeMatrix.Symmetric(State.Size, Zero, (i, j) => AreLinked(i, j) ? lower(i, j) : Zero);
         Graph.Stage = "P turns with each rotation's correction, so that the error stays the same in the world.";
         NodeMatrix turned = Manifold.Turn(State, shift).Sandwich(posterior, new(State.Size, State.Size, Zero));
-        SetCovariance((i, j) => turned[i, j], canGrow: false);
+        SetCovariance((i, j) => turned[i, j], transition: null);
     }
 
     public virtual Kernel Finish(IReadOnlyList<Node> checks)
@@ -179,12 +179,22 @@ internal class BeliefAccess
     public static Node Wrap(Node value, AngleUnit unit) =>
         unit == AngleUnit.None ? value : value.Apply(unit == AngleUnit.Degrees ? Function.WrapDegrees : Function.Wrap);
 
-    // A NaN or an overflow anywhere in a row reaches its diagonal entry. A time update gives the variance before it too.
-    protected void RequireVariance(Node variance, Node? before)
+    // A NaN or an overflow anywhere in a row reaches its diagonal entry.
+    protected void RequireVariance(int row, Node variance, Func<Node> readBefore, NodeMatrix? transition)
     {
-        Require(before is null ? variance.AtLeast(0) : variance.AtMost(before * LargestChange) & before.AtMost(variance * LargestChange));
-        if (before is not null)
-            RequireBounded(variance);
+        if (transition is null)
+        {
+            Require(variance.AtLeast(0));
+            return;
+        }
+        if (variance.IsZero && transition.Support(row).Length == 0)
+            return;
+
+        // A variance that f replaces is no difference of large numbers, however far it falls.
+        Node before = readBefore();
+        Node doesNotLeap = variance.AtMost(before * LargestChange);
+        Require(doesNotLeap & (transition.Support(row).Length == 0 ? variance.AtLeast(0) : before.AtMost(variance * LargestChange)));
+        RequireBounded(variance);
     }
 
     private void StoreMean(Node[] next)

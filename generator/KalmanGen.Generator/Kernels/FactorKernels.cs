@@ -119,7 +119,7 @@ internal static class FactorKernels
     // The factor can be finite where the covariance that users read is not.
     private static void Store(NodeMatrix root, BeliefAccess belief)
     {
-        belief.SetCovariance((i, j) => root[i, j], canGrow: false);
+        belief.SetCovariance((i, j) => root[i, j], transition: null);
         Node trace = root.NonZeros.Aggregate(belief.Zero, (sum, entry) => sum.PlusProduct(entry.Value, entry.Value));
         belief.Require(trace.AtMost(belief.State.IsFloat ? 1e36 : 1e300));
         belief.RequireUnlinked();

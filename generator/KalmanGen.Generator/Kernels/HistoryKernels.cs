@@ -93,7 +93,7 @@ internal sealed class HistoryKernels(FilterModel filter, int[]? blocks)
         later.Graph.Stage = "P = D + J·P·Jᵀ.";
         var conditional = NodeMatrix.Symmetric(_size, later.Zero, (i, j) => later.AreLinked(i, j) ? Read(ConditionalAt(i, j)) : later.Zero);
         NodeMatrix smoothed = gain.Sandwich(NodeMatrix.Symmetric(_size, later.Zero, later.Covariance), conditional);
-        later.SetCovariance((i, j) => smoothed[i, j], canGrow: false);
+        later.SetCovariance((i, j) => smoothed[i, j], transition: null);
         later.Require(Ldl.Of(smoothed).KeepsShare(smoothed, LeastPivot));
         later.RequireUnlinked();
         return later.Finish([]);

@@ -28,7 +28,7 @@ internal static class PredictKernel
             left.TryGetValue((i, k), out Node? known)
                 ? known
                 : left[(i, k)] = f.Dot(i, j => belief.Covariance(j, k)).Named($"fp{belief.RowName(i)}_{belief.RowName(k)}");
-        belief.SetCovariance((i, j) => f.Dot(j, k => Left(i, k), q[i, j]), canGrow: true);
+        belief.SetCovariance((i, j) => f.Dot(j, k => Left(i, k), q[i, j]), transition: f);
     }
 
     private static void InRows(RowAccess rows, NodeMatrix f, NodeMatrix q)
@@ -37,6 +37,6 @@ internal static class PredictKernel
         rows.Mirror(f.Columns);
         Func<int, int, Node> transposed = rows.Transpose((i, column) => f.Dot(i, j => rows.Covariance(j, column)));
         rows.Graph.Stage = "P = F·(F·P)ᵀ + Q, as far as the diagonal.";
-        rows.SetCovariance((i, column) => f.Dot(i, j => transposed(j, column), rows.Piece(q, i, column)), canGrow: true);
+        rows.SetCovariance((i, column) => f.Dot(i, j => transposed(j, column), rows.Piece(q, i, column)), transition: f);
     }
 }

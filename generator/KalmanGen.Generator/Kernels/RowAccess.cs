@@ -59,7 +59,7 @@ internal sealed class RowAccess(FilterModel filter, RowUnit unit, bool fuses) : 
         return (row, column) => Load("work", row, column);
     }
 
-    public override void SetCovariance(Func<int, int, Node> lower, bool canGrow)
+    public override void SetCovariance(Func<int, int, Node> lower, NodeMatrix? transition)
     {
         // Column by column, so that what a column shares stays in registers.
         for (int column = 0; column < Columns; column++)
@@ -68,12 +68,12 @@ internal sealed class RowAccess(FilterModel filter, RowUnit unit, bool fuses) : 
                 Put("next", row, column, lower(row, column));
         }
         for (int row = 0; row < State.Size; row++)
-            RequireVariance(Entry("next", row, row), canGrow ? Entry("p", row, row) : null);
+            RequireVariance(row, Entry("next", row, row), () => Entry("p", row, row), transition);
     }
 
     public override void SetCorrectedCovariance(Func<int, int, Node> lower, Node[] shift)
     {
-        SetCovariance(lower, canGrow: false);
+        SetCovariance(lower, transition: null);
         foreach (int row in State.RotationRows)
         {
             string turn = string.Join(", ", Enumerable.Range(0, 4).Select(Snippet.Hole));

@@ -64,6 +64,33 @@ public class SmoothingTests
         );
     }
 
+    [Theory]
+    [InlineData("double", 1e-9)]
+    [InlineData("float", 1e-5)]
+    public void AComponentThatFSetsToAConstantIsSmoothed(string precision, double tolerance)
+    {
+        dynamic filter = Kinds.Create(
+            FilterKind.Extended,
+            $$"""
+            public Subject() => Reset(default, S.Covariance.FromVariances(1, 4));
+            [State] public partial record struct S({{precision}} X, {{precision}} V);
+            [Measurement, Noise(Variance = 2)] public partial record struct Z({{precision}} X);
+            [Transition] static S Halt(S s) => new(s.X + s.V, 0);
+            [Observation] static Z See(S s) => new(s.X);
+            public double[] Run()
+            {
+                var history = Record();
+                for (int k = 0; k < 2; k++) { Predict(); Update(new Z(6)); }
+                var first = history.Smooth()[0];
+                return [first.Estimate.X, first.Estimate.V, first.Covariance[1, 1], Estimate.X, Covariance[1, 1]];
+            }
+            """
+        );
+
+        // The readings' mean sees X + V with a variance of 1, so S = 1 + 4 + 1.
+        Close.Numbers([1, 4, 4 - 16 / 6.0, 5, 0], (double[])filter.Run(), tolerance);
+    }
+
     [Fact]
     public void AHistoryKeepsTimesAndResultsAndIsCutByAReset()
     {

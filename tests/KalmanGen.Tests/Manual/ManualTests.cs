@@ -60,10 +60,14 @@ public partial class ManualTests
 
     [Theory]
     [MemberData(nameof(Pages))]
-    public void LinksLeadSomewhere(string page) =>
-        Assert.All(Links().Matches(Read(page)), link =>
-            Assert.True(Path.Exists(Repository.PathOf(Path.GetDirectoryName(page)!, link.Groups[1].Value)), link.Value)
-        );
+    public void LinksLeadSomewhere(string page) => Assert.All(Links().Matches(Read(page)), link =>
+        {
+            string file = link.Groups["file"].Value;
+            string target = file.Length == 0 ? Repository.PathOf(page) : Repository.PathOf(Path.GetDirectoryName(page)!, file);
+            Assert.True(Path.Exists(target), link.Value);
+            if (link.Groups["anchor"].Success)
+                Assert.Contains(link.Groups["anchor"].Value, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(Anchor));
+        });
 
     [Theory]
     [MemberData(nameof(Pages))]
@@ -72,6 +76,11 @@ public partial class ManualTests
 
     private static Project WithAnotherGeneratorsOutput(Project project) =>
         project.With("class ObservablePropertyAttribute : Attribute; partial class Filter { public double Gain => _gain; }");
+
+    private static string Anchor(string heading) =>
+        string.Concat(
+            heading.TrimStart('#', ' ').Replace(' ', '-').Where(c => c == '-' || char.IsLetterOrDigit(c)).Select(char.ToLowerInvariant)
+        );
 
     private static string Read(string page) => File.ReadAllText(Repository.PathOf(page));
 
@@ -99,6 +108,6 @@ public partial class ManualTests
         );
     }
 
-    [GeneratedRegex(@"\]\((?!http)([^)#]+)[^)]*\)")]
+    [GeneratedRegex(@"\]\((?!http)(?<file>[^)#]*)(#(?<anchor>[^)]+))?\)")]
     private static partial Regex Links();
 }

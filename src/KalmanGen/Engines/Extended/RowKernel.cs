@@ -111,14 +111,14 @@ internal sealed unsafe class RowKernel<T>
             if (HasAvx512)
             {
                 RowAlgebra<T, Vector512<double>, Avx512Lanes<T>>.Predict(rows, step);
-                return HasSoundDiagonal(rows, LargestChange);
+                return HasSoundDiagonal(rows, LargestChange, step.Jacobian);
             }
 #endif
             if (HasVectors)
                 RowAlgebra<T, Vector<T>, VectorLanes<T>>.Predict(rows, step);
             else
                 RowAlgebra<T, T, ScalarLanes<T>>.Predict(rows, step);
-            return HasSoundDiagonal(rows, LargestChange);
+            return HasSoundDiagonal(rows, LargestChange, step.Jacobian);
         }
     }
 
@@ -144,7 +144,7 @@ internal sealed unsafe class RowKernel<T>
 #endif
                 HasVectors ? RowAlgebra<T, Vector<T>, VectorLanes<T>>.Correct(rows, residual, moved, ref correction)
                 : RowAlgebra<T, T, ScalarLanes<T>>.Correct(rows, residual, moved, ref correction);
-            return done && double.IsFinite(correction.Nis) && HasSoundDiagonal(rows, 2 * LargestChange);
+            return done && double.IsFinite(correction.Nis) && HasSoundDiagonal(rows, 2 * LargestChange, transition: null);
         }
     }
 
@@ -302,14 +302,29 @@ internal sealed unsafe class RowKernel<T>
     private double At(int row, int column) => Precision<T>.ToDouble(_numbers[_current + row * _stride + column]);
 
     // A NaN or an overflow anywhere in a row reaches its diagonal entry, so the diagonal speaks for the matrix.
-    private static bool HasSoundDiagonal(in RowBuffers<T> rows, double change)
+    private static bool HasSoundDiagonal(in RowBuffers<T> rows, double change, Matrix? transition)
     {
         double largest = sizeof(T) == sizeof(double) ? 1e300 : 1e36;
-        for (int at = 0; at < rows.Size * rows.Stride; at += rows.Stride + 1)
+        for (int row = 0, at = 0; row < rows.Size; row++, at += rows.Stride + 1)
         {
             double before = Precision<T>.ToDouble(rows.Prior[at]),
                 variance = Precision<T>.ToDouble(rows.Next[at]);
-            if (!(variance <= largest && variance <= before * change && before <= variance * change))
+            if (!(variance <= largest && variance <= before * change))
+                return false;
+            if (!(before <= variance * change || (variance >= 0 && Replaces(transition, row))))
+                return false;
+        }
+        return true;
+    }
+
+    // A variance that f replaces is no difference of large numbers, however far it falls.
+    private static bool Replaces(Matrix? transition, int row)
+    {
+        if (transition is null)
+            return false;
+        foreach (double slope in transition.Row(row))
+        {
+            if (slope != 0)
                 return false;
         }
         return true;

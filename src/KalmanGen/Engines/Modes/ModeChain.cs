@@ -6,8 +6,9 @@ namespace KalmanGen.Runtime;
 internal sealed class ModeChain(int count, bool isTimed)
 {
     private readonly double[] _solvedFor = new double[count];
-    private readonly Matrix _power = new(count, count);
-    private readonly Matrix _term = new(count, count);
+    private readonly double[] _spread = new double[count];
+    private readonly double[] _kept = new double[count];
+    private readonly double[] _sums = new double[count];
     private readonly Matrix _scratch = new(count, count);
     private double _timeStep = double.NaN;
 
@@ -31,7 +32,7 @@ internal sealed class ModeChain(int count, bool isTimed)
                 return i;
         }
         if (!isTimed)
-            Fill(Moves, 1);
+            Fill(1);
         else if (count == 2)
             SolvePair(dt);
         else
@@ -42,12 +43,12 @@ internal sealed class ModeChain(int count, bool isTimed)
     }
 
     // One step of a chain that leaves each mode with the chance span / dwell, for each other alike.
-    private void Fill(Matrix moves, double span)
+    private void Fill(double span)
     {
         for (int i = 0; i < count; i++)
         {
-            moves.Row(i).Fill(span / Dwells[i] / (count - 1));
-            moves[i, i] = 1 - span / Dwells[i];
+            Moves.Row(i).Fill(span / Dwells[i] / (count - 1));
+            Moves[i, i] = 1 - span / Dwells[i];
         }
     }
 
@@ -57,36 +58,63 @@ internal sealed class ModeChain(int count, bool isTimed)
         (double a, double b) = (1 / Dwells[0], 1 / Dwells[1]);
         double events = (a + b) * dt;
         double span = events < 1e-5 ? dt * (1 - events / 2) : (1 - Math.Exp(-events)) / (a + b);
-        Fill(Moves, span);
+        Fill(span);
     }
 
     // e^(Q·h) = e^−λh·Σ (λh)ᵏ·Uᵏ/k! with U = I + Q/λ has no negative term, so small chances keep their digits. Squaring takes h to dt.
     private void Exponentiate(double dt)
     {
-        const int Terms = 10;
         double shortest = double.MaxValue;
         foreach (double dwell in Dwells)
             shortest = Math.Min(shortest, dwell);
-        double events = Math.Min(dt / shortest, 1e30);
+
+        // With this λ, U = diag(kept) + spread·1ᵀ has no negative part either.
+        for (int i = 0; i < count; i++)
+        {
+            double pace = shortest / Dwells[i];
+            (_kept[i], _spread[i]) = (1 - pace, pace / count);
+        }
+        double events = Math.Min(dt / shortest, 1e30) * count / (count - 1);
         int squarings = 0;
-        for (; events > 0.1; events /= 2)
+        for (; events > 1; events /= 2)
             squarings++;
 
-        Fill(_power, shortest);
-        _term.SetIdentity();
-        Moves.SetIdentity();
-        for (int k = 1; k <= Terms; k++)
-        {
-            _scratch.Clear();
-            _scratch.AddProduct(_term, _power, events / k);
-            _term.Set(_scratch);
-            Moves.Add(_term);
-        }
+        SumSeries(events);
         for (Normalize(); squarings > 0; squarings--)
         {
             _scratch.SetProduct(Moves, Moves);
             Moves.Set(_scratch);
             Normalize();
+        }
+    }
+
+    // Horner's rule, M ← I + (λh/k)·U·M, from the last term that counts beside the first-order one.
+    private void SumSeries(double events)
+    {
+        int terms = 1;
+        for (double size = 1; size > 1e-16; size *= events / terms)
+            terms++;
+
+        Moves.SetIdentity();
+        Span<double> sums = _sums;
+        for (int k = terms; k > 0; k--)
+        {
+            for (int j = 0; j < sums.Length; j++)
+            {
+                double sum = 0;
+                for (int i = 0; i < count; i++)
+                    sum += Moves[i, j];
+                sums[j] = sum;
+            }
+            double scale = events / k;
+            for (int i = 0; i < count; i++)
+            {
+                (double kept, double spread) = (scale * _kept[i], scale * _spread[i]);
+                Span<double> row = Moves.Row(i);
+                for (int j = 0; j < row.Length; j++)
+                    row[j] = kept * row[j] + spread * sums[j];
+                row[i] += 1;
+            }
         }
     }
 
