@@ -12,6 +12,7 @@ public struct Vector3(float x, float y, float z)
     public float z = z;
 
     public static Vector3 zero => default;
+    public static Vector3 one => new(1, 1, 1);
 
     public static Vector3 up => new(0, 1, 0);
 
