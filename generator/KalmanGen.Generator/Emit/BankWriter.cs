@@ -10,18 +10,12 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
     private readonly CodeWriter _code = members.Code;
     private readonly string _precision = Dialect.TypeOf(filter.Precision);
 
-    /// <summary>The functions that step all slots at once.</summary>
-    private readonly FunctionNames[] _steps =
-    [
-        .. names.Functions.Where(function => function.Model.Role != FunctionRole.Start && filter.IsCalled(function.Model)),
-    ];
-
     public void Write()
     {
         VectorModel state = filter.State;
         _code.Summary("Many filters of this model, stepped together in vector lanes. Each has its own belief, gaps, gate and refusals.");
         using CodeWriter.Block block = _code.Open(
-            $"{MemberWriter.Modifier(filter.Options.Bank ? state.Reach : Reach.Private)} sealed class {names.Bank} : FilterBank<{state.TypeName}, {(state.HasCovariance ? state.CovarianceType : "double")}, {_precision}>"
+            $"{MemberWriter.Modifier(filter.Options.Bank ? state.Reach : Reach.Private)} sealed class {names.Bank} : FilterBank<{VectorCode.WithCovariance(state)}, {_precision}>"
         );
         members.Owner = "Bank";
         WriteConstructor();
@@ -33,7 +27,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
                 SurfaceWriter.AnyArguments,
                 Reach.Public
             );
-        foreach (FunctionNames function in _steps)
+        foreach (FunctionNames function in names.Steps)
         {
             if (function.Model.Role == FunctionRole.Observation)
                 WriteUpdates(function);
@@ -42,15 +36,15 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
         }
         if (filter.Options.Bank)
             new BeliefMembers(members, filter, names, inBank: true).Write();
-        for (int i = 0; plan is not null && i < _steps.Length; i++)
-            new BankStepWriter(_code, filter, names.Engine, _steps[i], plan.Functions[i].BankKernel, plan.Blocks).Write(
-                sensor: _steps[i].Model.Role == FunctionRole.Observation ? i - 1 : null
+        for (int i = 0; plan is not null && i < names.Steps.Length; i++)
+            new BankStepWriter(_code, filter, names.Engine, names.Steps[i], plan.Functions[i].BankKernel, plan.Blocks).Write(
+                sensor: names.Steps[i].Model.Role == FunctionRole.Observation ? i - 1 : null
             );
     }
 
     private void WriteConstructor()
     {
-        foreach (FunctionNames function in plan is null ? [] : _steps)
+        foreach (FunctionNames function in plan is null ? [] : names.Steps)
             _code.Line($"private readonly {function.Lanes} {function.Instance};");
         _code.Summary(
             "Makes filters that all start with the prototype's belief. They read their figures and other members from it at each step."
@@ -68,7 +62,7 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
         string engines = $"prototype.{names.Property}, () => new {names.Engine}(prototype)";
         using (_code.Open(Invariant($"    : base({VectorCode.Codec(filter.State)}, {engines}, {blocks}, {mostInputs}, count)")))
         {
-            foreach (FunctionNames function in _steps)
+            foreach (FunctionNames function in names.Steps)
                 _code.Line($"{function.Instance} = new {function.Lanes}(prototype);");
         }
     }

@@ -72,7 +72,7 @@ internal sealed class BeliefMembers(MemberWriter members, FilterModel filter, Fi
         Parameter[] slot = Slot(arguments);
         Parameter noise = Parameter.Beside(arguments, output.CovarianceType, "noise");
         string engine = inBank ? $"(({names.Engine})base.Open({slot[0].Name}))" : _fresh;
-        string covariance = output.HasCovariance ? output.CovarianceType : "double";
+        string covariance = VectorCode.CovarianceArgument(output);
         foreach (bool given in new[] { false, true })
         {
             members.Method(

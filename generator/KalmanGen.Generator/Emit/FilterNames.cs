@@ -26,6 +26,7 @@ internal sealed class FilterNames
                 Engine
             )),
         ];
+        Steps = [.. Functions.Where(function => filter.IsStep(function.Model))];
     }
 
     /// <summary>Those of f; a model with an error may have none.</summary>
@@ -48,6 +49,9 @@ internal sealed class FilterNames
     public string Simulation { get; }
 
     public FunctionNames[] Functions { get; }
+
+    /// <summary>Those that step a belief: f, each h and the jumps.</summary>
+    public FunctionNames[] Steps { get; }
 }
 
 /// <summary>

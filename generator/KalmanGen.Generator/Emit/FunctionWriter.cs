@@ -37,7 +37,7 @@ internal sealed class FunctionWriter(CodeWriter code, FilterModel filter, string
         WriteBinding();
         if (plan.HasKernel)
             WriteRepeat();
-        if (filter.HasModes && filter.IsCalled(_model) && _model.Role != FunctionRole.Start)
+        if (filter.HasModes && filter.IsStep(_model))
             WriteInMode();
         WriteEvaluate();
         WriteFiguresOfState();

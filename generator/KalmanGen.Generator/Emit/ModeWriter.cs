@@ -13,8 +13,6 @@ internal sealed class ModeWriter(MemberWriter members, FilterModel filter, Filte
 
     public void WriteChances()
     {
-        if (filter.TakenNames.Contains("Modes") || filter.TakenNames.Contains("ModeChances"))
-            return;
         _code.Summary("The chance of each mode. Set one, and the others share the rest; or set all.");
         _code.Line(
             $"public ref ModeChances Modes => {(members.IsBroken ? members.Throw : $"ref this.{names.Property}.Chances<ModeChances>()")};"

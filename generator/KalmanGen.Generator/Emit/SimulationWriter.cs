@@ -38,11 +38,7 @@ internal sealed class SimulationWriter(MemberWriter members, FilterModel filter,
                 SurfaceWriter.AnyArguments,
                 Reach.Public
             );
-        foreach (
-            FunctionNames function in names.Functions.Where(function =>
-                function.Model.Role != FunctionRole.Start && filter.IsCalled(function.Model)
-            )
-        )
+        foreach (FunctionNames function in names.Steps)
         {
             Parameter[] arguments = Parameter.Of(function.Model.Arguments);
             string bound = "this.engine." + function.Bound(Parameter.Pass(arguments));

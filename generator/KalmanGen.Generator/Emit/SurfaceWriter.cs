@@ -15,13 +15,13 @@ internal sealed partial class SurfaceWriter(MemberWriter members, FilterModel fi
     /// <summary>What a broken model has in place of a step whose parameters are not known.</summary>
     public static Parameter[] AnyArguments => [new("double", "dt", Default: "0"), new("object[]", "arguments", IsParams: true)];
 
-    private string Pair => $"<{_state}, {(filter.State.HasCovariance ? _covariance : "double")}>";
+    private string Pair => $"<{VectorCode.WithCovariance(filter.State)}>";
 
     public void Write()
     {
         WriteBelief();
         WriteKindMembers();
-        if (filter.HasModes)
+        if (Surface.ShowsChances(filter))
             new ModeWriter(members, filter, names).WriteChances();
         if (members.IsBroken)
             WritePredict(null, AnyArguments);

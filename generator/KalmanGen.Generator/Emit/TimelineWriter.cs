@@ -11,10 +11,6 @@ internal sealed class TimelineWriter(MemberWriter members, FilterModel filter, F
     private const string Placed = "Returns false, and changes nothing, if it is too late or a step is refused.";
 
     private readonly CodeWriter _code = members.Code;
-    private readonly FunctionNames[] _members =
-    [
-        .. names.Functions.Where(function => function.Model.Role != FunctionRole.Start && filter.IsCalled(function.Model)),
-    ];
 
     public void Write()
     {
@@ -23,18 +19,18 @@ internal sealed class TimelineWriter(MemberWriter members, FilterModel filter, F
             "This filter, for readings that come with their times and may come late. Its belief is that of the same calls in time order."
         );
         using CodeWriter.Block block = _code.Open(
-            $"{MemberWriter.Modifier(state.Reach)} sealed class Timeline : FilterTimeline<{state.TypeName}, {(state.HasCovariance ? state.CovarianceType : "double")}>"
+            $"{MemberWriter.Modifier(state.Reach)} sealed class Timeline : FilterTimeline<{VectorCode.WithCovariance(state)}>"
         );
         members.Owner = "Timeline";
         WriteConstructor();
-        foreach (FunctionNames function in _members)
+        foreach (FunctionNames function in names.Steps)
         {
             if (function.Model.Role == FunctionRole.Observation)
                 WriteUpdates(function);
             else if (!function.Model.PassesTime || TimedCallsWriter.Kept(function).Any())
                 WriteChange(function);
         }
-        foreach (FunctionNames function in members.IsBroken ? [] : _members)
+        foreach (FunctionNames function in members.IsBroken ? [] : names.Steps)
             new TimedCallsWriter(_code, names.Engine, function).Write();
     }
 
@@ -55,7 +51,7 @@ internal sealed class TimelineWriter(MemberWriter members, FilterModel filter, F
         const string Summary =
             "Takes over a filter whose belief holds at this time, in the unit of dt. A call may be up to maxDelay older than the newest.";
         string head = $"public Timeline({filter.TypeName} filter, double time, double maxDelay)";
-        foreach (FunctionNames function in members.IsBroken ? [] : _members)
+        foreach (FunctionNames function in members.IsBroken ? [] : names.Steps)
             _code.Line($"private readonly {function.Calls} {function.Instance};");
         _code.Summary(Summary);
         if (members.IsBroken)
@@ -66,7 +62,7 @@ internal sealed class TimelineWriter(MemberWriter members, FilterModel filter, F
         string engine = "filter." + names.Property;
         _code.Line(head);
         _code.Line(
-            $"    : this({engine}, time, maxDelay, new TimedCalls[] {{ {string.Join(", ", _members.Select(function => $"new {function.Calls}({engine})"))} }}) {{ }}"
+            $"    : this({engine}, time, maxDelay, new TimedCalls[] {{ {string.Join(", ", names.Steps.Select(function => $"new {function.Calls}({engine})"))} }}) {{ }}"
         );
         _code.Gap();
         using (
@@ -75,8 +71,8 @@ internal sealed class TimelineWriter(MemberWriter members, FilterModel filter, F
             )
         )
         {
-            for (int i = 0; i < _members.Length; i++)
-                _code.Line($"{_members[i].Instance} = ({_members[i].Calls}){Layouts.At("calls", i)};");
+            for (int i = 0; i < names.Steps.Length; i++)
+                _code.Line($"{names.Steps[i].Instance} = ({names.Steps[i].Calls}){Layouts.At("calls", i)};");
         }
     }
 

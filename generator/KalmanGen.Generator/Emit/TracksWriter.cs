@@ -7,7 +7,7 @@ namespace KalmanGen.Generator.Emit;
 internal sealed class TracksWriter(MemberWriter members, FilterModel filter, FilterNames names)
 {
     private readonly CodeWriter _code = members.Code;
-    private readonly string _pair = $"{filter.State.TypeName}, {(filter.State.HasCovariance ? filter.State.CovarianceType : "double")}";
+    private readonly string _pair = VectorCode.WithCovariance(filter.State);
     private readonly FunctionNames[] _sensors = [.. filter.Sensors.Where(sensor => sensor.CanScan || members.IsBroken).Select(names.Of)];
 
     public void Write()
@@ -32,7 +32,7 @@ internal sealed class TracksWriter(MemberWriter members, FilterModel filter, Fil
         }
         foreach (FunctionNames sensor in _sensors)
             WriteUpdates(sensor);
-        if (filter.HasModes && !filter.TakenNames.Contains("Modes") && !filter.TakenNames.Contains("ModeChances"))
+        if (Surface.ShowsChances(filter))
         {
             members.Method(
                 "The chance of each of a track's modes.",

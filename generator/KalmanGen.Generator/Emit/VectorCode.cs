@@ -7,6 +7,11 @@ internal static class VectorCode
 {
     public static string Codec(VectorModel vector) => (vector.CodecClass ?? vector.CovarianceType) + ".Codec";
 
+    /// <summary>A vector's covariance as a type argument. Where it has none, any unmanaged type stands in.</summary>
+    public static string CovarianceArgument(VectorModel vector) => vector.HasCovariance ? vector.CovarianceType : "double";
+
+    public static string WithCovariance(VectorModel vector) => $"{vector.TypeName}, {CovarianceArgument(vector)}";
+
     public static string TypeOf(ComponentModel component) =>
         component.Engine?.TypeName ?? (component.IsScalar ? Dialect.TypeOf(component.NumberType) : component.Type.ToString());
 

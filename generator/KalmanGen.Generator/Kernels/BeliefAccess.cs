@@ -187,13 +187,14 @@ internal class BeliefAccess
             Require(variance.AtLeast(0));
             return;
         }
-        if (variance.IsZero && transition.Support(row).Length == 0)
-            return;
 
         // A variance that f replaces is no difference of large numbers, however far it falls.
+        bool isReplaced = transition.Support(row).Length == 0;
+        if (isReplaced && variance.IsZero)
+            return;
         Node before = readBefore();
         Node doesNotLeap = variance.AtMost(before * LargestChange);
-        Require(doesNotLeap & (transition.Support(row).Length == 0 ? variance.AtLeast(0) : before.AtMost(variance * LargestChange)));
+        Require(doesNotLeap & (isReplaced ? variance.AtLeast(0) : before.AtMost(variance * LargestChange)));
         RequireBounded(variance);
     }
 

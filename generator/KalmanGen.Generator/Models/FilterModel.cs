@@ -97,6 +97,9 @@ internal sealed record FilterModel(
     /// <summary>Whether a function has members of its own. The other modes share those of the first.</summary>
     public bool IsCalled(FunctionModel function) => !function.PassesTime || ReferenceEquals(function, Transition);
 
+    /// <summary>Whether a function has members of its own that step a belief. A start replaces it.</summary>
+    public bool IsStep(FunctionModel function) => IsCalled(function) && function.Role != FunctionRole.Start;
+
     /// <summary>The start that makes a track from one of a sensor's detections.</summary>
     public FunctionModel? StartOf(FunctionModel sensor) =>
         Starts.FirstOrDefault(start => start.Parameters[0].TypeName == sensor.Output.TypeName && KnowsNoiseOf(start));

@@ -27,6 +27,10 @@ internal static class Surface
     /// <summary>How the message starts that each member of a broken filter throws.</summary>
     public static string CannotRun(string filter) => $"{filter} cannot run, as its model has an error: ";
 
+    /// <summary>Whether it gets <c>Modes</c> and their struct, which give way to the user's own names.</summary>
+    public static bool ShowsChances(FilterModel filter) =>
+        filter.HasModes && !filter.TakenNames.Contains("Modes") && !filter.TakenNames.Contains("ModeChances");
+
     /// <summary>Particles and modes have no one gain.</summary>
     public static bool CanInspect(FilterModel filter) => filter.Options.Kind != Kind.Particle && !filter.HasModes;
 
