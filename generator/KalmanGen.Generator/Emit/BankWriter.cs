@@ -13,7 +13,11 @@ internal sealed class BankWriter(MemberWriter members, FilterModel filter, Filte
     public void Write()
     {
         VectorModel state = filter.State;
-        _code.Summary("Many filters of this model, stepped together in vector lanes. Each has its own belief, gaps, gate and refusals.");
+        _code.Summary(
+            filter.Options.Bank
+                ? "Many filters of this model, stepped together in vector lanes. Each has its own belief, gaps, gate and refusals."
+                : "The filters behind Tracks."
+        );
         using CodeWriter.Block block = _code.Open(
             $"{MemberWriter.Modifier(filter.Options.Bank ? state.Reach : Reach.Private)} sealed class {names.Bank} : FilterBank<{VectorCode.WithCovariance(state)}, {_precision}>"
         );

@@ -98,10 +98,13 @@ internal static class LineWrapper
                 case '"' or '\'':
                     i = EndOfLiteral(text, i);
                     break;
+                // A comparison has spaces around it, and the brackets of type arguments have none.
                 case '(' or '[' or '{':
+                case '<' when i > 0 && char.IsLetterOrDigit(text[i - 1]):
                     depth++;
                     break;
                 case ')' or ']' or '}':
+                case '>' when i > 0 && text[i - 1] is not (' ' or '=' or '-'):
                     depth--;
                     break;
                 case ' ' when Rank(text, i) is { } rank:

@@ -341,8 +341,8 @@ partial class Drifter
         /// One scan: pairs detections with tracks, starts a track from each that is left over, and confirms and drops. A cost is given the
         /// track, the detection's index and −2·ln p(z) for each pair within the gate, and returns its own, or ∞ to forbid the pair.
         /// </summary>
-        public void Update(Seen[] detections, Func<TrackedTarget<Buoy, Buoy.Covariance>, int, double, double>? cost = null, Func<int,
-            bool>? mayStart = null) => this.TakeScan(this.seeCall.OfList(detections), cost, mayStart);
+        public void Update(Seen[] detections, Func<TrackedTarget<Buoy, Buoy.Covariance>, int, double, double>? cost = null,
+            Func<int, bool>? mayStart = null) => this.TakeScan(this.seeCall.OfList(detections), cost, mayStart);
 
         /// <summary>
         /// One scan: pairs detections with tracks, starts a track from each that is left over, and confirms and drops. A cost is given the
@@ -351,8 +351,8 @@ partial class Drifter
         public void Update(IReadOnlyList<Seen> detections, Func<TrackedTarget<Buoy, Buoy.Covariance>, int, double, double>? cost = null,
             Func<int, bool>? mayStart = null) => this.TakeScan(this.seeCall.OfList(detections), cost, mayStart);
 
-        private void TakeScan(SensorScan<Seen> scan, Func<TrackedTarget<Buoy, Buoy.Covariance>, int, double, double>? cost, Func<int,
-            bool>? mayStart)
+        private void TakeScan(SensorScan<Seen> scan, Func<TrackedTarget<Buoy, Buoy.Covariance>, int, double, double>? cost,
+            Func<int, bool>? mayStart)
         {
             var engine = (KalmanEngine)base.Spare;
             base.Pair(scan, cost);
@@ -365,7 +365,7 @@ partial class Drifter
         public ModeChances ModesOf(TrackedTarget<Buoy, Buoy.Covariance> track) => ((KalmanEngine)base.Open(track)).Chances<ModeChances>();
     }
 
-    /// <summary>Many filters of this model, stepped together in vector lanes. Each has its own belief, gaps, gate and refusals.</summary>
+    /// <summary>The filters behind Tracks.</summary>
     private sealed class KalmanBank : FilterBank<Buoy, Buoy.Covariance, double>
     {
         private readonly RestLanes restCall;
