@@ -2,6 +2,8 @@ namespace KalmanGen.Models;
 
 internal static class Numbers
 {
+    public static Vec3 NotMeasured => new(double.NaN, double.NaN, double.NaN);
+
     public static double Square(double x) => x * x;
 
     /// <summary>The share of the way that a low-pass with this time constant goes in a step.</summary>

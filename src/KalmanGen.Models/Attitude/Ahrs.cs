@@ -20,8 +20,6 @@ public sealed class Ahrs
     private const double AngleWalk = 1e-7;
     private const double ScaleWalk = 1e-6;
 
-    private static readonly Vec3 None = new(double.NaN, double.NaN, double.NaN);
-
     private readonly Leveller _leveller = new();
     private readonly Compass _compass = new();
     private Batch _batch;
@@ -49,7 +47,7 @@ public sealed class Ahrs
 
     /// <summary>Takes a sample without a magnetometer, and returns <see cref="Orientation"/>.</summary>
     /// <inheritdoc cref="Update(double, Vec3, Vec3, Vec3)"/>
-    public Rotation Update(double dt, Vec3 rate, Vec3 force) => Update(dt, rate, force, None);
+    public Rotation Update(double dt, Vec3 rate, Vec3 force) => Update(dt, rate, force, Numbers.NotMeasured);
 
     /// <summary>Takes a sample, and returns <see cref="Orientation"/>. A vector with a NaN counts as not measured.</summary>
     /// <param name="dt">The seconds since the last sample. If it is negative or NaN, the sample is passed over.</param>
@@ -62,7 +60,7 @@ public sealed class Ahrs
             return Orientation;
         bool hasRate = rate.Length < FastestRate;
         bool hasForce = force.Length is > 0 and < StrongestForce;
-        force = hasForce ? InMetres(force) : None;
+        force = hasForce ? InMetres(force) : Numbers.NotMeasured;
         _sinceRate += dt;
         IsStarted &= _sinceRate <= LongestGap;
         if (!IsStarted && hasForce)

@@ -27,7 +27,7 @@ internal sealed class Compass
     /// <summary>The turn from the level frame to east-north-up.</summary>
     public Rotation Turn { get; private set; } = Rotation.Identity;
 
-    public bool HasNorth => _unit > 0;
+    private bool HasNorth => _unit > 0;
 
     public bool IsDisturbed { get; private set; }
 

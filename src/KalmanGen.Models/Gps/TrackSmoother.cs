@@ -17,11 +17,7 @@ internal sealed class TrackSmoother
         foreach (int i in order)
         {
             UpdateStatus status = smoother.Take(i, fixes[i]);
-            estimates[i] = GpsEstimate.Unknown with
-            {
-                Time = fixes[i].Time,
-                Status = status == UpdateStatus.Applied ? UpdateStatus.Gated : status,
-            };
+            estimates[i] = GpsEstimate.Unknown with { Time = fixes[i].Time, Status = status };
         }
 
         // A leg that took over also holds the fixes that its forerunner refused, and has the last word on them.

@@ -5,14 +5,11 @@ namespace KalmanGen.Models;
 /// <summary>Steadies a position and a rotation, in any one convention. A quaternion's sign and length do not matter.</summary>
 public sealed class PoseSmoother
 {
-    private static readonly Vec3 None = new(double.NaN, double.NaN, double.NaN);
-
     private readonly PointSmoother _position;
 
     /// <summary>Smooths the sum of the turns so far, which unlike a rotation vector never wraps.</summary>
     private readonly PointSmoother _turns;
-    private bool _hasRotation;
-    private Rotation _lastReading;
+    private Rotation? _lastReading;
     private Vec3 _lastSum;
 
     /// <summary>Makes a smoother that starts at its first reading.</summary>
@@ -60,7 +57,7 @@ public sealed class PoseSmoother
     {
         _position.Reset();
         _turns.Reset();
-        (Rotation, _hasRotation) = (Rotation.Identity, false);
+        (Rotation, _lastReading) = (Rotation.Identity, null);
     }
 
     private void Turn(double dt, Rotation reading)
@@ -68,9 +65,9 @@ public sealed class PoseSmoother
         double squaredLength = reading.W * reading.W + reading.X * reading.X + reading.Y * reading.Y + reading.Z * reading.Z;
         if (!Numbers.IsTimeStep(dt) || squaredLength is not (> 1e-100 and < 1e100))
         {
-            _turns.Update(dt, None);
+            _turns.Update(dt, Numbers.NotMeasured);
         }
-        else if (_hasRotation)
+        else if (_lastReading is not null)
         {
             Vec3 before = _turns.Position;
 
@@ -83,7 +80,7 @@ public sealed class PoseSmoother
         else
         {
             _turns.Update(dt, Vec3.Zero);
-            (Rotation, _hasRotation) = (reading.Normalized, true);
+            Rotation = reading.Normalized;
             (_lastReading, _lastSum) = (reading, Vec3.Zero);
         }
     }

@@ -81,7 +81,7 @@ internal sealed class Assignment
         }
         _reached.Clear();
         _frontier.Clear();
-        for (; row != newRow; )
+        while (row != newRow)
         {
             ref Column column = ref _columns[end];
             row = column.Row = column.Via;

@@ -10,7 +10,8 @@ internal sealed class TrackGates(SensorFunction sensor)
     private readonly double[] _limits = [.. sensor.Shape.GateLimits];
     private readonly double[] _error = new double[sensor.Shape.Output.Size];
     private readonly int[] _present = new int[sensor.Shape.Output.Size];
-    private readonly double[] _factor = new double[sensor.Shape.Output.TriangleLength];
+    private readonly double[] _factors = new double[sensor.Shape.Output.Size * sensor.Shape.Output.Size];
+    private readonly double[] _inverses = new double[sensor.Shape.Output.Size];
 
     /// <summary>For each track and mode: the chance, the expected reading and the triangle of S.</summary>
     private double[] _expected = [];
@@ -114,21 +115,25 @@ internal sealed class TrackGates(SensorFunction sensor)
         return count;
     }
 
-    // Cholesky's factor of the measured rows of S, with the innovation solved as it grows.
-    private Correction Whiten(Span<double> triangle, int count)
+    // Scores the innovation by the measured rows of S.
+    private unsafe Correction Whiten(Span<double> triangle, int count)
     {
-        var fit = Correction.Start;
-        for (int i = 0, start = 0; i < count; start += ++i)
+        for (int i = 0; i < count; i++)
         {
-            Span<double> row = _factor.AsSpan(start, i + 1);
-            for (int j = 0, above = 0; j <= i; above += ++j)
-            {
-                double rest = triangle[Covariances.Index(_present[i], _present[j])] - Matrix.Dot(row[..j], _factor.AsSpan(above));
-                row[j] = j < i ? rest / _factor[above + j] : Math.Sqrt(rest);
-            }
-            _error[i] = (_error[i] - Matrix.Dot(row[..i], _error)) / row[i];
-            fit.Include(_error[i] * _error[i], row[i] * row[i]);
+            for (int j = 0; j <= i; j++)
+                _factors[i * count + j] = triangle[Covariances.Index(_present[i], _present[j])];
         }
-        return fit;
+        fixed (
+            double* factors = _factors,
+                inverses = _inverses,
+                error = _error
+        )
+        {
+            if (!SmallAlgebra.Factor(factors, inverses, count))
+                return Correction.Refused(UpdateStatus.Singular);
+            var fit = Correction.Start;
+            SmallAlgebra.Whiten(factors, inverses, error, count, ref fit);
+            return fit;
+        }
     }
 }
