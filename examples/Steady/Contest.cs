@@ -41,6 +41,10 @@ internal static class Contest
             );
     }
 
+    /// <summary>The least error in a movement that any of these settings gives the One Euro filter.</summary>
+    public static double BestOneEuro(IEnumerable<(double Cutoff, double Beta)> settings, Func<double, double> path) =>
+        settings.Min(each => InMotion(new OneEuro(each.Cutoff, each.Beta, 0).Update, path));
+
     /// <summary>Out and back with the least jerk, as a hand moves, with a second's rest between.</summary>
     public static Func<double, double> Reach(double distance, double seconds) =>
         t =>

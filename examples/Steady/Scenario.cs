@@ -8,13 +8,11 @@ internal static class Scenario
     {
         double jitter = Contest.AtRest(new ValueSmoother().Update);
         (double Cutoff, double Beta)[] settings = [.. Contest.OneEuroSettings(jitter)];
-        double Best(Func<double, double> path) =>
-            settings.Min(each => Contest.InMotion(new OneEuro(each.Cutoff, each.Beta, 0).Update, path));
         output.Table(
             "steady: RMS error, where the readings' is 1. One Euro has its best settings for each movement",
             ["", "At rest", .. Contest.Movements.Select(movement => movement.Name)],
             ["Smoother", jitter, .. Contest.Movements.Select(movement => Contest.InMotion(new ValueSmoother().Update, movement.Path))],
-            ["One Euro", jitter, .. Contest.Movements.Select(movement => Best(movement.Path))]
+            ["One Euro", jitter, .. Contest.Movements.Select(movement => Contest.BestOneEuro(settings, movement.Path))]
         );
         DrawHand(output, new(settings[^1].Cutoff, settings[^1].Beta, 0));
     }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Numerics;
-using MathNet.Numerics.Distributions;
 
 namespace KalmanGen.Examples.Swarm;
 
@@ -14,7 +13,7 @@ internal static class Scenario
     public static void Run(Output output)
     {
         var random = new Random(10);
-        Vector2 Jitter() => new((float)Normal.Sample(random, 0, 1), (float)Normal.Sample(random, 0, 1));
+        Vector2 Jitter() => new((float)random.Noise(1), (float)random.Noise(1));
         Track.Motion[] truths = [.. Enumerable.Range(0, Count).Select(_ => new Track.Motion(20 * Jitter(), 4 * Jitter()))];
         var bank = new Track.Bank(new Track(default, Track.Motion.Covariance.FromStdDevs(new(20), new(4))), Count);
 

@@ -1,5 +1,3 @@
-using MathNet.Numerics.Distributions;
-
 namespace KalmanGen.Examples.Traffic;
 
 /// <summary>Aircraft cross a radar's square and turn twice each. It misses some, and reports things that are not there.</summary>
@@ -91,7 +89,7 @@ internal static class Scenario
 
     private static Blip Detect(Flight truth, Random random, bool isSure) =>
         isSure || random.Next(20) > 0
-            ? new(Normal.Sample(random, truth.X, Blip.Error), Normal.Sample(random, truth.Y, Blip.Error))
+            ? new(truth.X + random.Noise(Blip.Error), truth.Y + random.Noise(Blip.Error))
             : new(double.NaN, double.NaN);
 
     private static (double, double)[] Follow(Blip[] own, bool turns)

@@ -1,4 +1,6 @@
+using KalmanGen.Examples;
 using KalmanGen.Models;
+using static KalmanGen.Examples.Errors;
 
 namespace KalmanGen.Tests.ReadyMade;
 
@@ -129,8 +131,6 @@ public class AhrsTests
         );
     }
 
-    private static double Degrees(Rotation a, Rotation b) => double.RadiansToDegrees((a * b.Inverse).ToRotationVector().Length);
-
     private static Body Rested()
     {
         var body = new Body();
@@ -171,12 +171,10 @@ public class AhrsTests
             Vec3 push = isMoving ? new(Math.Cos(3 * t), Math.Cos(4 * t), Math.Cos(5 * t)) : Vec3.Zero;
             Truth *= Rotation.FromRotationVector(rate * Dt);
             return new(
-                rate + Bias + Noise(0.002),
-                Truth.Inverse.Rotate(push + new Vec3(0, 0, 9.81)) + Noise(0.05),
-                Truth.Inverse.Rotate(Field + magnet) + Noise(0.4)
+                rate + Bias + _random.Noise3(0.002),
+                Truth.Inverse.Rotate(push + new Vec3(0, 0, 9.81)) + _random.Noise3(0.05),
+                Truth.Inverse.Rotate(Field + magnet) + _random.Noise3(0.4)
             );
         }
-
-        private Vec3 Noise(double stdDev) => new Vec3(_random.Gauss(), _random.Gauss(), _random.Gauss()) * stdDev;
     }
 }

@@ -16,7 +16,7 @@ public class SmootherTests
         Assert.InRange(jitter, 0, 0.15);
         Assert.All(Contest.Movements, movement =>
         {
-            double best = rivals.Min(rival => Contest.InMotion(new OneEuro(rival.Cutoff, rival.Beta, 0).Update, movement.Path));
+            double best = Contest.BestOneEuro(rivals, movement.Path);
             Assert.InRange(Contest.InMotion(new ValueSmoother().Update, movement.Path), 0, best);
         });
     }
